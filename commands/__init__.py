@@ -1,0 +1,1 @@
+"""What people do: read files, append, publish, query."""

@@ -1,0 +1,1 @@
+"""What happened: events, rulebooks and the append-only store."""

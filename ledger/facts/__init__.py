@@ -1,0 +1,55 @@
+"""Every kind of fact, by its stored topic."""
+
+from ledger.facts.actions import Action, Adjustment, SidePocket, SidePocketTransaction, Treatment, UnitChange
+from ledger.facts.base import Batch, Fact, Key
+from ledger.facts.control import LedgerCreated, Note, Override, Review, Void
+from ledger.facts.disruptions import CommitteeDecision, Disruption, DisruptionEnd, Ruling
+from ledger.facts.indices import Amendment, IndexAdded, Recommendation, Termination
+from ledger.facts.market import Closes, DailyFigures, FxFixings, InterestRates, Volumes
+from ledger.facts.publications import Publication, Restatement
+from ledger.facts.reference import Alias, CalendarYears, Closure, Instrument, Withholding
+
+__all__ = [
+    "Action",
+    "Adjustment",
+    "Alias",
+    "Amendment",
+    "Batch",
+    "CalendarYears",
+    "Closes",
+    "Closure",
+    "CommitteeDecision",
+    "DailyFigures",
+    "Disruption",
+    "DisruptionEnd",
+    "Fact",
+    "FxFixings",
+    "IndexAdded",
+    "Instrument",
+    "InterestRates",
+    "Key",
+    "LedgerCreated",
+    "Note",
+    "Override",
+    "Publication",
+    "Recommendation",
+    "Restatement",
+    "Review",
+    "Ruling",
+    "SidePocket",
+    "SidePocketTransaction",
+    "Termination",
+    "Treatment",
+    "UnitChange",
+    "Void",
+    "Volumes",
+    "Withholding",
+]
+
+
+def _stored_kinds(base: type[Fact]) -> list[type[Fact]]:
+    below = [kind for subclass in base.__subclasses__() for kind in _stored_kinds(subclass)]
+    return [base, *below] if "topic" in vars(base) else below
+
+
+BY_TOPIC = {kind.topic: kind for kind in _stored_kinds(Fact)}

@@ -1,0 +1,119 @@
+"""Events about the ledger itself and about other events."""
+
+from typing import ClassVar, Literal
+
+from ledger.errors import listed
+from ledger.facts.base import Fact, Key
+from ledger.values import Day, Name
+
+CorrectionTreatment = Literal["restate", "levels_only", "forward"]
+
+
+class LedgerCreated(Fact):
+    topic: ClassVar[str] = "ledger.v1"
+    format: int
+    four_eyes: bool = False
+    simulated: bool = False
+
+    @property
+    def key(self) -> Key:
+        return ()
+
+    @property
+    def subject(self) -> str:
+        return "the ledger"
+
+    @property
+    def statement(self) -> str:
+        return f"format {self.format}" + ", four eyes" * self.four_eyes + ", simulated data" * self.simulated
+
+
+class Void(Fact):
+    """Withdraws an event, or the named parts of a batch. What it had replaced stands again."""
+
+    topic: ClassVar[str] = "void.v1"
+    is_judgement: ClassVar[bool] = True
+    target: int
+    only: tuple[str, ...] = ()
+
+    @property
+    def key(self) -> Key:
+        return (self.target, self.only)
+
+    @property
+    def subject(self) -> str:
+        return f"position {self.target}"
+
+    @property
+    def statement(self) -> str:
+        return "void" + (f" for {listed(self.only)}" if self.only else "")
+
+
+class Override(Fact):
+    """The administrator's choice of how one index treats a correction, against its policy."""
+
+    topic: ClassVar[str] = "override.v1"
+    is_judgement: ClassVar[bool] = True
+    index: Name
+    target: int
+    treatment: CorrectionTreatment
+
+    @property
+    def key(self) -> Key:
+        return (self.index, self.target)
+
+    @property
+    def subject(self) -> str:
+        return f"the treatment of position {self.target} in {self.index}"
+
+    @property
+    def statement(self) -> str:
+        return self.treatment
+
+
+class Review(Fact):
+    """A second actor approves or rejects events that were waiting."""
+
+    topic: ClassVar[str] = "review.v1"
+    targets: tuple[int, ...]
+    approved: bool
+
+    @property
+    def needs_reason(self) -> bool:
+        return not self.approved
+
+    @property
+    def key(self) -> Key:
+        return self.targets
+
+    @property
+    def subject(self) -> str:
+        return f"position {listed(self.targets)}"
+
+    @property
+    def statement(self) -> str:
+        return "approved" if self.approved else "rejected"
+
+
+class Note(Fact):
+    """A complaint, message or other record that changes no level."""
+
+    topic: ClassVar[str] = "note.v1"
+    text: str
+    category: Literal["note", "complaint", "message"] = "note"
+    index: Name | None = None
+    date: Day | None = None
+    attachment: str | None = None
+    attachment_sha256: str | None = None
+
+    @property
+    def key(self) -> Key:
+        return tuple(self.__dict__.values())
+
+    @property
+    def subject(self) -> str:
+        return f"a {self.category}" + (f" about {self.index}" if self.index else "")
+
+    @property
+    def statement(self) -> str:
+        return self.text + (f" [{self.attachment}]" if self.attachment else "")

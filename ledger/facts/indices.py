@@ -1,0 +1,123 @@
+"""An index's life: its rulebook, amendments, recommendations and end."""
+
+from collections.abc import Collection
+from datetime import datetime
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, JsonValue, model_validator
+
+from ledger.errors import listed
+from ledger.facts.base import Fact, Key
+from ledger.rulebook.basket import check_weights
+from ledger.rulebook.model import Rulebook
+from ledger.values import Day, Name, NotNegative, Portion, as_percent, plain
+
+
+class IndexAdded(Fact):
+    """A rulebook with every default written out, so that a later default changes no answer."""
+
+    topic: ClassVar[str] = "rulebook.v1"
+    rulebook: Rulebook
+
+    @property
+    def key(self) -> Key:
+        return (self.rulebook.id,)
+
+    @property
+    def scope(self) -> str:
+        return self.rulebook.id
+
+    @property
+    def subject(self) -> str:
+        return f"the rulebook of {self.rulebook.id}"
+
+    @property
+    def statement(self) -> str:
+        return self.rulebook.name
+
+
+class Amendment(Fact):
+    """New values for a rulebook's keys from `date` on. A value of None removes the key."""
+
+    topic: ClassVar[str] = "amendment.v1"
+    is_judgement: ClassVar[bool] = True
+    index: Name
+    date: Day
+    changes: dict[str, JsonValue]
+    significant: bool = False
+
+    @property
+    def key(self) -> Key:
+        return (self.index, self.date)
+
+    @property
+    def subject(self) -> str:
+        return f"the amendment of {self.index} from {self.date}"
+
+    @property
+    def statement(self) -> str:
+        changes = listed((f"{key}={value}" for key, value in self.changes.items()), 4)
+        return changes + (" (significant)" if self.significant else "")
+
+
+class Termination(Fact):
+    """The index has no level after `date`."""
+
+    topic: ClassVar[str] = "termination.v1"
+    is_judgement: ClassVar[bool] = True
+    index: Name
+    date: Day
+
+    @property
+    def key(self) -> Key:
+        return (self.index,)
+
+    @property
+    def subject(self) -> str:
+        return f"the last day of {self.index}"
+
+    @property
+    def statement(self) -> str:
+        return str(self.date)
+
+
+class Recommendation(Fact):
+    topic: ClassVar[str] = "recommendation.v1"
+    index: Name
+    date: Day
+    weights: dict[Name, Portion] | None = None
+    units: dict[Name, NotNegative] | None = None
+    received: datetime | None = None
+    lag: Annotated[int, Field(ge=0)] | None = None
+    selected_at: int | None = None
+    """The position from which the rulebook's own selection gave these weights."""
+
+    @model_validator(mode="after")
+    def _is_a_whole_portfolio(self) -> Self:
+        if (self.weights is None) == (self.units is None):
+            raise ValueError("a recommendation gives either weights or units")
+        if self.weights is not None:
+            check_weights(self.weights)
+        elif not any((self.units or {}).values()):
+            raise ValueError("a recommendation needs units above 0")
+        return self
+
+    @property
+    def key(self) -> Key:
+        return (self.index, self.date)
+
+    @property
+    def instruments_named(self) -> Collection[str]:
+        return (self.weights or self.units or {}).keys()
+
+    @property
+    def subject(self) -> str:
+        return f"the recommendation for {self.index} on {self.date}"
+
+    @property
+    def statement(self) -> str:
+        targets, show = (self.weights, as_percent) if self.weights else (self.units or {}, plain)
+        return listed((f"{instrument}={show(target)}" for instrument, target in targets.items()), 4)
+
+    def repeats(self, standing: Self) -> bool:
+        return self.model_copy(update={"selected_at": standing.selected_at}) == standing

@@ -1,0 +1,1 @@
+"""A rulebook: the data that defines an index (docs/rulebook.md)."""

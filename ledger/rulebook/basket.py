@@ -1,0 +1,131 @@
+"""A rulebook's tables about the basket: its formula, rounding, rebalancing and limits."""
+
+from collections.abc import Mapping
+from datetime import time
+from decimal import Context, Decimal, localcontext
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, Field, StrictBool, field_validator, model_validator
+
+from ledger.rulebook.dates import Calendar, Count, DateRule
+from ledger.values import Country, Day, Frozen, Name, Number, Portion, Positive, as_percent
+
+Formula = Literal["units", "divisor", "weights"]
+Returns = Literal["price", "net", "gross"]
+Places = Annotated[Count, Field(le=20)]
+
+WEIGHT_TOLERANCE = Decimal("0.001")
+
+
+def check_weights(weights: Mapping[str, Decimal]) -> Mapping[str, Decimal]:
+    with localcontext(Context(prec=100)):
+        total = sum(weights.values(), Decimal(0))
+        if abs(total - 1) > WEIGHT_TOLERANCE:
+            raise ValueError(
+                f"the weights sum to {as_percent(total)}; they must be within 0.1 points of 100%"
+            )
+    return weights
+
+
+class Basket(Frozen):
+    formula: Formula
+    returns: Returns | None = None
+    start_date: Day | None = None
+    start_level: Positive | None = None
+    start_divisor: Positive | None = None
+    divisor_from: Day | None = None
+    valuation_lag: Annotated[Count, Field(le=10)] = 0
+    spin_off: Literal["add", "reinvest"] = "add"
+    spin_off_while_rebalancing: Literal["add", "reinvest"] | None = None
+    special_dividends_in_price_return: Literal["gross", "net", "none"] = "gross"
+    tax_country: Literal["country", "isin"] = "country"
+    tax_stock_dividends: StrictBool = False
+    ad_hoc_notice: Count | None = None
+    side_pocket_split_day: Literal["scaled", "unscaled"] = "scaled"
+    opening: Annotated[dict[Name, Portion], AfterValidator(check_weights)] | None = None
+
+    @model_validator(mode="after")
+    def _uses_its_divisor(self) -> Self:
+        if self.divisor_from and self.formula != "units":
+            raise ValueError('divisor_from switches from the units formula, so it needs formula = "units"')
+        if self.start_divisor and self.formula != "divisor" and not self.divisor_from:
+            raise ValueError('start_divisor needs formula = "divisor", or divisor_from')
+        return self
+
+
+class Rounding(Frozen):
+    level: Places | None = None
+    units: Places | None = None
+    divisor: Places | None = None
+    price: Places | None = None
+    fx: Places | None = None
+
+
+class Schedule(DateRule):
+    marks: Literal["selection", "rebalancing"] = "rebalancing"
+
+
+class Rebalance(Frozen):
+    lag: Count = 0
+    shortest_lag: Count | None = None
+    days: Annotated[Count, Field(ge=1)] = 1
+    fixing_lag: Count = 0
+    calendar: Calendar | None = None
+    schedule: Schedule | None = None
+    deadline: time | None = None
+    deadline_zone: str = "UTC"
+
+    @field_validator("fixing_lag", mode="before")
+    @classmethod
+    def _fixes_first(cls, lag: object) -> object:
+        if isinstance(lag, int) and lag < 0:
+            raise ValueError("puts the fixing after its rebalancing; it counts days before, so use 0 or more")
+        return lag
+
+    @field_validator("deadline_zone")
+    @classmethod
+    def _is_a_zone(cls, zone: str) -> str:
+        try:
+            ZoneInfo(zone)
+        except (KeyError, ValueError, OSError):
+            raise ValueError("is not a time zone; use a name such as Europe/Berlin") from None
+        return zone
+
+
+class Screen(Frozen):
+    """A test of one attribute of an instrument."""
+
+    attribute: Name
+    min: Number | None = None
+    max: Number | None = None
+    one_of: tuple[str | StrictBool, ...] | None = None
+    not_one_of: tuple[str | StrictBool, ...] | None = None
+
+    @model_validator(mode="after")
+    def _can_pass_and_fail(self) -> Self:
+        if self.min is None and self.max is None and not self.one_of and not self.not_one_of:
+            raise ValueError("a screen needs min, max, one_of or not_one_of")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError("min lies above max")
+        return self
+
+
+class Limits(Frozen):
+    min_count: Count | None = None
+    max_count: Annotated[int, Field(ge=1, strict=True)] | None = None
+    min_weight: Portion | None = None
+    max_weight: Portion | None = None
+    equal_weights: StrictBool = False
+    universe: tuple[Name, ...] | None = None
+    countries: tuple[Country, ...] | None = None
+    screens: tuple[Screen, ...] = ()
+    exempt: tuple[Name, ...] = ()
+
+    @model_validator(mode="after")
+    def _can_be_met(self) -> Self:
+        if self.min_count and self.max_count and self.min_count > self.max_count:
+            raise ValueError("min_count lies above max_count")
+        if self.min_weight and self.max_weight is not None and self.min_weight > self.max_weight:
+            raise ValueError("min_weight lies above max_weight")
+        return self

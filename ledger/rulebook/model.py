@@ -1,0 +1,195 @@
+"""The rulebook as a whole, and the rules that its tables must keep towards each other."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Literal, NamedTuple, Self
+
+from pydantic import model_validator
+
+from ledger.errors import InputError, did_you_mean, listed
+from ledger.rulebook.basket import Basket, Limits, Rebalance, Returns, Rounding
+from ledger.rulebook.dates import FROM_DATA, WEEKDAYS, Calendar, CalendarRule
+from ledger.rulebook.overlays import MONEY_MARKET, ExcessReturn, MoneyMarket, Overlay, RiskControl
+from ledger.rulebook.policies import Checks, Corrections
+from ledger.values import Country, Currency, Day, Frozen, Name, Positive
+
+Clause = Literal[
+    "level",
+    "start",
+    "rounding",
+    "prices",
+    "fx",
+    "rebalancing",
+    "dividend",
+    "rights",
+    "buyback",
+    "spin_off",
+    "split",
+    "capital_reduction",
+    "leaving",
+    "unit_change",
+    "adjustment",
+    "divisor",
+    "side_pocket",
+    "disruption",
+    "decrement",
+    "risk_control",
+    "excess_return",
+    "corrections",
+]
+
+
+class Variant(Frozen):
+    name: str | None = None
+    returns: Returns | None = None
+    on: Name | None = None
+    overlays: tuple[Overlay, ...] = ()
+    codes: dict[str, str] = {}  # noqa: RUF012 (pydantic copies defaults)
+
+    @model_validator(mode="after")
+    def _has_one_base(self) -> Self:
+        if self.on and self.returns:
+            raise ValueError("a variant has its own returns, or is on another variant, not both")
+        return self
+
+
+class Listing(Frozen):
+    currency: Currency | None = None
+    country: Country | None = None
+
+
+class Recipe(NamedTuple):
+    """How a variant's levels come about: a basket, then overlays in order."""
+
+    returns: Returns
+    overlays: tuple[Overlay, ...]
+    basket_variant: str
+    """The variant whose own basket it is."""
+
+
+class Rulebook(Frozen):
+    id: Name
+    name: str
+    guideline: str | None = None
+    currency: Currency
+    calendar: Calendar
+    start_date: Day
+    start_level: Positive | None = None
+    live_date: Day | None = None
+    back_cast_before: Day | None = None
+    codes: dict[str, str] = {}  # noqa: RUF012
+    basket: Basket
+    rounding: Rounding = Rounding.model_construct()
+    rebalance: Rebalance = Rebalance.model_construct()
+    limits: Limits = Limits.model_construct()
+    overlays: tuple[Overlay, ...] = ()
+    money_market: MoneyMarket | None = None
+    variants: dict[Name, Variant] = {}  # noqa: RUF012
+    default_variant: Name | None = None
+    corrections: Corrections = Corrections.model_construct()
+    checks: Checks = Checks.model_construct()
+    instruments: dict[Name, Listing] = {}  # noqa: RUF012
+    clauses: dict[Clause, str] = {}  # noqa: RUF012
+
+    @model_validator(mode="after")
+    def _agrees_with_itself(self) -> Self:
+        faults = list(self._variant_faults()) or [*self._start_faults(), *self._overlay_faults()]
+        if faults:
+            raise ValueError("; ".join(dict.fromkeys(faults)))
+        return self
+
+    @property
+    def basket_start(self) -> date:
+        return self.basket.start_date or self.start_date
+
+    @property
+    def variant_names(self) -> tuple[str, ...]:
+        """The default comes first. An index without variants has one, named after the index."""
+        return tuple(
+            sorted(self.variants or [self.id], key=lambda name: (name != self.default_variant, name))
+        )
+
+    def variant_named(self, name: str | None) -> str:
+        names = self.variant_names
+        if name is None:
+            return names[0]
+        for candidate in sorted(names, key=lambda each: each != name):
+            if candidate.lower() == name.lower():
+                return candidate
+        raise InputError(f'{self.id} has no variant "{name}". It has {listed(names)}.')
+
+    def recipe(self, variant_name: str) -> Recipe:
+        variant = self.variants.get(variant_name) or Variant()
+        if variant.on:
+            base = self.recipe(variant.on)
+            return base._replace(overlays=base.overlays + variant.overlays)
+        returns = variant.returns or self.basket.returns
+        assert returns is not None
+        return Recipe(returns, self.overlays + variant.overlays, variant_name)
+
+    @property
+    def every_overlay(self) -> tuple[Overlay, ...]:
+        return self.overlays + tuple(each for variant in self.variants.values() for each in variant.overlays)
+
+    @property
+    def rate_names(self) -> set[str]:
+        names = {each.cash for each in self.every_overlay if isinstance(each, RiskControl)}
+        names.add(self.money_market.rate if self.money_market else None)
+        return {name for name in names if name and name != MONEY_MARKET}
+
+    @property
+    def calendar_names(self) -> set[str]:
+        """The calendars whose closures must be in the log."""
+        rules: list[CalendarRule | None] = [self.calendar, self.rebalance.calendar]
+        if self.rebalance.schedule:
+            rules.append(self.rebalance.schedule.calendar)
+        if self.money_market:
+            rules += [self.money_market.fixing_calendar, self.money_market.resets.calendar]
+        return {name for rule in rules if rule for name in rule.names} - {WEEKDAYS, FROM_DATA}
+
+    @property
+    def instruments_named(self) -> list[str]:
+        return sorted({*self.instruments, *(self.basket.opening or ()), *self.limits.exempt})
+
+    def _variant_faults(self) -> Iterator[str]:
+        if self.default_variant and self.default_variant not in self.variants:
+            yield f'default_variant names "{self.default_variant}", which is no variant'
+        for name, variant in (self.variants or {self.id: Variant()}).items():
+            if not (variant.on or variant.returns or self.basket.returns):
+                yield "basket.returns is missing; use price, net or gross"
+            if variant.on and variant.on not in self.variants:
+                hint = did_you_mean(variant.on, self.variants).rstrip("?")
+                yield f'variants.{name}.on names "{variant.on}", which is no variant.{hint}'.rstrip(".")
+            chain = [name]
+            while chain[-1] in self.variants and (base := self.variants[chain[-1]].on):
+                chain.append(base)
+                if base in chain[:-1]:
+                    yield f"variants.{name}.on goes in a circle: {' on '.join(chain)}"
+                    return
+
+    def _start_faults(self) -> Iterator[str]:
+        follows_from_units = self.basket.formula == "divisor" and self.basket.start_divisor
+        if self.start_level is None and (not follows_from_units or self.basket.opening or self.every_overlay):
+            yield "start_level is missing"
+        if self.basket_start > self.start_date:
+            yield f"basket.start_date {self.basket_start} lies after start_date {self.start_date}"
+        if not self.overlays and (self.basket_start != self.start_date or self.basket.start_level):
+            yield "basket.start_date and basket.start_level are for a basket under [[overlays]]"
+        if self.back_cast_before and self.back_cast_before > (self.live_date or date.min):
+            yield "back_cast_before needs a live_date on or after it"
+        if self.basket.formula == "weights" and (self.rebalance.days > 1 or self.rebalance.fixing_lag):
+            yield "a constant mix has no units, so it takes neither rebalance.days nor rebalance.fixing_lag"
+        if self.rebalance.shortest_lag is not None and self.rebalance.shortest_lag > self.rebalance.lag:
+            yield "rebalance.shortest_lag lies above rebalance.lag"
+
+    def _overlay_faults(self) -> Iterator[str]:
+        for name in self.variant_names:
+            earliest = self.basket_start
+            for overlay in self.recipe(name).overlays:
+                start = overlay.start_date or self.start_date
+                if start < earliest:
+                    yield f"the {overlay.kind} overlay's start_date {start} lies before what it is laid on"
+                earliest = start
+                earns_it = isinstance(overlay, RiskControl) and overlay.cash == MONEY_MARKET
+                if (earns_it or isinstance(overlay, ExcessReturn)) and not self.money_market:
+                    yield f"the {overlay.kind} overlay needs a [money_market] table"

@@ -1,0 +1,93 @@
+"""A rulebook's overlays: each turns one series of levels into another."""
+
+from decimal import Decimal
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, StrictBool, model_validator
+
+from ledger.rulebook.dates import Calendar, Count, DateRule
+from ledger.values import (
+    Day,
+    Frozen,
+    Name,
+    NotNegative,
+    Portion,
+    PositiveShare,
+    Ratio,
+    Share,
+    parse_ratio,
+)
+
+Basis = Literal[360, 365]
+MONEY_MARKET = "money_market"
+
+
+def _parse_fraction(value: object) -> Ratio:
+    text = str(value)
+    try:
+        return parse_ratio(text.replace("/", ":") if "/" in text else f"{text}:1")
+    except ValueError:
+        raise ValueError('is not a number or fraction above 0, such as "252/20"') from None
+
+
+def _plausible_volatility(target: Decimal) -> Decimal:
+    if target > 1:
+        raise ValueError("lies above 100%; write 8% or 0.08")
+    return target
+
+
+Fraction = Annotated[
+    Ratio,
+    PlainValidator(_parse_fraction),
+    PlainSerializer(lambda r: str(r).replace(":", "/"), return_type=str),
+]
+
+
+class Decrement(Frozen):
+    kind: Literal["decrement"]
+    start_date: Day | None = None
+    rate: Portion | None = None
+    points: NotNegative | None = None
+    method: Literal["subtractive", "multiplicative"] = "subtractive"
+    basis: Basis = 360
+
+    @model_validator(mode="after")
+    def _takes_one_thing(self) -> Self:
+        if (self.rate is None) == (self.points is None):
+            raise ValueError("a decrement takes either a rate or points a year")
+        if self.points is not None and self.method == "multiplicative":
+            raise ValueError("points are subtracted, so method cannot be multiplicative")
+        return self
+
+
+class RiskControl(Frozen):
+    kind: Literal["risk_control"]
+    start_date: Day | None = None
+    target: Annotated[PositiveShare, AfterValidator(_plausible_volatility)]
+    max_exposure: PositiveShare = Decimal(1)
+    window: Annotated[Count, Field(ge=1)] = 20
+    lag: Count = 2
+    factor: Fraction | None = None
+    fee: Portion = Decimal(0)
+    basis: Basis = 360
+    cash: Name | None = None
+    """The name of an interest rate, or "money_market". Without it, cash earns nothing."""
+    disruption_rules: StrictBool = False
+
+
+class ExcessReturn(Frozen):
+    kind: Literal["excess_return"]
+    start_date: Day | None = None
+    deduction: Portion = Decimal(0)
+
+
+Overlay = Annotated[Decrement | RiskControl | ExcessReturn, Field(discriminator="kind")]
+
+
+class MoneyMarket(Frozen):
+    rate: Name
+    spread: Share = Decimal(0)
+    resets: DateRule
+    fixing_lag: Count = 0
+    fixing_calendar: Calendar | None = None
+    basis: Basis = 360

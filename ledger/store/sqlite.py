@@ -1,0 +1,170 @@
+"""The embedded store: one SQLite file."""
+
+import os
+import sqlite3
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import closing, contextmanager
+from itertools import islice
+from pathlib import Path
+from uuid import uuid4
+
+from eventsourcing.persistence import IntegrityError, PersistenceError
+from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
+
+from ledger.errors import StoreError
+from ledger.event import Record
+from ledger.store.base import LOCK_WAIT_SECONDS, STREAM, PositionTaken, Store, as_bytes, check_format
+from ledger.version import FORMAT
+
+_APPLICATION_ID = int.from_bytes(b"IdxL")
+_GUARDS = (
+    """CREATE TRIGGER no_update BEFORE UPDATE ON stored_events
+       BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END""",
+    """CREATE TRIGGER no_delete BEFORE DELETE ON stored_events
+       BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END""",
+    # INSERT OR REPLACE deletes without firing delete triggers, so inserts are guarded too.
+    f"""CREATE TRIGGER only_at_the_end BEFORE INSERT ON stored_events
+        WHEN NEW.originator_id IS NOT '{STREAM}'
+          OR EXISTS (SELECT 1 FROM stored_events WHERE rowid = NEW.rowid)
+          OR NEW.originator_version IS NOT 1 + coalesce(
+             (SELECT max(originator_version) FROM stored_events WHERE originator_id = '{STREAM}'), 0)
+        BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END""",
+)
+_REMEDIES = {
+    "full": "Free some disk space and run the command again.",
+    "i/o error": "Check the disk and its free space, and run the command again.",
+    "readonly": "The ledger is read-only: work on a copy that you may write to.",
+    "locked": f"Another process has held it for {LOCK_WAIT_SECONDS} seconds. Try again when it is done.",
+    "unable to open": "Check your permissions on the file and its folder.",
+}
+
+
+class SQLiteStore(Store):
+    def __init__(self, path: Path, name: str) -> None:
+        self.name = name
+        self.path = path
+        self._datastore = SQLiteDatastore(
+            _uri(path), lock_timeout=LOCK_WAIT_SECONDS, pool_size=1, max_overflow=0, originator_id_type="text"
+        )
+        self._recorder = self._tables = SQLiteApplicationRecorder(self._datastore)
+        with self._translating_errors(), self._datastore.get_connection(commit=False) as connection:
+            # An acknowledged append must survive a power cut, whatever this SQLite's defaults are.
+            connection.cursor().execute("PRAGMA synchronous = FULL")
+            connection.cursor().execute("PRAGMA fullfsync = ON")
+
+    @classmethod
+    def open(cls, path: Path) -> "SQLiteStore":
+        _check_is_ledger(path)
+        return cls(path, str(path))
+
+    @classmethod
+    def create(cls, path: Path, records: Iterable[Record]) -> None:
+        """Builds the ledger beside its place and then links it there, so it is whole or absent."""
+        if not path.parent.is_dir():
+            raise StoreError(f"{path} cannot be created: the folder {path.parent} does not exist.")
+        draft = path.with_name(f".{path.name}.{uuid4().hex}.new")
+        try:
+            draft.touch()
+            with closing(cls(draft, str(path))) as store:
+                store._lay_out()
+                remaining = iter(records)
+                while page := list(islice(remaining, 1000)):
+                    store.append(page)
+            _move_without_overwriting(draft, path)
+        except OSError as error:
+            raise StoreError(f"{path} cannot be created: {error.strerror}.") from error
+        finally:
+            for leftover in path.parent.glob(f".*{draft.name[-37:]}*"):
+                leftover.unlink()
+
+    def _lay_out(self) -> None:
+        with self._translating_errors():
+            self._tables.create_table()
+            with self._datastore.transaction(commit=True) as cursor:
+                cursor.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+                cursor.execute(f"PRAGMA user_version = {FORMAT}")
+                for guard in _GUARDS:
+                    cursor.execute(guard)
+
+    def read_without(self, topics: Collection[str], after: int, until: int) -> list[Record]:
+        with self._translating_errors(), self._datastore.transaction(commit=False) as cursor:
+            cursor.execute(
+                f"""SELECT originator_version, topic,
+                           CASE WHEN topic IN ({",".join("?" * len(topics))}) THEN NULL ELSE state END
+                    FROM stored_events
+                    WHERE originator_id = ? AND originator_version > ? AND originator_version <= ?
+                    ORDER BY originator_version""",
+                (*topics, STREAM, after, until),
+            )
+            return [Record(position, topic, as_bytes(state)) for position, topic, state in cursor.fetchall()]
+
+    def close(self) -> None:
+        self._datastore.close()
+
+    @contextmanager
+    def _translating_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except IntegrityError:
+            raise PositionTaken from None
+        except (PersistenceError, sqlite3.Error) as error:
+            raise _refusal(self.name, error) from error
+
+
+def _refusal(name: str, error: Exception) -> StoreError:
+    remedies = [remedy for sign, remedy in _REMEDIES.items() if sign in str(error).lower()]
+    remedy = (
+        remedies[0] if remedies else "The file may be damaged: restore it from a backup or an audit pack."
+    )
+    return StoreError(f"{name}: {error}.\n  {remedy}")
+
+
+def _uri(path: Path) -> str:
+    # With `mode`, SQLite never creates a file for a mistyped path.
+    if os.access(path, os.W_OK) and os.access(path.resolve().parent, os.W_OK):
+        return f"{path.resolve().as_uri()}?mode=rw"
+    # Reading in WAL mode needs side files, which cannot be made on a read-only copy.
+    in_use = Path(f"{path.resolve()}-wal").exists()
+    return f"{path.resolve().as_uri()}?mode=ro" + ("" if in_use else "&immutable=1")
+
+
+def _check_is_ledger(path: Path) -> None:
+    """Looks before eventsourcing does, which would switch any database to WAL mode."""
+    if not path.exists():
+        raise StoreError(
+            f"There is no ledger at {path}.\n"
+            f"  Check --ledger and INDEXLEDGER_LEDGER, or create it: indexledger --ledger {path} init"
+        )
+    stranger = StoreError(f"{path} is not a ledger.\n  Name a ledger with --ledger, or create one with init.")
+    if not path.is_file():
+        raise stranger
+    try:
+        with closing(sqlite3.connect(_uri(path), uri=True, timeout=LOCK_WAIT_SECONDS)) as connection:
+            (application,) = connection.execute("PRAGMA application_id").fetchone()
+            (found_format,) = connection.execute("PRAGMA user_version").fetchone()
+            # A dump in SQL keeps the guards but drops the pragmas.
+            guard = connection.execute(
+                "SELECT 1 FROM sqlite_master WHERE name = 'only_at_the_end'"
+            ).fetchone()
+    except sqlite3.Error as error:
+        raise (stranger if "not a database" in str(error) else _refusal(str(path), error)) from error
+    if application != _APPLICATION_ID and not guard:
+        raise stranger
+    check_format(str(path), found_format)
+
+
+def _move_without_overwriting(draft: Path, path: Path) -> None:
+    try:
+        os.link(draft, path)
+    except FileExistsError:
+        raise
+    except OSError:
+        # Some file systems have no hard links: claim the name first.
+        path.touch(exist_ok=False)
+        draft.replace(path)
+    if os.name == "posix":
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

@@ -1,0 +1,146 @@
+"""The value types that facts and rulebooks are made of, each strict about how it is written."""
+
+import re
+from datetime import date, datetime
+from decimal import Context, Decimal
+from typing import Annotated, NamedTuple
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainSerializer, PlainValidator
+
+MOST_DIGITS = 34
+EARLIEST_DAY, LATEST_DAY = date(1800, 1, 1), date(2200, 12, 31)
+PENCE = "GBX"
+
+_WIDE = Context(prec=4 * MOST_DIGITS)
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+_DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+_CURRENCY = re.compile(r"[A-Z]{3}")
+_COUNTRY = re.compile(r"[A-Z]{2}")
+
+
+class Frozen(BaseModel):
+    # Schemas are built on first use, because most commands touch few of them.
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+def plain(number: Decimal) -> str:
+    """The number as typed, never in scientific notation."""
+    return format(number, "f")
+
+
+def as_percent(share: Decimal) -> str:
+    return plain(share.scaleb(2, _WIDE).normalize(_WIDE)) + "%"
+
+
+def parse_number(value: object) -> Decimal:
+    text = str(value).strip()
+    if isinstance(value, bool) or not _NUMBER.fullmatch(text):
+        hint = "; write a decimal point and no thousands separator" if "," in text else ""
+        raise ValueError(f"is not a number{hint}")
+    number = Decimal(text)
+    if len(text) > MOST_DIGITS and len(number.as_tuple().digits) > MOST_DIGITS:
+        raise ValueError(f"has more than {MOST_DIGITS} digits")
+    return number
+
+
+def parse_share(value: object) -> Decimal:
+    """A fraction, written as 0.25 or as 25%."""
+    if isinstance(value, str) and value.rstrip().endswith("%"):
+        return parse_number(value.rstrip()[:-1]).scaleb(-2, _WIDE)
+    return parse_number(value)
+
+
+def parse_day(value: object) -> date:
+    if isinstance(value, datetime):
+        day = value.date()
+    elif isinstance(value, date):
+        day = value
+    elif isinstance(value, str) and _DAY.fullmatch(value):
+        try:
+            day = date.fromisoformat(value)
+        except ValueError:
+            raise ValueError("is not a day of the calendar") from None
+    else:
+        raise ValueError("is not a date; write it as YYYY-MM-DD")
+    if not EARLIEST_DAY <= day <= LATEST_DAY:
+        raise ValueError(f"lies outside the years {EARLIEST_DAY.year} to {LATEST_DAY.year}")
+    return day
+
+
+def parse_currency(value: object) -> str:
+    text = str(value).strip()
+    # Upper-casing GBp would turn pence into pounds.
+    code = PENCE if text == "GBp" else text.upper()
+    if not _CURRENCY.fullmatch(code):
+        raise ValueError("is not a currency; use three letters, such as USD, or GBX for pence")
+    return code
+
+
+def parse_country(value: object) -> str:
+    code = str(value).strip().upper()
+    if not _COUNTRY.fullmatch(code):
+        raise ValueError("is not a country code; use two letters, such as US")
+    return code
+
+
+def parse_name(value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError("is empty" if isinstance(value, str) else "is not text")
+    name = value.strip()
+    if len(name) > 100 or "," in name or not name.isprintable():
+        raise ValueError("cannot be an id; use up to 100 printable characters and no comma")
+    return name
+
+
+class Ratio(NamedTuple):
+    new: Decimal
+    held: Decimal
+
+    def __str__(self) -> str:
+        return f"{plain(self.new)}:{plain(self.held)}"
+
+    def equals(self, other: "Ratio") -> bool:
+        return _WIDE.multiply(self.new, other.held) == _WIDE.multiply(other.new, self.held)
+
+
+def parse_ratio(value: object) -> Ratio:
+    try:
+        ratio = Ratio(*map(parse_number, str(value).split(":")))
+    except (TypeError, ValueError):
+        raise ValueError("is not a ratio; write NEW:HELD, such as 2:1") from None
+    if min(ratio) <= 0:
+        raise ValueError("must have two numbers above 0, such as 2:1")
+    return ratio
+
+
+def _positive(number: Decimal) -> Decimal:
+    if number <= 0:
+        raise ValueError("must be above 0")
+    return number
+
+
+def _not_negative(number: Decimal) -> Decimal:
+    if number < 0:
+        raise ValueError("must not be negative")
+    return number
+
+
+def _at_most_whole(share: Decimal) -> Decimal:
+    if not 0 <= share <= 1:
+        raise ValueError("must lie between 0% and 100%; write 30% or 0.30")
+    return share
+
+
+_AS_TYPED = PlainSerializer(plain, return_type=str)
+
+Number = Annotated[Decimal, PlainValidator(parse_number), _AS_TYPED]
+Positive = Annotated[Number, AfterValidator(_positive)]
+NotNegative = Annotated[Number, AfterValidator(_not_negative)]
+Share = Annotated[Decimal, PlainValidator(parse_share), _AS_TYPED]
+PositiveShare = Annotated[Share, AfterValidator(_positive)]
+Portion = Annotated[Share, AfterValidator(_at_most_whole)]
+Day = Annotated[date, BeforeValidator(parse_day)]
+Currency = Annotated[str, BeforeValidator(parse_currency)]
+Country = Annotated[str, BeforeValidator(parse_country)]
+Name = Annotated[str, BeforeValidator(parse_name)]
+NewPerHeld = Annotated[Ratio, PlainValidator(parse_ratio), PlainSerializer(str, return_type=str)]

@@ -1,0 +1,85 @@
+"""The log in memory: checked as it is read, and decoded as it is needed."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from datetime import date
+from typing import Any, TypeVar
+
+from ledger.errors import InputError
+from ledger.event import Event, Record, decode, kind_of
+from ledger.facts import BY_TOPIC, DailyFigures, Fact
+
+F = TypeVar("F", bound=Fact)
+
+_BEFORE_DATE = b'"fact":{"date":"'
+
+
+class Log:
+    def __init__(self, records: Iterable[Record] = (), fetch: Callable[[int], Record] | None = None) -> None:
+        """A record with an empty state was left on disk; `fetch` brings it when it is asked for."""
+        self._fetch = fetch
+        self._records: list[Record] = []
+        self._positions: defaultdict[str, list[int]] = defaultdict(list)
+        self._events: dict[int, Event[Any]] = {}
+        self.extend(records)
+
+    def extend(self, records: Iterable[Record]) -> None:
+        for record in records:
+            before = self._records[-1] if self._records else None
+            if record.state or not self._fetch:
+                record.check_hash()
+            record.check_follows(before)
+            if record.topic not in BY_TOPIC:
+                kind_of(record)
+            self._records.append(record)
+            self._positions[record.topic].append(record.position)
+
+    def followed_by(self, records: Iterable[Record], after: int) -> "Log":
+        """A log that goes on differently after a position, to see what events would do."""
+        trial = Log(fetch=self._fetch)
+        trial._records = self._records[:after]
+        trial._events = {position: event for position, event in self._events.items() if position <= after}
+        for topic, positions in self._positions.items():
+            trial._positions[topic] = positions[: bisect_right(positions, after)]
+        trial.extend(records)
+        return trial
+
+    def __len__(self) -> int:
+        return len(self._records)
+
+    def record(self, position: int) -> Record:
+        if not 1 <= position <= len(self._records):
+            raise InputError(f"There is no position {position}: the log runs from 1 to {len(self)}.")
+        record = self._records[position - 1]
+        if not record.state and self._fetch:
+            record = self._fetch(position)
+            record.check_hash()
+        return record
+
+    def kind_at(self, position: int) -> type[Fact]:
+        return BY_TOPIC[self._records[position - 1].topic]
+
+    def event(self, position: int) -> Event[Any]:
+        event = self._events.get(position)
+        if event is None:
+            event = decode(self.record(position))
+            if self._records[position - 1].state:
+                self._events[position] = event
+        return event
+
+    def positions(self, kind: type[Fact], until: int) -> list[int]:
+        positions = self._positions[kind.topic]
+        return positions[: bisect_right(positions, until)]
+
+    def events(self, kind: type[F], until: int) -> list[Event[F]]:
+        return [self.event(position) for position in self.positions(kind, until)]
+
+    def positions_by_day(self, kind: type[DailyFigures], until: int) -> dict[date, list[int]]:
+        """Finds each event's date in its bytes, so that ten years of closes need not be decoded for one day."""
+        by_day: dict[date, list[int]] = {}
+        for position in self.positions(kind, until):
+            state = self._records[position - 1].state
+            start = state.index(_BEFORE_DATE) + len(_BEFORE_DATE)
+            by_day.setdefault(date.fromisoformat(state[start : start + 10].decode()), []).append(position)
+        return by_day

@@ -1,0 +1,1 @@
+"""Market data by date: closes, FX rates, interest rates and calendars."""

@@ -1,0 +1,80 @@
+"""Business days, from the closures that the log recorded."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from ledger.errors import CalculationError
+from ledger.facts import CalendarYears, Closure
+from ledger.rulebook.dates import FROM_DATA, WEEKDAYS, CalendarRule
+from projections.facts import Facts
+
+DAY = timedelta(days=1)
+_SATURDAY_AND_SUNDAY = (5, 6)
+
+
+class BusinessDays:
+    def __init__(self, facts: Facts, rule: CalendarRule) -> None:
+        self._facts = facts
+        self._rule = rule
+        self._years: dict[int, frozenset[date]] = {}
+
+    def is_open(self, day: date) -> bool:
+        return day in self._year(day.year)
+
+    def between(self, first: date, last: date) -> list[date]:
+        years = range(first.year, last.year + 1)
+        return [day for year in years for day in sorted(self._year(year)) if first <= day <= last]
+
+    def on_or_after(self, day: date) -> date:
+        while not self.is_open(day):
+            day += DAY
+        return day
+
+    def on_or_before(self, day: date) -> date:
+        while not self.is_open(day):
+            day -= DAY
+        return day
+
+    def shift(self, day: date, count: int) -> date:
+        """So many open days later, or earlier."""
+        for _ in range(abs(count)):
+            day = self.on_or_after(day + DAY) if count > 0 else self.on_or_before(day - DAY)
+        return day
+
+    def _year(self, year: int) -> frozenset[date]:
+        if year not in self._years:
+            first, *others = (frozenset(self._open_days(name, year)) for name in self._rule.names)
+            self._years[year] = first.intersection(*others) if self._rule.all else first.union(*others)
+        return self._years[year]
+
+    def _open_days(self, name: str, year: int) -> Iterator[date]:
+        # Days from the data are weekdays at most; the index's own days narrow them down.
+        name = WEEKDAYS if name == FROM_DATA else name
+        weekend, closures = (_SATURDAY_AND_SUNDAY, set()) if name == WEEKDAYS else self._recorded(name, year)
+        late = self._facts.standing(Closure)
+        for ordinal in range(date(year, 1, 1).toordinal(), date(year, 12, 31).toordinal() + 1):
+            day = date.fromordinal(ordinal)
+            exception = late.get((name, day))
+            closed = exception.fact.closed if exception else day.weekday() in weekend or day in closures
+            if not closed:
+                yield day
+
+    def _recorded(self, name: str, year: int) -> tuple[tuple[int, ...], set[date]]:
+        spans = recorded_years(self._facts, name)
+        for span in spans:
+            if span.first_year <= year <= span.last_year:
+                return span.weekend, set(span.closures)
+        known = f"{spans[0].first_year} to {spans[-1].last_year}" if spans else "no year"
+        raise CalculationError(
+            f"The calendar {name} is known for {known}, and {year} is needed.\n"
+            f"  Record that year: indexledger record calendar {name} {year}"
+        )
+
+
+def recorded_years(facts: Facts, name: str) -> list[CalendarYears]:
+    spans = (event.fact for event in facts.standing(CalendarYears).values())
+    return sorted((span for span in spans if span.calendar == name), key=lambda span: span.first_year)
+
+
+def business_days(facts: Facts, rule: CalendarRule) -> BusinessDays:
+    return facts.derived(rule, lambda: BusinessDays(facts, rule))

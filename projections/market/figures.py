@@ -1,0 +1,90 @@
+"""Closes and volumes, looked up by instrument and date."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Mapping
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from ledger.facts import Closes, DailyFigures, Volumes
+from ledger.facts.market import columns_of
+from projections.facts import Facts
+
+
+class Dated(NamedTuple):
+    date: date
+    value: Decimal
+
+
+class Figures:
+    def __init__(self, facts: Facts, kind: type[DailyFigures]) -> None:
+        self._facts = facts
+        self._kind = kind
+        self.dates = sorted(facts.days_with(kind))
+        self._batches: dict[date, DailyFigures | None] = {}
+        self._gaps: dict[str, tuple[int, int]] = {}
+        # Splitting every day would keep a string for every close.
+        self._split = lru_cache(maxsize=32)(self._split_day)
+
+    def batch(self, day: date) -> DailyFigures | None:
+        if day not in self._batches:
+            self._batches[day] = self._facts.merged(self._kind, (day,))
+        return self._batches[day]
+
+    def _split_day(self, day: date) -> tuple[Mapping[str, int], list[str]]:
+        batch = self.batch(day)
+        return (columns_of(batch.instruments), batch.values.split(",")) if batch else ({}, [])
+
+    def instruments_on(self, day: date) -> Collection[str]:
+        batch = self.batch(day)
+        return batch.instruments_named if batch else ()
+
+    def on(self, instrument: str, day: date) -> Decimal | None:
+        columns, values = self._split(day)
+        column = columns.get(instrument)
+        return None if column is None else Decimal(values[column])
+
+    def latest(self, instrument: str, day: date) -> Dated | None:
+        """The figure on or before a day."""
+        if (value := self.on(instrument, day)) is not None:
+            return Dated(day, value)
+        asked = at = bisect_right(self.dates, day) - 1
+        found, searched_from = self._gaps.get(instrument, (-1, -1))
+        needle = f",{instrument},"
+        while at >= 0:
+            if found <= at <= searched_from:
+                at = found
+                break
+            batch = self.batch(self.dates[at])
+            if batch and needle in f",{batch.instruments},":
+                break
+            at -= 1
+        self._gaps[instrument] = (at, asked)
+        value = self.on(instrument, self.dates[at]) if at >= 0 else None
+        return None if value is None else Dated(self.dates[at], value)
+
+    def last_date(self, instruments: Collection[str]) -> date | None:
+        """The last date on which any of the instruments has a figure."""
+        for day in reversed(self.dates):
+            present = self.instruments_on(day)
+            if any(instrument in present for instrument in instruments):
+                return day
+        return None
+
+    def dates_between(self, first: date, last: date) -> list[date]:
+        return self.dates[bisect_left(self.dates, first) : bisect_right(self.dates, last)]
+
+    def position_of(self, instrument: str, day: date) -> int:
+        by_instrument = self._facts.derived(
+            (self._kind, day), lambda: self._facts.positions_of_parts(self._kind, (day,))
+        )
+        return by_instrument[instrument]
+
+
+def closes_in(facts: Facts) -> Figures:
+    return facts.derived("closes", lambda: Figures(facts, Closes))
+
+
+def volumes_in(facts: Facts) -> Figures:
+    return facts.derived("volumes", lambda: Figures(facts, Volumes))

@@ -1,0 +1,112 @@
+"""FX rates and interest rates of a day: the latest fixing on or before it (methodology 1)."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.errors import CalculationError
+from ledger.facts import FxFixings, InterestRates
+from projections.arithmetic import EXACT, ONE, WORKING
+from projections.facts import Facts
+from projections.market.figures import Dated
+
+
+class _Series:
+    def __init__(self, values: dict[date, Decimal]) -> None:
+        self._values = values
+        self._dates = sorted(values)
+
+    def latest(self, day: date) -> Dated | None:
+        at = bisect_right(self._dates, day)
+        return Dated(self._dates[at - 1], self._values[self._dates[at - 1]]) if at else None
+
+
+class Leg(NamedTuple):
+    base: str
+    quote: str
+    fixing: Dated
+    inverted: bool
+
+
+class Route(NamedTuple):
+    """One fixing, or two through a common currency."""
+
+    legs: tuple[Leg, ...]
+
+    @property
+    def date(self) -> date:
+        return min(leg.fixing.date for leg in self.legs)
+
+    @property
+    def rate(self) -> Decimal:
+        above = below = ONE
+        for leg in self.legs:
+            if leg.inverted:
+                below = EXACT.multiply(below, leg.fixing.value)
+            else:
+                above = EXACT.multiply(above, leg.fixing.value)
+        return WORKING.divide(above, below)
+
+
+class FxRates:
+    def __init__(self, facts: Facts) -> None:
+        self._facts = facts
+        by_pair: dict[tuple[str, str], dict[date, Decimal]] = {}
+        for key in facts.keys(FxFixings):
+            if fixings := facts.merged(FxFixings, key):
+                for quote, rate in fixings.rates.items():
+                    by_pair.setdefault((fixings.base, quote), {})[fixings.date] = rate
+        self._series = {pair: _Series(rates) for pair, rates in by_pair.items()}
+        self._partners: dict[str, set[str]] = {}
+        for base, quote in by_pair:
+            self._partners.setdefault(base, set()).add(quote)
+            self._partners.setdefault(quote, set()).add(base)
+
+    def route(self, source: str, target: str, day: date) -> Route | None:
+        """The freshest way from one currency to another. Of equals, `max` keeps the first."""
+        return max(self._routes(source, target, day), key=lambda route: route.date, default=None)
+
+    def position_of(self, leg: Leg) -> int:
+        return self._facts.positions_of_parts(FxFixings, (leg.fixing.date, leg.base))[leg.quote]
+
+    def _routes(self, source: str, target: str, day: date) -> Iterator[Route]:
+        if leg := self._leg(source, target, day):
+            yield Route((leg,))
+        for common in sorted(self._partners.get(source, set()) & self._partners.get(target, set())):
+            first, second = self._leg(source, common, day), self._leg(common, target, day)
+            if first and second:
+                yield Route((first, second))
+
+    def _leg(self, source: str, target: str, day: date) -> Leg | None:
+        legs = [
+            Leg(base, quote, fixing, inverted=base != source)
+            for base, quote in ((source, target), (target, source))
+            if (base, quote) in self._series and (fixing := self._series[base, quote].latest(day))
+        ]
+        return max(legs, key=lambda leg: leg.fixing.date, default=None)
+
+
+class Rates:
+    def __init__(self, facts: Facts) -> None:
+        self._facts = facts
+        self._series: dict[str, _Series] = {}
+
+    def latest(self, name: str, day: date) -> Dated | None:
+        if name not in self._series:
+            rates = self._facts.merged(InterestRates, (name,))
+            self._series[name] = _Series(rates.percents if rates else {})
+        return self._series[name].latest(day)
+
+    def percent(self, name: str, day: date) -> Dated:
+        fixing = self.latest(name, day)
+        if fixing is None:
+            raise CalculationError(
+                f"The interest rate {name} has no fixing on or before {day}.\n"
+                f"  Supply it: indexledger record rate {name} {day} PERCENT, or indexledger import rates FILE"
+            )
+        return fixing
+
+    def position_of(self, name: str, day: date) -> int:
+        return self._facts.positions_of_parts(InterestRates, (name,))[day.isoformat()]
