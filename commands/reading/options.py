@@ -1,0 +1,31 @@
+"""What a user says about files that cannot say it themselves."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+DateOrder = Literal["day-first", "month-first"]
+DecimalMark = Literal["point", "comma"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    instrument: str | None = None
+    index: str | None = None
+    name: str | None = None
+    """The name of an interest rate."""
+    base: str | None = None
+    quote: str | None = None
+    currency: str | None = None
+    date: datetime.date | str | None = None
+    """For a file with no date column."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """From our field to the file's header."""
+    dates: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    split_adjusted: bool | None = None
+    skip_unknown: bool = False
