@@ -1,77 +1,68 @@
-"""Every kind of file, and the one function that reads them."""
+"""Every kind of file, and the functions that read them. Bad input is reported, never raised."""
 
-import csv
-from collections.abc import Sequence
-from hashlib import sha256
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
 
-from commands.drafts import Draft, Reading
+from commands.drafts import Reading
+from commands.reading.file import File
 from commands.reading.options import ReadOptions
-from ledger.errors import InputError
-from ledger.event import Source
-from ledger.facts import (
-    Action,
-    Alias,
-    Closes,
-    Fact,
-    FxFixings,
-    Instrument,
-    InterestRates,
-    Recommendation,
-    Volumes,
-    Withholding,
-)
-from ledger.validation import build, parsed
-from ledger.values import parse_day, parse_number, plain
+from commands.reading.readers.actions import read_actions
+from commands.reading.readers.fixings import read_fx, read_rates
+from commands.reading.readers.levels import levels_in
+from commands.reading.readers.prices import read_prices
+from commands.reading.readers.reference import read_aliases, read_instruments, read_withholding
+from commands.reading.readers.weights import read_weights
+from ledger.errors import listed
 from projections.facts import Facts
 
-_ROWS: dict[str, type[Fact]] = {
-    "instruments": Instrument,
-    "aliases": Alias,
-    "actions": Action,
-    "withholding": Withholding,
+READERS: dict[str, Callable[[File, Facts], None]] = {
+    "instruments": read_instruments,
+    "aliases": read_aliases,
+    "prices": read_prices,
+    "actions": read_actions,
+    "fx": read_fx,
+    "rates": read_rates,
+    "withholding": read_withholding,
+    "weights": read_weights,
 }
-KINDS = ("instruments", "aliases", "prices", "actions", "fx", "rates", "withholding", "weights")
+KINDS = tuple(READERS)
 
 
-def read_files(kind: str, inputs: Sequence[Any], options: ReadOptions, facts: Facts) -> Reading:
-    reading = Reading()
-    for path in map(Path, inputs):
-        data = path.read_bytes()
-        source = Source(name=path.name, sha256=sha256(data).hexdigest())
-        groups: dict[Any, dict[str, str]] = {}
-        for line, cells in enumerate(csv.DictReader(data.decode().splitlines()), 2):
-            row, where = {key: value for key, value in cells.items() if value}, f"{path.name}, line {line}"
-            try:
-                if kind in _ROWS:
-                    reading.drafts.append(Draft(build(_ROWS[kind], row, where), source, line))
-                elif kind == "prices":
-                    day = parsed(f"{where}: date", row.pop("date"), parse_day)
-                    if "volume" in row:
-                        groups.setdefault((day, Volumes), {})[row["instrument"]] = row["volume"]
-                    for name, close in ({row["instrument"]: row["close"]} if "close" in row else row).items():
-                        groups.setdefault((day, Closes), {})[name] = plain(
-                            parsed(f"{where}: close", close, parse_number)
-                        )
-                elif kind == "fx":
-                    groups.setdefault((row["date"], row["base"]), {})[row["quote"]] = row["rate"]
-                elif kind == "rates":
-                    groups.setdefault(row["name"], {})[row["date"]] = row["percent"]
-                else:
-                    key = (row["date"], "units" if "units" in row else "weights")
-                    groups.setdefault(key, {})[row["instrument"]] = row.get("units") or row["weight"]
-            except InputError as error:
-                reading.problems += error.problems
-        for key, parts in groups.items():
-            fact: Fact
-            if kind == "prices":
-                fact = key[1].of(key[0], parts)
-            elif kind == "fx":
-                fact = build(FxFixings, {"date": key[0], "base": key[1], "rates": parts})
-            elif kind == "rates":
-                fact = build(InterestRates, {"name": key, "percents": parts})
-            else:
-                fact = build(Recommendation, {"index": options.index, "date": key[0], key[1]: parts})
-            reading.drafts.append(Draft(fact, source))
-    return reading
+@dataclass
+class LevelReading(Reading):
+    """Someone else's levels. They are no facts, so there are no drafts."""
+
+    levels: dict[date, Decimal] = field(default_factory=dict)
+
+
+def read_files(kind: str, inputs: Sequence[object], options: ReadOptions, facts: Facts) -> Reading:
+    """Each input is a path, "-" for standard input, or a DataFrame."""
+    if kind not in READERS:
+        return Reading(problems=[f'There is no kind of file "{kind}". The kinds are {listed(READERS, 20)}.'])
+    whole = Reading(problems=options.faults())
+    if whole.problems:
+        return whole
+    for given in inputs:
+        file = File(given, options, facts)
+        with file.until_refused():
+            READERS[kind](file, facts)
+        reading = file.reading()
+        if not reading.drafts and not reading.problems:
+            reading.warnings.append(f"{file.name}: there is nothing to record as {kind}.")
+        whole.drafts += reading.drafts
+        whole.problems += reading.problems
+        whole.warnings += reading.warnings
+        whole.how_read += reading.how_read
+    return whole
+
+
+def read_levels(given: object, options: ReadOptions) -> LevelReading:
+    if faults := options.faults():
+        return LevelReading(problems=faults)
+    file, levels = File(given, options, None), {}
+    with file.until_refused():
+        levels = levels_in(file)
+    reading = file.reading()
+    return LevelReading([], reading.problems, reading.warnings, reading.how_read, levels)

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 DateOrder = Literal["day-first", "month-first"]
 DecimalMark = Literal["point", "comma"]
@@ -21,7 +21,7 @@ class ReadOptions:
     date: datetime.date | str | None = None
     """For a file with no date column."""
     columns: Mapping[str, str] = field(default_factory=dict)
-    """From our field to the file's header."""
+    """From our field to the file's header. An empty header leaves the field unread."""
     dates: DateOrder | None = None
     decimal: DecimalMark | None = None
     encoding: str | None = None
@@ -29,3 +29,11 @@ class ReadOptions:
     sheet: str | None = None
     split_adjusted: bool | None = None
     skip_unknown: bool = False
+
+    def faults(self) -> list[str]:
+        choices = (("--dates", self.dates, DateOrder), ("--decimal", self.decimal, DecimalMark))
+        return [
+            f'{flag} "{value}" is unknown; use {" or ".join(get_args(allowed))}.'
+            for flag, value, allowed in choices
+            if value is not None and value not in get_args(allowed)
+        ]

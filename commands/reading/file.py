@@ -1,0 +1,100 @@
+"""One input while it is read: its sheets, the ledger's names, and what has been found so far."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date
+from functools import cached_property
+
+from commands.drafts import Draft, Reading
+from commands.reading.options import ReadOptions
+from commands.reading.tables.rows import Refusal
+from commands.reading.tables.sources import Part, name_of, open_input
+from ledger.errors import InputError
+from ledger.event import Source
+from ledger.facts import Fact
+from ledger.validation import build
+from projections.facts import Facts
+from projections.identifiers import Identifiers
+
+MOST_PROBLEMS = 10_000
+
+
+class File:
+    def __init__(self, given: object, options: ReadOptions, facts: Facts | None) -> None:
+        self.name = name_of(given)
+        self.options = options
+        self._given = given
+        self._identifiers = facts.view(Identifiers) if facts else None
+        self._reading = Reading()
+        self._problems: dict[tuple[int, str], None] = {}
+        self._unlisted = 0
+
+    @cached_property
+    def _opened(self) -> tuple[Source, dict[str, Part]]:
+        return open_input(self._given, self.options)
+
+    @property
+    def parts(self) -> dict[str, Part]:
+        return self._opened[1]
+
+    @contextmanager
+    def until_refused(self) -> Iterator[None]:
+        try:
+            yield
+        except Refusal as refusal:
+            self.problem(refusal.message, refusal.line)
+        except InputError as error:
+            for problem in error.problems:
+                self.problem(problem)
+
+    def resolve(self, name: str, day: date | None = None) -> str | None:
+        return self._identifiers.resolve(name, day) if self._identifiers else None
+
+    def is_dated(self, name: str) -> bool:
+        return self._identifiers is not None and self._identifiers.is_dated(name)
+
+    def knows(self, name: str) -> bool:
+        """Whether the name means an instrument on any day."""
+        return self.is_dated(name) or self.resolve(name) is not None
+
+    def _placed(self, message: str, line: int | None) -> str:
+        return f"{self.name}, line {line}: {message}" if line else f"{self.name}: {message}"
+
+    def problem(self, message: str, line: int | None = None) -> None:
+        if len(self._problems) < MOST_PROBLEMS:
+            self._problems[line or 0, message] = None
+        else:
+            self._unlisted += 1
+
+    def warn(self, message: str, line: int | None = None) -> None:
+        self._reading.warnings.append(self._placed(message, line))
+
+    def note(self, message: str, line: int | None = None) -> None:
+        """Says how the file was read, for a dry run."""
+        self._reading.how_read.append(self._placed(message, line))
+
+    def add(self, fact: Fact, line: int, line_of: Callable[[str], int | None] | None = None) -> None:
+        self._reading.drafts.append(Draft(fact, self._opened[0], line, line_of))
+
+    def build(
+        self,
+        kind: type[Fact],
+        values: Mapping[str, object],
+        line: int,
+        line_of: Callable[[str], int | None] | None = None,
+    ) -> None:
+        """Adds the fact, or the problems with its values."""
+        try:
+            self.add(build(kind, values), line, line_of)
+        except InputError as error:
+            for problem in error.problems:
+                self.problem(problem, line)
+
+    def reading(self) -> Reading:
+        found = self._reading
+        problems = [
+            self._placed(message, line) for line, message in sorted(self._problems, key=lambda each: each[0])
+        ]
+        if self._unlisted:
+            problems.append(self._placed(f"there are {self._unlisted:,} more problems.", None))
+        return Reading(found.drafts, problems, list(dict.fromkeys(found.warnings)), found.how_read)

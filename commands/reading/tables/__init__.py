@@ -1,0 +1,1 @@
+"""From bytes to typed columns, whatever kind of fact they hold."""

@@ -1,0 +1,70 @@
+"""What text files, worksheets and DataFrames have in common: numbered rows of text."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+HEAD_ROWS = 100
+"""The header is looked for among this many filled rows."""
+_BLOCK_ROWS = 500
+
+
+class Refusal(Exception):
+    """A fault after which the file cannot be read any further."""
+
+    def __init__(self, message: str, line: int | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.line = line
+
+
+class Exact(str):
+    """A cell that was stored as a number, so that its point is a decimal point for certain."""
+
+    __slots__ = ()
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[str]
+    fault: str | None = None
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+
+class Block(NamedTuple):
+    """Rows of one width, by column."""
+
+    lines: Sequence[int]
+    columns: Sequence[Sequence[str]]
+
+
+class Sheet(NamedTuple):
+    description: str
+    head: list[Row]
+    body: Callable[[int, int], Iterator[Row | Block]]
+    """Given a line and a width: the filled rows after that line, in blocks where they have that width."""
+    expects_point: bool = False
+    """It is in our own form, where 1.234 has a decimal point."""
+    encoding_is_assumed: bool = False
+
+
+def in_blocks(rows: Iterable[Row], width: int) -> Iterator[Row | Block]:
+    remaining = iter(rows)
+    while some := list(islice(remaining, _BLOCK_ROWS)):
+        if all(len(row.cells) == width and not row.fault for row in some):
+            yield Block([row.line for row in some], list(zip(*(row.cells for row in some), strict=True)))
+        else:
+            yield from some
+
+
+def sheet_of(description: str, rows: Callable[[], Iterable[Sequence[str]]], expects_point: bool) -> Sheet:
+    def filled() -> Iterator[Row]:
+        return (Row(line, cells) for line, cells in enumerate(rows(), 1) if any(cells))
+
+    def body(after: int, width: int) -> Iterator[Row | Block]:
+        return in_blocks((row for row in filled() if row.line > after), width)
+
+    return Sheet(description, list(islice(filled(), HEAD_ROWS)), body, expects_point)
