@@ -21,6 +21,7 @@ from commands.reading.readers.price_actions import currency_of, read_price_actio
 from commands.reading.readers.reference import portions
 from commands.reading.tables.headers import Field, key_of
 from commands.reading.tables.numbers import is_no_value
+from commands.reading.tables.rows import Refusal
 from commands.reading.tables.table import Table, header_of, read_table
 from ledger.errors import did_you_mean, listed
 from ledger.facts import Action
@@ -74,6 +75,10 @@ def read_actions(file: File, facts: Facts) -> None:
 
 def _read_rows(table: Table, facts: Facts) -> None:
     file, days = table.file, days_of(table)
+    if file.options.split_adjusted:
+        raise Refusal(
+            "--split-adjusted is for price files. A list of actions gives amounts as they were paid."
+        )
     given = option(file, "instrument", parse_name)
     names = filled_in(
         table, "instrument", table.ids("instrument", "instrument" in table and not given), given

@@ -1,6 +1,6 @@
 """The fields that several kinds of file share, with their usual English, German and French headers."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from datetime import date
 from typing import TypeVar
 
@@ -39,14 +39,15 @@ CLOSE = Field(
 VALUES = "value, obs value, wert, valeur"
 
 
-def filled_in(table: Table, field: str, values: Sequence[T | None], given: T | None) -> list[T | None]:
+def filled_in(table: Table, field: str, values: list[T | None], given: T | None) -> list[T | None]:
     """A column that an option of the same name stands in for. The two must not disagree."""
     if given is None:
         if field not in table:
             raise table.header.lacks(field, f", or give one for the whole file with --{field}")
-        return list(values)
-    for value in set(values) - {None, given}:
-        table.complain(values.index(value), field, f"is not {given}, which --{field} says")
+        return values
+    row = next((row for row, value in enumerate(values) if value not in (None, given)), None)
+    if row is not None:
+        table.complain(row, field, f"is not {given}, which --{field} says. Leave the option out")
     return [given if value is None else value for value in values]
 
 
@@ -60,7 +61,7 @@ def days_of(table: Table) -> list[date | None]:
     return filled_in(table, "date", table.days("date", required="date" in table), given)
 
 
-def resolved(file: File, names: Sequence[str | None], days: Iterable[date | None]) -> list[str | None]:
+def resolved(file: File, names: list[str | None], days: Iterable[date | None]) -> list[str | None]:
     """The instrument that each name means on its day. An unknown name stays, or is None if it is skipped."""
     skipped: dict[str, None] = {}
 
@@ -77,6 +78,8 @@ def resolved(file: File, names: Sequence[str | None], days: Iterable[date | None
     if dated:
         pairs = zip(names, days, strict=True)
         instruments = [resolve(name, day) if name in dated else meanings[name] for name, day in pairs]
+    elif all(name == meaning for name, meaning in meanings.items()):
+        instruments = names
     else:
         instruments = list(map(meanings.__getitem__, names))
     if skipped:

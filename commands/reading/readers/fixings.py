@@ -9,8 +9,9 @@ from commands.reading.file import File
 from commands.reading.readers.batches import grouped
 from commands.reading.readers.fields import CLOSE, CURRENCY, DATE, VALUES, days_of, filled_in, option
 from commands.reading.readers.panel import refuse_unnamed_values
+from commands.reading.tables.dates import folded
 from commands.reading.tables.headers import Field, Header
-from commands.reading.tables.numbers import currencies_of
+from commands.reading.tables.numbers import COMMON_CURRENCIES, currencies_of
 from commands.reading.tables.rows import Refusal
 from commands.reading.tables.table import Column, Table, header_of, read_table
 from ledger.facts import FxFixings, InterestRates
@@ -36,6 +37,7 @@ _PERCENT = Field(
     "percent",
     f"rate, interest rate, fixing, yield, zinssatz, zins, prozent, taux, {VALUES}, close, {CLOSE.others}",
     "numbers",
+    is_small=True,
 )
 _RATE_FIELDS = (
     DATE,
@@ -43,6 +45,7 @@ _RATE_FIELDS = (
     _PERCENT,
 )
 _PAIR = re.compile(r"([A-Z]{3})[/_. -]?([A-Z]{3})(=X|=| CURNCY)?")
+_BASIS_POINTS = re.compile(r"\b(bps?|basis points)\b", re.IGNORECASE)
 
 Pair = tuple[str | None, str | None]
 
@@ -84,7 +87,7 @@ def read_fx(file: File, facts: Facts) -> None:
         table, keys, [other for _, other in pairs], rates, lambda key, part: f"{key[1]}/{part} on {key[0]}"
     )
     for group in sorted(groups, key=lambda group: group.key):
-        fixings = {"date": group.key[0], "base": group.key[1], "rates": group.values}
+        fixings = {"date": group.key[0], "base": group.key[1], "rates": group.as_dict()}
         file.build(FxFixings, fixings, group.lines.first, group.lines.of)
 
 
@@ -115,6 +118,8 @@ def _pairs_of_columns(header: Header, base: str | None, quote: str | None) -> di
         name = header.names[at]
         try:
             pairs[at] = (base, parse_currency(name)) if len(name) == 3 else _pair(name)
+            if not name.isupper() and pairs[at][1] not in COMMON_CURRENCIES:
+                raise ValueError("is a word, such as Low or Volume")
         except ValueError:
             if len(columns) > 1 or not (base and quote):
                 raise Refusal(
@@ -153,16 +158,31 @@ def read_rates(file: File, facts: Facts) -> None:
                 raise header.lacks("percent", f" to say which of them is {given}")
         table, columns = _wide_table(file, header, _PERCENT, positions), positions
         names = [name for at in positions for name in [given or _name_in(table, at)] * len(table)]
+    _refuse_two_spellings(table, names)
     percents: list[str] = []
     for column in columns:
+        if isinstance(column, int) and _BASIS_POINTS.search(header.names[column]):
+            raise Refusal(
+                f'"{header.names[column]}" is in basis points; give the rate in per cent.', header.line
+            )
         values, units = table.numbers(column)
         for row in (row for row, unit in units.items() if unit != "%" and unit in table.cells(column)[row]):
             table.complain(row, column, "is an amount of money, not a percentage")
         percents += values
     days: list[date | None] = days_of(table) * len(columns)
     for group in grouped(table, names, days, percents, lambda name, day: f"{name} on {day}"):
-        rates = {"name": group.key, "percents": dict(sorted(group.values.items()))}
+        rates = {"name": group.key, "percents": dict(sorted(group.as_dict().items()))}
         file.build(InterestRates, rates, group.lines.first, group.lines.of)
+
+
+def _refuse_two_spellings(table: Table, names: list[str | None]) -> None:
+    """Rates are not registered, so a slip in a name would start a new series."""
+    spellings: dict[str, str] = {}
+    for name in filter(None, dict.fromkeys(names)):
+        if (first := spellings.setdefault(folded(name).rstrip("."), name)) != name:
+            table.problem(
+                names.index(name) % len(table), f'"{name}" is also written "{first}". Spell it one way.'
+            )
 
 
 def _name_in(table: Table, column: int) -> str:

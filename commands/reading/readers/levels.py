@@ -33,4 +33,4 @@ def levels_in(file: File) -> dict[date, Decimal]:
     groups = grouped(
         table, ["level"] * len(table), days_of(table), values, lambda _, day: f"the level on {day}"
     )
-    return {day: Decimal(level) for group in groups for day, level in sorted(group.values.items())}
+    return {day: Decimal(level) for group in groups for day, level in sorted(group.as_dict().items())}

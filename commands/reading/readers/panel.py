@@ -15,9 +15,10 @@ from commands.reading.readers.fields import (
     resolved,
 )
 from commands.reading.tables.headers import Field, Header, key_of
-from commands.reading.tables.numbers import Bound
+from commands.reading.tables.numbers import Bound, is_no_value
 from commands.reading.tables.rows import Refusal
 from commands.reading.tables.table import Numbers, Table, read_table
+from ledger.errors import listed
 from ledger.values import parse_name
 
 ADJUSTED = Field(
@@ -59,7 +60,8 @@ class Panel:
             present = {field.name: header.column(field.name) for field in fields if field.name in self.table}
             label = header.labels[present["close"]] if "close" in present else ""
             self._series = [(label if file.knows(label) else None, present)]
-        self.days: list[date | None] = days_of(self.table) * len(self._series)
+        self.days: list[date | None] = days_of(self.table)
+        self.days *= len(self._series)
         self.instruments = resolved(file, self._names(), self.days)
 
     def __contains__(self, field: str) -> bool:
@@ -73,8 +75,9 @@ class Panel:
         return [cell for column in self.columns(field) for cell in self.table.cells(column)]
 
     def numbers(self, field: str, bound: Bound, multiples: bool = False) -> Numbers:
-        whole = Numbers([], {})
-        for column in self.columns(field):
+        first, *others = self.columns(field)
+        whole = self.table.numbers(first, bound, multiples)
+        for column in others:
             values, units = self.table.numbers(column, bound, multiples)
             whole.units.update({len(whole.values) + row: unit for row, unit in units.items()})
             whole.values.extend(values)
@@ -94,7 +97,9 @@ class Panel:
         if "instrument" in table:
             names = table.ids("instrument", required=not given)
         else:
-            names = [each for name, _ in self._series for each in [self._id(name, given)] * len(table)]
+            names = []
+            for name, _ in self._series:
+                names += [self._id(name, given)] * len(table)
         if not given:
             return names
         stated = set(filter(None, names))
@@ -130,11 +135,29 @@ def _wide(file: File, header: Header) -> list[Series]:
         return []
     if len(named) == 1 and keys[0] in _ANY_VALUE.ranks and not are_instruments:
         return [(None, {"close": named[0]})]
-    if file.options.instrument and len(named) > 1:
-        named = [at for at in named if header.names[at] == file.options.instrument]
-    else:
-        refuse_unnamed_values(header)
-    return [(header.names[at], {"close": at}) for at in named]
+    names = {at: _as_registered(file, header.names[at]) for at in named}
+    given = file.options.instrument
+    if given and len(names) > 1:
+        return [(name, {"close": at}) for at, name in names.items() if name == given]
+    if given and names[named[0]] != given:
+        file.warn(f'the only column, "{names[named[0]]}", is read as the closes of {given}.')
+    refuse_unnamed_values(header)
+    unknown = [at for at, name in names.items() if not given and not file.knows(name)]
+    left_out = [at for at in unknown if file.options.skip_unknown or _holds_only_words(header, at)]
+    if left_out and len(left_out) < len(names):
+        file.warn(f"the columns of no known instrument are left out: {listed(map(names.pop, left_out))}.")
+    return [(name, {"close": at}) for at, name in names.items()]
+
+
+def _as_registered(file: File, name: str) -> str:
+    """A header may be in any letter case."""
+    return name.upper() if not file.knows(name) and file.knows(name.upper()) else name
+
+
+def _holds_only_words(header: Header, column: int) -> bool:
+    rows = (row.cells for row in header.sheet.head if row.line > header.last_line)
+    cells = [row[column] for row in rows if len(row) > column and not is_no_value(row[column])]
+    return bool(cells) and not any(character.isdigit() for cell in cells for character in cell)
 
 
 def _labelled(header: Header, fields: Sequence[Field]) -> list[Series]:

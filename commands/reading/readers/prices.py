@@ -60,7 +60,8 @@ def read_prices(file: File, facts: Facts) -> None:
     for day in sorted(closes.keys() | volumes.keys()):
         for kind, days in ((Closes, closes), (Volumes, volumes)):
             if group := days.get(day):
-                file.add(kind.of(day, group.values), group.lines.first, group.lines.of)
+                fact = kind.from_lists(day, ",".join(group.parts), ",".join(group.values))
+                file.add(fact, group.lines.first, group.lines.of)
 
 
 def warn_of_dividend_adjustment(file: File, header: Header, is_certain: bool) -> None:
@@ -133,7 +134,7 @@ def _suit_to_splits(
             if file.options.split_adjusted is None:
                 _warn_if_unmoved(file, instrument, closes, days, recorded[instrument])
             continue
-        series = {day: close for day in days if (close := closes[day].values.get(instrument))}
+        series = {day: close for day in days if (close := closes[day].get(instrument))}
         if not series:
             continue
         splits = judged(
@@ -153,9 +154,9 @@ def _suit_to_splits(
                 )
         for day, close in series.items():
             if (factor := factor_back(splits, day)) != 1:
-                closes[day].values[instrument] = _as_traded(facts, instrument, day, times(close, factor))
-                if day in volumes and (volume := volumes[day].values.get(instrument)):
-                    volumes[day].values[instrument] = str(round(Fraction(volume) / factor))
+                closes[day].put(instrument, _as_traded(facts, instrument, day, times(close, factor)))
+                if day in volumes and (volume := volumes[day].get(instrument)):
+                    volumes[day].put(instrument, str(round(Fraction(volume) / factor)))
 
 
 def _as_traded(facts: Facts, instrument: str, day: date, close: str) -> str:
@@ -171,7 +172,7 @@ def _warn_if_unmoved(
 ) -> None:
     for day, ratio in splits.items():
         if 0 < (at := bisect_left(days, day)) < len(days):
-            before, after = (closes[each].values.get(instrument) for each in days[at - 1 : at + 1])
+            before, after = (closes[each].get(instrument) for each in days[at - 1 : at + 1])
             if before and after and moves_with(ratio, float(before) / float(after)) is False:
                 file.warn(
                     f"{instrument} does not move with its recorded split on {day}. "

@@ -52,6 +52,7 @@ _WITHHOLDING_FIELDS = (
         "tax rate, withholding, withholding tax, withholding rate, tax, steuersatz, quellensteuer, satz, "
         "taux",
         "numbers",
+        is_small=True,
     ),
     INSTRUMENT,
     INDEX,

@@ -29,6 +29,7 @@ FIELDS = (
         "weight",
         "weights, weighting, target weight, index weight, % weight, gewicht, gewichtung, poids, pondération",
         "numbers",
+        is_small=True,
     ),
     Field(
         "units", "index shares, shares, shares held, quantity, stücke, stückzahl, anzahl, quantité", "numbers"
@@ -65,7 +66,7 @@ def read_weights(file: File, facts: Facts) -> None:
     for group in sorted((each for each in groups if each.key not in faulty), key=lambda each: each.key):
         day, index_id = group.key
         targets: dict[str, object] = {
-            "units": {name: units for name, units in group.values.items() if name in kept}
+            "units": {name: units for name, units in group.as_dict().items() if name in kept}
         }
         if group.key in weighted:
             targets = {"weights": _weights(table, group, kept)}
@@ -117,7 +118,7 @@ def _targets(table: Table, keys: Sequence[Key | None]) -> tuple[list[str], set[K
 
 
 def _weights(table: Table, group: Group[Key, str], kept: set[str | None]) -> dict[str, Decimal]:
-    weights = {name: Decimal(weight) for name, weight in group.values.items()}
+    weights = {name: Decimal(weight) for name, weight in group.as_dict().items()}
     whole = reduce(EXACT.add, weights.values())
     if 99.9 <= float(whole) <= 100.1:
         table.file.warn("weights that sum to 100 are read as percentages.")

@@ -21,6 +21,8 @@ class Body:
     lines: "array[int]" = field(default_factory=lambda: array("I"))
     faults: list[tuple[int, str]] = field(default_factory=list)
     footer: list[Row] = field(default_factory=list)
+    distinct: dict[int, dict[str, str]] = field(default_factory=dict)
+    """The texts of a column, each once. Only kept while no row is removed."""
 
 
 def read_body(
@@ -29,14 +31,14 @@ def read_body(
     """`is_name` knows the instruments, one of which may be called TOTAL."""
     body = Body({column: [] for column in sorted({0, *wanted})})
     odd: list[Row] = []
-    shared: dict[str, str] = {}
+    body.distinct = {column: {} for column in body.columns if column not in numeric}
 
     def add(block: Block) -> None:
         body.lines.extend(block.lines)
         for column, cells in body.columns.items():
             new = block.columns[column]
             # Dates and names repeat, so each is kept once.
-            cells.extend(new if column in numeric else map(shared.setdefault, new, new))
+            cells.extend(new if column in numeric else map(body.distinct[column].setdefault, new, new))
 
     named = len(header.names)
     for piece in header.sheet.body(header.last_line, header.width):
@@ -77,6 +79,7 @@ def _cut_footer(body: Body, odd: list[Row], is_name: Callable[[str], bool]) -> N
             odd.pop()
         else:
             body.lines.pop()
+            body.distinct.clear()
             for cells in body.columns.values():
                 cells.pop()
 
@@ -97,8 +100,10 @@ def _drop_rows_without_values(body: Body, wanted: Collection[int], is_name: Call
         return is_no_value(cell) and not (cell.isalpha() and is_name(cell))
 
     columns = [body.columns[column] for column in wanted]
-    if not columns or not any(map(is_blank, set(columns[0]))):
+    texts = (body.distinct.get(column) or set(body.columns[column]) for column in wanted)
+    if not wanted or not all(any(map(is_blank, each)) for each in texts):
         return
+    body.distinct.clear()
     kept = [not all(map(is_blank, cells)) for cells in zip(*columns, strict=True)]
     body.lines = array("I", compress(body.lines, kept))
     body.columns = {column: list(compress(cells, kept)) for column, cells in body.columns.items()}

@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 from commands.reading.tables.dates import folded, looks_like_date
-from commands.reading.tables.numbers import UNIT, looks_like_number
+from commands.reading.tables.numbers import UNIT, is_no_value, looks_like_number
 from commands.reading.tables.rows import Refusal, Row, Sheet
 from ledger.errors import did_you_mean, listed
 
@@ -29,6 +29,8 @@ class Field:
     holds: Literal["text", "numbers", "dates"] = "text"
     preferred: str = ""
     """Headers that win even over its own name."""
+    is_small: bool = False
+    """Its numbers stay below a thousand, so 1,234 has a decimal comma."""
 
     @cached_property
     def ranks(self) -> Mapping[str, int]:
@@ -41,33 +43,32 @@ class Header:
     sheet: Sheet
     line: int
     last_line: int
-    """A header of several levels ends below the line where it starts."""
+    has_levels: bool
+    """Fields and tickers stand in rows of their own."""
     names: list[str]
     labels: list[str]
     """What stands above or below each name, such as the ticker of a column called Close."""
+    units: dict[int, str]
     titles: list[Row]
     width: int
     """The number of cells in most rows."""
     candidates: dict[str, list[int]]
     """The columns that fit each field best. There is seldom more than one."""
 
-    @property
-    def has_levels(self) -> bool:
-        return self.last_line > self.line
-
-    def unit(self, column: int) -> str | None:
-        """The unit in "Weight (%)" or "Close in EUR"."""
-        found = _UNIT_AT_END.search(self.names[column][-20:])
-        return (found[1] or found[2] or found[3]) if found else None
+    def unit(self, column: int, is_name: Callable[[str], bool]) -> str | None:
+        """The unit in "Weight (%)" or "Close in EUR", or in a row of units."""
+        found = None if is_name(self.names[column]) else _UNIT_AT_END.search(self.names[column][-20:])
+        return (found[1] or found[2] or found[3]) if found else self.units.get(column)
 
     def column(self, field: str) -> int:
         columns = self.candidates.get(field, [])
         if not columns:
             raise self.lacks(field)
         if len(columns) > 1:
-            name = self.names[columns[0]]
+            names = listed(f'"{self.names[column]}"' for column in columns)
             raise Refusal(
-                f'{len(columns)} columns are called "{name}". Rename or remove all but one.', self.line
+                f"the columns {names} all fit {field}. Keep one, or name it with --column {field}=HEADER.",
+                self.line,
             )
         return columns[0]
 
@@ -150,7 +151,7 @@ def _candidates(
     bare = [key_of(_UNIT_AT_END.sub("", name)) if key else "" for name, key in zip(names, keys, strict=True)]
     for each in fields:
         ranks = {
-            at: each.ranks.get(key, each.ranks.get(bare[at], 0))
+            at: each.ranks.get(key, each.ranks.get(bare[at], 0) + 0.5)
             for at, key in enumerate(keys)
             if at not in taken and (key in each.ranks or (each.holds == "numbers" and bare[at] in each.ranks))
         }
@@ -185,7 +186,22 @@ def _header_at(sheet: Sheet, at: int, fields: Sequence[Field], mapped: Mapping[s
             candidates.setdefault("date", [0])
     labels = (labels + [""] * len(names))[: len(names)]
     width = max(usual, len(names))
-    return Header(sheet, head[first].line, head[last].line, names, labels, head[:first], width, candidates)
+    units = _units_in(below[0], candidates, fields) if below else {}
+    lines = head[first].line, head[last + bool(units)].line
+    return Header(sheet, *lines, bool(levels), names, labels, units, head[:first], width, candidates)
+
+
+def _units_in(
+    cells: Sequence[str], candidates: Mapping[str, list[int]], fields: Sequence[Field]
+) -> dict[int, str]:
+    """The units, if the row has nothing else and has them only above numbers."""
+    units = {at: cell.strip("()[]") for at, cell in enumerate(cells) if not is_no_value(cell)}
+    others = {at for field in fields if field.holds != "numbers" for at in candidates.get(field.name, ())}
+    return (
+        units
+        if not others & units.keys() and all(re.fullmatch(UNIT, each) for each in units.values())
+        else {}
+    )
 
 
 def _levels_around(head: list[Row], at: int, fields: Sequence[Field]) -> tuple[int, int] | None:

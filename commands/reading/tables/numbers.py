@@ -39,7 +39,10 @@ _CURRENCIES_OF_SIGNS = {
     "Fr.": "CHF",
     "zł": "PLN",
 }
-UNIT = "|".join(("%", "[A-Z]{3}", *map(re.escape, _CURRENCIES_OF_SIGNS)))
+_OTHER_CURRENCIES = "AED BGN CZK EGP HUF IDR ILS MYR NGN PEN PHP QAR RON RUB SAR THB TRY VND ZAR"
+COMMON_CURRENCIES = sorted({*" ".join(_CURRENCIES_OF_SIGNS.values()).split(), *_OTHER_CURRENCIES.split()})
+"""Only these are taken for a unit, since other capitals, as in CLOSE_ADJ, are words."""
+UNIT = "|".join(("%", *COMMON_CURRENCIES, *map(re.escape, _CURRENCIES_OF_SIGNS)))
 _MULTIPLES = {"K": 3, "k": 3, "M": 6, "B": 9, "Mio.": 6, "Mrd.": 9, "Md": 9}
 _DRESSED = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<before>{UNIT})? ?(?P<late_sign>[+-]?)"
@@ -106,10 +109,13 @@ def _undressed(text: str) -> re.Match[str] | None:
         text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
+    elif text.endswith("-"):
+        text = "-" + text[:-1]
     return _DRESSED.fullmatch(text)
 
 
-def evident_mark(texts: Iterable[str], expects_point: bool) -> DecimalMark:
+def evident_mark(texts: Iterable[str], expects_point: bool, are_small: bool) -> DecimalMark:
+    """Percentages, and other numbers that are known to be small, have no thousands."""
     votes: Counter[DecimalMark] = Counter()
     doubtful: list[str] = []
     for text in texts:
@@ -122,7 +128,10 @@ def evident_mark(texts: Iterable[str], expects_point: bool) -> DecimalMark:
         elif fitting and "." in figures and (expects_point or found["exponent"]):
             votes["point"] += 1
         elif fitting and ("." in figures or "," in figures):
-            doubtful.append(text)
+            if are_small or found["after"] == "%":
+                votes["point" if "." in figures else "comma"] += 1
+            else:
+                doubtful.append(text)
         # Whatever contradicts the mark is refused later, cell by cell.
         if abs(votes["point"] - votes["comma"]) >= _ENOUGH_VOTES:
             break

@@ -6,7 +6,7 @@ from datetime import date
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 from commands.reading.file import File
 from commands.reading.options import DecimalMark
@@ -68,7 +68,7 @@ class Table:
         """The rows that have a problem."""
         numeric = {column for column, field in fields.items() if field.holds == "numbers"}
         body = read_body(header, fields.keys(), numeric, file.knows)
-        self._cells, self.lines = body.columns, body.lines
+        self._cells, self._distinct, self.lines = body.columns, body.distinct, body.lines
         self.is_whole = not body.faults
         for line, fault in body.faults:
             file.problem(fault, line)
@@ -127,7 +127,7 @@ class Table:
     ) -> list[T | None]:
         """Parses each distinct text once. `parse` raises ValueError, and never sees an empty cell."""
         cells = self.cells(column)
-        values: dict[str, T | None] = dict.fromkeys(cells)
+        values: dict[str, T | None] = dict.fromkeys(self._texts(column))
         faults: dict[str, ValueError] = {}
         for text in filter(None, values):
             try:
@@ -140,7 +140,14 @@ class Table:
                     self.complain(row, column, faults[text])
                 elif required and values[text] is None:
                     self.problem(row, f"{self._label(column)} is missing.")
+        if all(text == value for text, value in values.items()):
+            return cast(list[T | None], cells.copy())
         return list(map(values.__getitem__, cells))
+
+    def _texts(self, column: Column) -> Iterable[str]:
+        """Every text of a column, with few repeats."""
+        position = self.position(column)
+        return self._distinct.get(-1 if position is None else position) or self.cells(column)
 
     def codes(self, column: Column, parse: Callable[[str], T], required: bool = False) -> list[T | None]:
         """Like `parsed`, for a column in which N/A and its like mean no value."""
@@ -163,6 +170,8 @@ class Table:
             if not looks_western(text):
                 raise ValueError("is not UTF-8 or Western European text; name the code page with --encoding")
             self.file.warn("the file is not UTF-8, and is read as cp1252. If it is not, add --encoding.")
+        if any(unicodedata.category(character) == "Cc" for character in "".join(text.split())):
+            raise ValueError("has a control character")
         return " ".join(unicodedata.normalize("NFC", text).split())
 
     def days(self, column: Column, required: bool = False) -> list[date | None]:
@@ -185,7 +194,7 @@ class Table:
                     self.complain(row, column, fault)
                 if unit:
                     units[row] = unit
-        if position is not None and (unit := self.header.unit(position)):
+        if position is not None and (unit := self.header.unit(position, self.file.knows)):
             units = {row: unit for row, value in enumerate(values) if value} | units
         return Numbers(values, units)
 
@@ -197,7 +206,7 @@ class Table:
 
     def _holding(self, what: str) -> Iterable[str]:
         return chain.from_iterable(
-            self._cells[at] for at, field in self._fields.items() if field.holds == what
+            self._texts(at) for at, field in self._fields.items() if field.holds == what
         )
 
     def _line_with(self, text: str) -> int:
@@ -219,9 +228,10 @@ class Table:
 
     @cached_property
     def _mark(self) -> DecimalMark:
+        are_small = all(field.is_small for field in self._fields.values() if field.holds == "numbers")
         try:
             mark = self.file.options.decimal or evident_mark(
-                self._holding("numbers"), self.header.sheet.expects_point
+                self._holding("numbers"), self.header.sheet.expects_point, are_small
             )
         except AmbiguousNumbers as doubt:
             raise Refusal(
