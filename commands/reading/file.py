@@ -92,9 +92,7 @@ class File:
 
     def reading(self) -> Reading:
         found = self._reading
-        problems = [
-            self._placed(message, line) for line, message in sorted(self._problems, key=lambda each: each[0])
-        ]
+        problems = [self._placed(message, line) for line, message in sorted(self._problems, key=lambda each: each[0])]
         if self._unlisted:
             problems.append(self._placed(f"there are {self._unlisted:,} more problems.", None))
         return Reading(found.drafts, problems, list(dict.fromkeys(found.warnings)), found.how_read)

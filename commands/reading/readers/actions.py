@@ -29,9 +29,7 @@ from ledger.facts.actions import ACTION_KINDS, TreatmentKind
 from ledger.values import parse_currency, parse_name, parse_ratio
 from projections.facts import Facts
 
-EX_DATE = replace(
-    DATE, preferred="ex date, ex dividend date, ex/eff date, ex tag, ex datum, date de détachement"
-)
+EX_DATE = replace(DATE, preferred="ex date, ex dividend date, ex/eff date, ex tag, ex datum, date de détachement")
 FIELDS = (
     EX_DATE,
     INSTRUMENT,
@@ -76,17 +74,11 @@ def read_actions(file: File, facts: Facts) -> None:
 def _read_rows(table: Table, facts: Facts) -> None:
     file, days = table.file, days_of(table)
     if file.options.split_adjusted:
-        raise Refusal(
-            "--split-adjusted is for price files. A list of actions gives amounts as they were paid."
-        )
+        raise Refusal("--split-adjusted is for price files. A list of actions gives amounts as they were paid.")
     given = option(file, "instrument", parse_name)
-    names = filled_in(
-        table, "instrument", table.ids("instrument", "instrument" in table and not given), given
-    )
+    names = filled_in(table, "instrument", table.ids("instrument", "instrument" in table and not given), given)
     instruments = resolved(file, names, days)
-    others = [
-        None if name and is_no_value(name) and not file.knows(name) else name for name in table.ids("other")
-    ]
+    others = [None if name and is_no_value(name) and not file.knows(name) else name for name in table.ids("other")]
     amounts, prices = table.numbers("amount", "not negative"), table.numbers("price", "not negative")
     currencies, given_currency = (
         table.codes("currency", parse_currency),
@@ -111,9 +103,7 @@ def _read_rows(table: Table, facts: Facts) -> None:
         currency = currencies[row] or (given_currency if has_money else None)
         for field, numbers in (("amount", amounts), ("price", prices)):
             try:
-                currency = currency_of(
-                    numbers.units.get(row), currency, facts.instruments.get(instrument or "")
-                )
+                currency = currency_of(numbers.units.get(row), currency, facts.instruments.get(instrument or ""))
             except ValueError as fault:
                 table.complain(row, field, fault)
         if instrument and row not in table.faulty:

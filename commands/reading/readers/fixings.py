@@ -129,9 +129,7 @@ def _pairs_of_columns(header: Header, base: str | None, quote: str | None) -> di
                 ) from None
             pairs[at] = (base, quote)
     if any(one is None for one, _ in pairs.values()):
-        raise Refusal(
-            "the file does not say which currency buys these rates. Name it with --base, such as --base EUR."
-        )
+        raise Refusal("the file does not say which currency buys these rates. Name it with --base, such as --base EUR.")
     chosen = {at: pair for at, pair in pairs.items() if pair == (base or pair[0], quote or pair[1])}
     if not chosen or (not quote and len(chosen) < len(pairs)):
         raise Refusal("the header's currencies are not what --base and --quote say.", header.line)
@@ -147,9 +145,7 @@ def read_rates(file: File, facts: Facts) -> None:
         table.require("percent")
         names = table.ids("name", required="name" in table and not given)
         # The option may rename a file's only series.
-        names = (
-            [given] * len(table) if given and len(set(names)) == 1 else filled_in(table, "name", names, given)
-        )
+        names = [given] * len(table) if given and len(set(names)) == 1 else filled_in(table, "name", names, given)
     else:
         positions = _series_columns(header, "percent")
         if given and len(positions) > 1:
@@ -162,9 +158,7 @@ def read_rates(file: File, facts: Facts) -> None:
     percents: list[str] = []
     for column in columns:
         if isinstance(column, int) and _BASIS_POINTS.search(header.names[column]):
-            raise Refusal(
-                f'"{header.names[column]}" is in basis points; give the rate in per cent.', header.line
-            )
+            raise Refusal(f'"{header.names[column]}" is in basis points; give the rate in per cent.', header.line)
         values, units = table.numbers(column)
         for row in (row for row, unit in units.items() if unit != "%" and unit in table.cells(column)[row]):
             table.complain(row, column, "is an amount of money, not a percentage")
@@ -180,9 +174,7 @@ def _refuse_two_spellings(table: Table, names: list[str | None]) -> None:
     spellings: dict[str, str] = {}
     for name in filter(None, dict.fromkeys(names)):
         if (first := spellings.setdefault(folded(name).rstrip("."), name)) != name:
-            table.problem(
-                names.index(name) % len(table), f'"{name}" is also written "{first}". Spell it one way.'
-            )
+            table.problem(names.index(name) % len(table), f'"{name}" is also written "{first}". Spell it one way.')
 
 
 def _name_in(table: Table, column: int) -> str:

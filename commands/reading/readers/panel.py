@@ -28,15 +28,9 @@ ADJUSTED = Field(
     "numbers",
 )
 # Where a German file has both, Stücke counts shares and Volumen is money.
-VOLUME = Field(
-    "volume", "vol, px volume, number of shares, shares traded, stücke, stuecke, volumen", "numbers"
-)
-DIVIDEND = Field(
-    "dividend", "dividends, dividend amount, div cash, cash dividend, dividende, dividenden", "numbers"
-)
-SPLIT = Field(
-    "split", "stock splits, stock split, splits, split coefficient, split factor, split ratio, aktiensplit"
-)
+VOLUME = Field("volume", "vol, px volume, number of shares, shares traded, stücke, stuecke, volumen", "numbers")
+DIVIDEND = Field("dividend", "dividends, dividend amount, div cash, cash dividend, dividende, dividenden", "numbers")
+SPLIT = Field("split", "stock splits, stock split, splits, split coefficient, split factor, split ratio, aktiensplit")
 FIELDS = (DATE, INSTRUMENT, CLOSE, ADJUSTED, VOLUME, CURRENCY, DIVIDEND, SPLIT)
 _NO_CLOSES = Field("open", "high, low, bid, ask, change, eröffnung, erster, hoch, tief, ouverture, haut, bas")
 _ANY_VALUE = Field("level", VALUES)
@@ -107,9 +101,7 @@ class Panel:
         others = sorted(name for name in stated if (self.file.resolve(name) or name) != meant)
         # The option may put our id in the place of one that only the vendor uses.
         if others and (len(stated) > 1 or self.file.knows(others[0])):
-            raise Refusal(
-                f"the file is about {others[0]}, but --instrument says {given}. Leave the option out."
-            )
+            raise Refusal(f"the file is about {others[0]}, but --instrument says {given}. Leave the option out.")
         return [given] * len(names)
 
     def _id(self, name: str | None, given: str | None) -> str | None:
@@ -169,13 +161,8 @@ def _labelled(header: Header, fields: Sequence[Field]) -> list[Series]:
     series: dict[str, dict[str, int]] = {}
     for field in fields:
         for at in header.candidates.get(field.name, ()) if field.name != "date" else ():
-            if (
-                header.labels[at]
-                and series.setdefault(header.labels[at], {}).setdefault(field.name, at) != at
-            ):
-                raise Refusal(
-                    f"{header.labels[at]} has two columns for {field.name}. Remove one.", header.line
-                )
+            if header.labels[at] and series.setdefault(header.labels[at], {}).setdefault(field.name, at) != at:
+                raise Refusal(f"{header.labels[at]} has two columns for {field.name}. Remove one.", header.line)
     return list(series.items())
 
 

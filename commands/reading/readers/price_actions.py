@@ -22,9 +22,7 @@ def read_price_actions(file: File, facts: Facts, header: Header, date_field: Fie
     warn_of_dividend_adjustment(file, header, is_certain=False)
     closes = panel.numbers("close" if "close" in panel else "adjusted_close", "any").values
     amounts, units = panel.numbers("dividend", "not negative")
-    codes = [
-        code for column in panel.columns("currency") for code in panel.table.codes(column, parse_currency)
-    ]
+    codes = [code for column in panel.columns("currency") for code in panel.table.codes(column, parse_currency)]
     given = option(file, "currency", parse_currency)
     listed, recorded = listed_splits(panel), recorded_splits(facts)
     entries: defaultdict[str, list[tuple[date, int]]] = defaultdict(list)
@@ -48,9 +46,7 @@ def read_price_actions(file: File, facts: Facts, header: Header, date_field: Fie
             if not amounts[entry] or not Decimal(amounts[entry]):
                 continue
             try:
-                currency = currency_of(
-                    units.get(entry), codes[entry] or given, facts.instruments.get(instrument)
-                )
+                currency = currency_of(units.get(entry), codes[entry] or given, facts.instruments.get(instrument))
             except ValueError as fault:
                 panel.complain(entry, "dividend", fault)
                 continue
@@ -71,9 +67,7 @@ def currency_of(unit: str | None, stated: str | None, instrument: Instrument | N
     if stated or (instrument and instrument.currency in meanings):
         return stated
     if len(meanings) > 1 and instrument:
-        raise ValueError(
-            f"is not in the instrument's {instrument.currency}; name its currency with --currency"
-        )
+        raise ValueError(f"is not in the instrument's {instrument.currency}; name its currency with --currency")
     return meanings[0] if len(meanings) == 1 else None
 
 
@@ -103,8 +97,7 @@ def _per_share_held(file: File, instrument: str, day: date, amount: str, splits:
     factor = factor_back(splits, day)
     if factor != 1:
         file.warn(
-            f"the dividends of {instrument} are adjusted for splits, and the ledger is not. "
-            "They are multiplied back."
+            f"the dividends of {instrument} are adjusted for splits, and the ledger is not. They are multiplied back."
         )
     for split in splits:
         # On a split's own day vendors quote the dividend per new share, and the ledger pays it per old one.

@@ -35,9 +35,7 @@ _VENDOR_ROUNDING = 1e-5
 def read_prices(file: File, facts: Facts) -> None:
     header = header_of(file, FIELDS)
     has_close = "close" in header.candidates
-    panel = Panel(
-        file, header, [field for field in FIELDS if field.name != "adjusted_close" or not has_close]
-    )
+    panel = Panel(file, header, [field for field in FIELDS if field.name != "adjusted_close" or not has_close])
     field = "close" if "close" in panel else "adjusted_close"
     if field not in panel:
         raise header.lacks("close")
@@ -48,9 +46,7 @@ def read_prices(file: File, facts: Facts) -> None:
     if "volume" in panel:
         values, units = panel.numbers("volume", "not negative", multiples=True)
         for entry in units:
-            panel.complain(
-                entry, "volume", "is not a number of shares; leave the column out with --column volume="
-            )
+            panel.complain(entry, "volume", "is not a number of shares; leave the column out with --column volume=")
         volumes = _by_day(panel, values, "the volume of ")
     listed = listed_splits(panel)
     if listed or ("dividend" in panel and any(map(_is_entry, set(panel.cells("dividend"))))):
@@ -68,11 +64,7 @@ def warn_of_dividend_adjustment(file: File, header: Header, is_certain: bool) ->
     has = header.candidates
     if is_certain:
         file.warn("only adjusted closes are read. Any dividends that you record for them would count twice.")
-    elif (
-        "close" in has
-        and "adjusted_close" not in has
-        and (header.has_levels or {"dividend", "split"} <= has.keys())
-    ):
+    elif "close" in has and "adjusted_close" not in has and (header.has_levels or {"dividend", "split"} <= has.keys()):
         file.warn(
             "a download of this shape without Adj Close usually has closes that are adjusted for dividends, "
             "which would then count twice. With yfinance, set auto_adjust=False."
@@ -88,21 +80,15 @@ def _is_entry(text: str) -> bool:
 
 
 def _by_day(panel: Panel, values: list[str], prefix: str) -> Days:
-    groups = grouped(
-        panel.table, panel.days, panel.instruments, values, lambda day, name: f"{prefix}{name} on {day}"
-    )
+    groups = grouped(panel.table, panel.days, panel.instruments, values, lambda day, name: f"{prefix}{name} on {day}")
     return {group.key: group for group in groups}
 
 
-def _check_currencies(
-    panel: Panel, facts: Facts, field: str, values: list[str], units: dict[int, str]
-) -> None:
+def _check_currencies(panel: Panel, facts: Facts, field: str, values: list[str], units: dict[int, str]) -> None:
     stated = list(units.items())
     given = option(panel.file, "currency", parse_currency)
     if "currency" in panel:
-        codes = (
-            code for column in panel.columns("currency") for code in panel.table.codes(column, parse_currency)
-        )
+        codes = (code for column in panel.columns("currency") for code in panel.table.codes(column, parse_currency))
         stated += [(entry, code) for entry, code in enumerate(codes) if code and values[entry]]
     if given:
         stated += [(entry, given) for entry, value in enumerate(values) if value]
@@ -125,10 +111,7 @@ def _suit_to_splits(
     file, recorded, days = panel.file, recorded_splits(facts), sorted(closes)
     may_be_adjusted = file.options.split_adjusted or is_from_vendor(panel)
     if may_be_adjusted and adjusted_by_shape(panel) is None and file.options.split_adjusted is None:
-        file.note(
-            "closes of this shape may be adjusted for splits. Record a split before, not after, "
-            "importing them."
-        )
+        file.note("closes of this shape may be adjusted for splits. Record a split before, not after, importing them.")
     for instrument in sorted(listed.keys() | recorded.keys()):
         if not may_be_adjusted:
             if file.options.split_adjusted is None:
@@ -162,14 +145,10 @@ def _suit_to_splits(
 def _as_traded(facts: Facts, instrument: str, day: date, close: str) -> str:
     """The recorded close, if the two differ only by the vendor's rounding."""
     known = closes_in(facts).on(instrument, day)
-    return (
-        plain(known) if known and abs(float(known) / float(Decimal(close)) - 1) < _VENDOR_ROUNDING else close
-    )
+    return plain(known) if known and abs(float(known) / float(Decimal(close)) - 1) < _VENDOR_ROUNDING else close
 
 
-def _warn_if_unmoved(
-    file: File, instrument: str, closes: Days, days: list[date], splits: dict[date, Fraction]
-) -> None:
+def _warn_if_unmoved(file: File, instrument: str, closes: Days, days: list[date], splits: dict[date, Fraction]) -> None:
     for day, ratio in splits.items():
         if 0 < (at := bisect_left(days, day)) < len(days):
             before, after = (closes[each].get(instrument) for each in days[at - 1 : at + 1])

@@ -23,9 +23,7 @@ from ledger.facts import Alias, Instrument, Withholding
 from ledger.values import parse_country, parse_currency, parse_name
 from projections.facts import Facts
 
-_START = replace(
-    DATE, others=f"from, valid from, start, start date, since, gültig ab, ab, von, début, {DATE.others}"
-)
+_START = replace(DATE, others=f"from, valid from, start, start date, since, gültig ab, ab, von, début, {DATE.others}")
 _INSTRUMENT_FIELDS = (
     INSTRUMENT,
     # In a fund's holdings, Currency is the fund's own.
@@ -49,8 +47,7 @@ _WITHHOLDING_FIELDS = (
     COUNTRY,
     Field(
         "rate",
-        "tax rate, withholding, withholding tax, withholding rate, tax, steuersatz, quellensteuer, satz, "
-        "taux",
+        "tax rate, withholding, withholding tax, withholding rate, tax, steuersatz, quellensteuer, satz, taux",
         "numbers",
         is_small=True,
     ),
@@ -100,15 +97,11 @@ def read_aliases(file: File, facts: Facts) -> None:
     table = read_table(file, _ALIAS_FIELDS)
     table.require("alias")
     given = option(file, "instrument", parse_name)
-    names = filled_in(
-        table, "instrument", table.ids("instrument", "instrument" in table and not given), given
-    )
+    names = filled_in(table, "instrument", table.ids("instrument", "instrument" in table and not given), given)
     days = table.days("date")
     # An id means its own instrument here, even where an alias has taken it over.
     meant = resolved(file, [None if name in facts.instruments else name for name in names], days)
-    instruments = [
-        name if name in facts.instruments else each for name, each in zip(names, meant, strict=True)
-    ]
+    instruments = [name if name in facts.instruments else each for name, each in zip(names, meant, strict=True)]
     aliases, ends = table.ids("alias", required=True), table.days("until")
     table.faulty.update(row for row, instrument in enumerate(instruments) if not instrument)
     table.build_rows(Alias, {"alias": aliases, "instrument": instruments, "date": days, "until": ends})
@@ -158,9 +151,7 @@ def _country_codes() -> dict[str, str]:
     from holidays.registry import COUNTRIES
 
     codes = {key_of(name): names[1] for key, names in COUNTRIES.items() for name in (key, *names)}
-    return codes | {
-        key_of(name): code for code, names in _OTHER_COUNTRY_NAMES.items() for name in names.split(",")
-    }
+    return codes | {key_of(name): code for code, names in _OTHER_COUNTRY_NAMES.items() for name in names.split(",")}
 
 
 def _isin(text: str) -> str:

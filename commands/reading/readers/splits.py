@@ -94,9 +94,7 @@ def parse_split(text: str) -> Fraction | None:
 def listed_splits(panel: Panel) -> dict[str, dict[date, Listed]]:
     found: dict[str, dict[date, Listed]] = {}
     if "split" in panel:
-        ratios = (
-            ratio for column in panel.columns("split") for ratio in panel.table.parsed(column, parse_split)
-        )
+        ratios = (ratio for column in panel.columns("split") for ratio in panel.table.parsed(column, parse_split))
         for entry, ratio in enumerate(ratios):
             if ratio and (instrument := panel.instruments[entry]) and (day := panel.days[entry]):
                 first = found.setdefault(instrument, {}).setdefault(day, Listed(ratio, panel.line(entry)))
@@ -109,14 +107,8 @@ def recorded_splits(facts: Facts) -> dict[str, dict[date, Fraction]]:
     """Vendors adjust for stock dividends and capital reductions as they do for splits."""
     found: dict[str, dict[date, Fraction]] = {}
     for action in (event.fact for event in facts.standing(Action).values()):
-        if (
-            action.ratio
-            and not action.index
-            and action.action in ("split", "capital_reduction", "stock_dividend")
-        ):
-            ratio = Fraction(action.ratio.new) / Fraction(action.ratio.held) + (
-                action.action == "stock_dividend"
-            )
+        if action.ratio and not action.index and action.action in ("split", "capital_reduction", "stock_dividend"):
+            ratio = Fraction(action.ratio.new) / Fraction(action.ratio.held) + (action.action == "stock_dividend")
             by_day = found.setdefault(action.instrument, {})
             by_day[action.date] = by_day.get(action.date, Fraction(1)) * ratio
     return found
@@ -125,9 +117,7 @@ def recorded_splits(facts: Facts) -> dict[str, dict[date, Fraction]]:
 def is_from_vendor(panel: Panel) -> bool:
     """Whether the file has the columns of a download that may be adjusted."""
     header = panel.table.header
-    return header.has_levels or any(
-        field in header.candidates for field in ("adjusted_close", "split", "dividend")
-    )
+    return header.has_levels or any(field in header.candidates for field in ("adjusted_close", "split", "dividend"))
 
 
 def adjusted_by_shape(panel: Panel) -> bool | None:

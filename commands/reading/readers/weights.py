@@ -31,9 +31,7 @@ FIELDS = (
         "numbers",
         is_small=True,
     ),
-    Field(
-        "units", "index shares, shares, shares held, quantity, stücke, stückzahl, anzahl, quantité", "numbers"
-    ),
+    Field("units", "index shares, shares, shares held, quantity, stücke, stückzahl, anzahl, quantité", "numbers"),
     Field("received", "received at, eingang, reçu"),
     Field("lag"),
     INDEX,
@@ -65,9 +63,7 @@ def read_weights(file: File, facts: Facts) -> None:
         return  # A row is missing from some portfolio, whose sum would only be a second fault.
     for group in sorted((each for each in groups if each.key not in faulty), key=lambda each: each.key):
         day, index_id = group.key
-        targets: dict[str, object] = {
-            "units": {name: units for name, units in group.as_dict().items() if name in kept}
-        }
+        targets: dict[str, object] = {"units": {name: units for name, units in group.as_dict().items() if name in kept}}
         if group.key in weighted:
             targets = {"weights": _weights(table, group, kept)}
         terms = {
@@ -87,9 +83,7 @@ def _day_in_titles(table: Table) -> date | None:
             try:
                 day = Dates([text], table.file.options.dates).read(text)
             except (AmbiguousDates, ValueError):
-                raise Refusal(
-                    f'the date "{text}" is not clear. Give it with --date YYYY-MM-DD.', row.line
-                ) from None
+                raise Refusal(f'the date "{text}" is not clear. Give it with --date YYYY-MM-DD.', row.line) from None
             table.file.note(f"the date {day} is taken from this title.", row.line)
             return day
     return None
@@ -105,9 +99,7 @@ def _targets(table: Table, keys: Sequence[Key | None]) -> tuple[list[str], set[K
     values = []
     for row, key in enumerate(keys):
         field, value, sign = (
-            ("weight", weights[row], signs.get(row))
-            if key in weighted
-            else ("units", units[row], unit_signs.get(row))
+            ("weight", weights[row], signs.get(row)) if key in weighted else ("units", units[row], unit_signs.get(row))
         )
         if is_no_value(table.cells(field)[row]):
             table.problem(row, f"{field} is missing. Write 0, or remove the row.")
@@ -132,10 +124,7 @@ def _weights(table: Table, group: Group[Key, str], kept: set[str | None]) -> dic
         f"the unknown instruments weigh {left_out} on {group.key[0]}. The others are scaled up to fill that."
     )
     scale = EXACT.divide(whole, rest)
-    return {
-        name: EXACT.quantize(EXACT.multiply(weight, scale), _SCALED_PLACES)
-        for name, weight in weights.items()
-    }
+    return {name: EXACT.quantize(EXACT.multiply(weight, scale), _SCALED_PLACES) for name, weight in weights.items()}
 
 
 def _moments(table: Table, days: Sequence[date | None]) -> list[datetime | None]:
@@ -161,7 +150,5 @@ def _one_for_each(
     first: dict[Key, int] = {}
     for row, (key, value) in enumerate(zip(keys, values, strict=True)):
         if key and value is not None and values[first.setdefault(key, row)] != value:
-            table.complain(
-                row, field, f"differs from line {table.lines[first[key]]}, which has the same date"
-            )
+            table.complain(row, field, f"differs from line {table.lines[first[key]]}, which has the same date")
     return {key: values[row] for key, row in first.items()}

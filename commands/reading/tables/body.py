@@ -62,9 +62,7 @@ def _raggedness(row: Row, named: int) -> str:
     count = f"{len(row.cells)} cell{'s' * (len(row.cells) > 1)}"
     if len(row.cells) < named:
         return f'the row "{start}" has {count}, but the header has {named}. Is it cut short?'
-    return (
-        f'the row "{start}" has {count}, but the header names {named}. Quote a cell that holds the separator.'
-    )
+    return f'the row "{start}" has {count}, but the header names {named}. Quote a cell that holds the separator.'
 
 
 def _cut_footer(body: Body, odd: list[Row], is_name: Callable[[str], bool]) -> None:

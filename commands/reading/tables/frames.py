@@ -8,7 +8,7 @@ from hashlib import sha256
 from numbers import Real
 from typing import Any
 
-from commands.reading.tables.rows import Exact, Refusal, Sheet, sheet_of
+from commands.reading.tables.rows import Block, Exact, Refusal, Row, Sheet, sheet_of
 
 
 def frame_sheet(frame: Any) -> tuple[Sheet, str]:
@@ -36,7 +36,14 @@ def frame_sheet(frame: Any) -> tuple[Sheet, str]:
     digest = sha256()
     for cells in (*headers, *columns):
         digest.update("\x1f".join(cells).encode(errors="replace") + b"\x1e")
-    return sheet_of("a DataFrame", rows, expects_point=True), digest.hexdigest()
+    sheet = sheet_of("a DataFrame", rows, expects_point=True)
+
+    def body(after: int, width: int) -> Iterator[Row | Block]:
+        if (after, width) != (len(headers), len(columns)):
+            return sheet.body(after, width)
+        return iter([Block(range(after + 1, after + 1 + len(frame)), columns)])
+
+    return sheet._replace(body=body), digest.hexdigest()
 
 
 def _texts(column: Any) -> list[str]:

@@ -86,9 +86,7 @@ class Header:
         return [column for column in range(len(self.names)) if column not in taken]
 
 
-def find_header(
-    parts: Mapping[str, Sequence[Sheet]], fields: Sequence[Field], mapped: Mapping[str, str]
-) -> Header:
+def find_header(parts: Mapping[str, Sequence[Sheet]], fields: Sequence[Field], mapped: Mapping[str, str]) -> Header:
     known = [field.name for field in fields]
     if unknown := [field for field in mapped if field not in known]:
         raise Refusal(f'--column has no field "{unknown[0]}" here. The fields are {listed(known, 20)}.')
@@ -128,18 +126,14 @@ def _choices(
             over_dates = bool(below) and looks_like_date(below[0])
             has_date = "date" in found or (over_dates and key_of(row.cells[0]) in _UNNAMED)
             score = len(found.keys() | ({"date"} if has_date else set()))
-            choices.append(
-                ((score, has_date, over_dates and not score, len(row.filled), -row.line), sheet, at)
-            )
+            choices.append(((score, has_date, over_dates and not score, len(row.filled), -row.line), sheet, at))
         # A header further down would belong to a second table, and hide the first.
         if dated_rows and choices and max(choice[0] for choice in choices)[1]:
             break
     return choices
 
 
-def _candidates(
-    names: Sequence[str], fields: Sequence[Field], mapped: Mapping[str, str]
-) -> dict[str, list[int]]:
+def _candidates(names: Sequence[str], fields: Sequence[Field], mapped: Mapping[str, str]) -> dict[str, list[int]]:
     keys = [key_of(name) if len(name) < 100 else "" for name in names]
     found = {}
     for field, wanted in mapped.items():
@@ -191,17 +185,11 @@ def _header_at(sheet: Sheet, at: int, fields: Sequence[Field], mapped: Mapping[s
     return Header(sheet, *lines, bool(levels), names, labels, units, head[:first], width, candidates)
 
 
-def _units_in(
-    cells: Sequence[str], candidates: Mapping[str, list[int]], fields: Sequence[Field]
-) -> dict[int, str]:
+def _units_in(cells: Sequence[str], candidates: Mapping[str, list[int]], fields: Sequence[Field]) -> dict[int, str]:
     """The units, if the row has nothing else and has them only above numbers."""
     units = {at: cell.strip("()[]") for at, cell in enumerate(cells) if not is_no_value(cell)}
     others = {at for field in fields if field.holds != "numbers" for at in candidates.get(field.name, ())}
-    return (
-        units
-        if not others & units.keys() and all(re.fullmatch(UNIT, each) for each in units.values())
-        else {}
-    )
+    return units if not others & units.keys() and all(re.fullmatch(UNIT, each) for each in units.values()) else {}
 
 
 def _levels_around(head: list[Row], at: int, fields: Sequence[Field]) -> tuple[int, int] | None:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from decimal import Context, Decimal
 from typing import Literal, NamedTuple
 
@@ -93,10 +93,14 @@ def looks_like_number(text: str) -> bool:
     return _undressed(text) is not None
 
 
-def are_plain(texts: Sequence[str], bound: Bound) -> bool:
-    """Whether `parse_amount` would give back every filled cell as it is, under a decimal point."""
+def parse_in_bulk(texts: list[str], mark: DecimalMark, bound: Bound) -> list[str] | None:
+    """What `parse_amount` gives, if every filled cell is only figures and a decimal mark."""
     lines = "\n".join(texts) + "\n"
-    return lines.count("\n") == len(texts) and bool(_PLAIN_LINES[bound == "positive"].fullmatch(lines))
+    if mark == "comma":
+        lines = "" if "." in lines else lines.replace(",", ".")
+    if lines.count("\n") != len(texts) or not _PLAIN_LINES[bound == "positive"].fullmatch(lines):
+        return None
+    return texts if mark == "point" else lines.split("\n")[:-1]
 
 
 def _undressed(text: str) -> re.Match[str] | None:

@@ -115,9 +115,7 @@ def _parts_of(data: bytes, options: ReadOptions) -> dict[str, Part]:
 
 def _member(archive: zipfile.ZipFile, wanted: str | None) -> str:
     names = [
-        name
-        for name in archive.namelist()
-        if not name.endswith("/") and not PurePosixPath(name).name.startswith(".")
+        name for name in archive.namelist() if not name.endswith("/") and not PurePosixPath(name).name.startswith(".")
     ]
     chosen = [name for name in names if wanted in (name, PurePosixPath(name).name)]
     tables = chosen or [name for name in names if name.lower().endswith(_TABLE_SUFFIXES)] or names

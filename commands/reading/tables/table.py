@@ -16,10 +16,10 @@ from commands.reading.tables.headers import Field, Header, find_header, key_of
 from commands.reading.tables.numbers import (
     AmbiguousNumbers,
     Bound,
-    are_plain,
     evident_mark,
     is_no_value,
     parse_amount,
+    parse_in_bulk,
 )
 from commands.reading.tables.rows import Refusal
 from commands.reading.tables.text import looks_western
@@ -48,9 +48,7 @@ def read_table(file: File, fields: Sequence[Field], header: Header | None = None
     """The table with one column for each field that the file has."""
     header = header or header_of(file, fields)
     present = [field for field in fields if field.name in header.candidates]
-    absent = [
-        field.name for field in fields if field not in present and field.name not in file.options.columns
-    ]
+    absent = [field.name for field in fields if field not in present and field.name not in file.options.columns]
     for column in header.others(*header.candidates):
         if near := get_close_matches(key_of(header.names[column]), absent, n=1, cutoff=0.85):
             name = header.names[column]
@@ -78,7 +76,8 @@ class Table:
             (file.warn if follows_data else file.note)(f'"{text}" is left out as a footer.', row.line)
         if not self.lines and not body.faults:
             raise Refusal("there are no rows below the header.", header.line)
-        file.note(f"{header.sheet.description}; header on line {header.line}; {len(self):,} rows.")
+        rows = f"{len(self):,} row{'s' * (len(self) != 1)}"
+        file.note(f"{header.sheet.description}; header on line {header.line}; {rows}.")
         by_field: dict[str, list[str]] = {}
         for at, field in fields.items():
             by_field.setdefault(field.name, []).append(f'"{header.names[at]}"')
@@ -122,9 +121,7 @@ class Table:
             return field
         return f"{header.labels[column] if header.has_levels else header.names[column]}: {field}"
 
-    def parsed(
-        self, column: Column, parse: Callable[[str], T | None], required: bool = False
-    ) -> list[T | None]:
+    def parsed(self, column: Column, parse: Callable[[str], T | None], required: bool = False) -> list[T | None]:
         """Parses each distinct text once. `parse` raises ValueError, and never sees an empty cell."""
         cells = self.cells(column)
         values: dict[str, T | None] = dict.fromkeys(self._texts(column))
@@ -179,21 +176,22 @@ class Table:
 
     def numbers(self, column: Column, bound: Bound = "any", multiples: bool = False) -> Numbers:
         cells, position, mark = self.cells(column), self.position(column), self._mark
-        values, units = list(cells), {}
+        values: list[str] = []
+        units = {}
         for start in range(0, len(cells), _RUN):
             run = cells[start : start + _RUN]
-            if mark == "point" and are_plain(run, bound):
+            if plain := parse_in_bulk(run, mark, bound):
+                values += plain
                 continue
+            values += [""] * len(run)
             for row, text in enumerate(run, start):
                 try:
-                    values[row], unit = (
-                        ("", None) if is_no_value(text) else parse_amount(text, mark, bound, multiples)
-                    )
+                    if not is_no_value(text):
+                        values[row], unit = parse_amount(text, mark, bound, multiples)
+                        if unit:
+                            units[row] = unit
                 except ValueError as fault:
-                    values[row], unit = "", None
                     self.complain(row, column, fault)
-                if unit:
-                    units[row] = unit
         if position is not None and (unit := self.header.unit(position, self.file.knows)):
             units = {row: unit for row, value in enumerate(values) if value} | units
         return Numbers(values, units)
@@ -205,9 +203,7 @@ class Table:
                 self.file.build(kind, {field: values[row] for field, values in columns.items()}, line)
 
     def _holding(self, what: str) -> Iterable[str]:
-        return chain.from_iterable(
-            self._texts(at) for at, field in self._fields.items() if field.holds == what
-        )
+        return chain.from_iterable(self._texts(at) for at, field in self._fields.items() if field.holds == what)
 
     def _line_with(self, text: str) -> int:
         return min(self.lines[cells.index(text)] for cells in self._cells.values() if text in cells)

@@ -37,9 +37,7 @@ def text_sheets(data: bytes, options: ReadOptions) -> list[Sheet]:
     if _OTHER_FORMAT.match(text) and not text[:20].upper().startswith(("<TICKER>", "<DATE>")):
         raise Refusal("this is HTML, XML or JSON, not a table. Fetch the table as CSV or xlsx.")
     if (at := text.find("\0")) >= 0:
-        raise Refusal(
-            "there is a NUL character: the file is damaged, or is not text.", text.count("\n", 0, at) + 1
-        )
+        raise Refusal("there is a NUL character: the file is damaged, or is not text.", text.count("\n", 0, at) + 1)
     text = text if text.endswith("\n") else text + "\n"
     return [
         Sheet(
@@ -63,14 +61,14 @@ def _decoded(data: bytes, wanted: str | None) -> tuple[str, str, bool]:
     encoding = marked or wanted or _unmarked_utf16(data[:200])
     try:
         return data.decode(encoding or "utf-8"), encoding or "utf-8", False
-    except LookupError:
-        raise Refusal(f'--encoding "{wanted}" is unknown. Use a name such as cp1252 or utf-16.') from None
     except UnicodeError as error:
         if not encoding:
             return data.decode("cp1252", "replace"), "cp1252", True
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         remedy = "The file is damaged." if marked else "Name the right one with --encoding."
         raise Refusal(f"the text is not in the encoding {encoding}. {remedy}", line) from None
+    except (LookupError, ValueError):
+        raise Refusal(f'--encoding "{wanted}" is unknown. Use a name such as cp1252 or utf-16.') from None
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

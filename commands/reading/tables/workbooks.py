@@ -16,9 +16,7 @@ from ledger.errors import listed
 from ledger.values import as_percent
 
 MOST_CELLS = 20_000_000
-_CELL = re.compile(
-    rb"<(?:\w+:)?c\s([^>]*)>(?:<(?:\w+:)?f\b[^>]*>(?:[^<]*</(?:\w+:)?f>)?)?(?:<(?:\w+:)?v>([^<]*))?"
-)
+_CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*)>(?:<(?:\w+:)?f\b[^>]*>(?:[^<]*</(?:\w+:)?f>)?)?(?:<(?:\w+:)?v>([^<]*))?")
 _ADDRESS = re.compile(rb"""\br=["']([A-Za-z]+)(\d+)["']""")
 _STYLE = re.compile(rb"""\bs=["'](\d+)["']""")
 _LITERAL = re.compile(r'"[^"]*"|\\.')
@@ -97,13 +95,10 @@ def _survey(xml: bytes, percent_styles: set[int]) -> tuple[set[Place], dict[Plac
     return percents, errors
 
 
-def _as_text(
-    values: Sequence[Sequence[object]], percents: set[Place], errors: dict[Place, str]
-) -> Iterator[list[str]]:
+def _as_text(values: Sequence[Sequence[object]], percents: set[Place], errors: dict[Place, str]) -> Iterator[list[str]]:
     for row, cells in enumerate(values):
         yield [
-            errors.get((row, column)) or _text(value, (row, column) in percents)
-            for column, value in enumerate(cells)
+            errors.get((row, column)) or _text(value, (row, column) in percents) for column, value in enumerate(cells)
         ]
 
 
