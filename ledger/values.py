@@ -1,9 +1,10 @@
 """The value types that facts and rulebooks are made of, each strict about how it is written."""
 
 import re
+from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Context, Decimal
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainSerializer, PlainValidator
 
@@ -30,6 +31,19 @@ def plain(number: Decimal) -> str:
 
 def as_percent(share: Decimal) -> str:
     return plain(share.scaleb(2, _WIDE).normalize(_WIDE)) + "%"
+
+
+def flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Every value under its dotted key. Overlays are numbered from 0."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        if isinstance(value, list) and value and isinstance(value[0], Mapping):
+            value = dict(enumerate(value))
+        if isinstance(value, Mapping):
+            flat |= flattened(value, f"{prefix}{key}.")
+        elif value != []:
+            flat[f"{prefix}{key}"] = value
+    return flat
 
 
 def parse_number(value: object) -> Decimal:

@@ -63,6 +63,12 @@ class Facts:
         events = self.log.events(Review, self.position)
         return {target: event for event in events for target in event.fact.targets}
 
+    @cached_property
+    def waiting(self) -> list[Event[Fact]]:
+        """The proposals that nobody has approved or rejected yet."""
+        proposed = self.log.proposals(self.position) if self.settings.four_eyes else []
+        return [event for event in proposed if event.position not in self.reviews]
+
     def counts_from(self, event: Event[Fact]) -> int | None:
         """An event's own position, or under four eyes that of its approval. None while it does not count."""
         if event.position in self.ignored:
@@ -102,14 +108,11 @@ class Facts:
 
     def of_index(self, kind: type[F], index: str | None) -> list[Event[F]]:
         """The standing facts of one index; with None, those that belong to no index."""
+        return self.derived(("by scope", kind), lambda: _by_scope(self.standing(kind).values())).get(index, [])
 
-        def by_scope() -> dict[str | None, list[Event[F]]]:
-            groups: dict[str | None, list[Event[F]]] = {}
-            for event in self.standing(kind).values():
-                groups.setdefault(event.fact.scope, []).append(event)
-            return groups
-
-        return self.derived(("by scope", kind), by_scope).get(index, [])
+    def ever_of_index(self, kind: type[F], index: str) -> list[Event[F]]:
+        """Also those that were replaced or voided since."""
+        return self.derived(("ever by scope", kind), lambda: _by_scope(self.counting(kind))).get(index, [])
 
     def versions(self, kind: type[Fact], key: Key) -> list[Version]:
         """What stood for a key, step by step."""
@@ -145,9 +148,7 @@ class Facts:
     def layers(self, kind: type[B], key: Key) -> list[Event[B]]:
         """The events that hold parts of one key, oldest first."""
         if issubclass(kind, DailyFigures) and isinstance(day := key[0], date):
-            return self._in_order(
-                [self.log.event(position) for position in self.days_with(kind).get(day, ())]
-            )
+            return self._in_order([self.log.event(position) for position in self.days_with(kind).get(day, ())])
         return self._by_key(kind).get(key, [])
 
     def merged(self, kind: type[B], key: Key) -> B | None:
@@ -186,10 +187,13 @@ class Facts:
         if index in self.rulebooks:
             return self.rulebooks[index]
         if not self.rulebooks:
-            raise InputError(
-                f'There is no index "{index}", nor any other yet.\n  Add one: indexledger index add'
-            )
+            raise InputError(f'There is no index "{index}", nor any other yet.\n  Add one: indexledger index add')
         hint = did_you_mean(index, self.rulebooks)
-        raise InputError(
-            f'There is no index "{index}". The ledger has {listed(sorted(self.rulebooks))}.{hint}'
-        )
+        raise InputError(f'There is no index "{index}". The ledger has {listed(sorted(self.rulebooks))}.{hint}')
+
+
+def _by_scope(events: Iterable[Event[F]]) -> dict[str | None, list[Event[F]]]:
+    groups: dict[str | None, list[Event[F]]] = {}
+    for event in events:
+        groups.setdefault(event.fact.scope, []).append(event)
+    return groups

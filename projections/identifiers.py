@@ -12,11 +12,7 @@ def isin_of(instrument: Instrument) -> str | None:
         return instrument.isin
     from stdnum import isin
 
-    return (
-        instrument.instrument
-        if instrument.instrument.isupper() and isin.is_valid(instrument.instrument)
-        else None
-    )
+    return instrument.instrument if instrument.instrument.isupper() and isin.is_valid(instrument.instrument) else None
 
 
 class Identifiers:

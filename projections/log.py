@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from typing import Any, TypeVar
 
@@ -35,14 +35,17 @@ class Log:
             self._records.append(record)
             self._positions[record.topic].append(record.position)
 
-    def followed_by(self, records: Iterable[Record], after: int) -> "Log":
-        """A log that goes on differently after a position, to see what events would do."""
+    def followed_by(self, events: Sequence[tuple[Event[Any], Record]], after: int) -> "Log":
+        """A log that goes on with these events after a position, to see what they would do."""
         trial = Log(fetch=self._fetch)
         trial._records = self._records[:after]
         trial._events = {position: event for position, event in self._events.items() if position <= after}
         for topic, positions in self._positions.items():
             trial._positions[topic] = positions[: bisect_right(positions, after)]
-        trial.extend(records)
+        for event, record in events:
+            trial._records.append(record)
+            trial._positions[record.topic].append(record.position)
+            trial._events[record.position] = event
         return trial
 
     def __len__(self) -> int:
@@ -74,6 +77,12 @@ class Log:
 
     def events(self, kind: type[F], until: int) -> list[Event[F]]:
         return [self.event(position) for position in self.positions(kind, until)]
+
+    def proposals(self, until: int) -> list[Event[Fact]]:
+        candidates = (
+            record.position for record in self._records[:until] if b',"proposal":' in record.state or not record.state
+        )
+        return [event for event in map(self.event, candidates) if event.proposal]
 
     def positions_by_day(self, kind: type[DailyFigures], until: int) -> dict[date, list[int]]:
         """Finds each event's date in its bytes, so that ten years of closes need not be decoded for one day."""

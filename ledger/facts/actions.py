@@ -92,11 +92,7 @@ class Action(Fact):
             return None if self.amount else "a dividend's amount must be above 0"
         if self.other == self.instrument:
             return f"other must be another instrument than {self.instrument}"
-        if (
-            self.action in ("buyback", "capital_reduction")
-            and self.ratio
-            and self.ratio.new >= self.ratio.held
-        ):
+        if self.action in ("buyback", "capital_reduction") and self.ratio and self.ratio.new >= self.ratio.held:
             return f"the ratio NEW:HELD of {self.label} must be below 1, such as 1:10"
         if self.other is None and (self.treatment == "replacement" or (self.leaves and self.ratio)):
             return f"{self.label} on these terms needs other, the instrument that is received"
@@ -137,9 +133,7 @@ class Action(Fact):
 
     @property
     def subject(self) -> str:
-        return f"{self.label} of {self.instrument} on {self.date}" + (
-            f" in {self.index}" if self.index else ""
-        )
+        return f"{self.label} of {self.instrument} on {self.date}" + (f" in {self.index}" if self.index else "")
 
     @property
     def statement(self) -> str:
@@ -278,9 +272,7 @@ class SidePocket(Fact):
 
     @property
     def statement(self) -> str:
-        return (
-            f"split from {self.instrument} on {self.date} at NAVs {self.parent_nav:f} and {self.side_nav:f}"
-        )
+        return f"split from {self.instrument} on {self.date} at NAVs {self.parent_nav:f} and {self.side_nav:f}"
 
 
 class SidePocketTransaction(Fact):

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import ClassVar, Self
 
-from ledger.values import Frozen
+from ledger.values import Frozen, flattened
 
 Key = tuple[Hashable, ...]
 
@@ -52,6 +52,20 @@ class Fact(Frozen):
     def needs_reason(self) -> bool:
         return self.is_judgement
 
+    @property
+    def in_full(self) -> str:
+        """The statement with nothing left out."""
+        return self.statement
+
+    def contrasted_with(self, standing: Self) -> tuple[str, str]:
+        """What each of two conflicting facts says, as far as they differ."""
+        if self.statement != standing.statement:
+            return self.statement, standing.statement
+        new, old = (flattened(each.model_dump(mode="json", exclude_none=True)) for each in (self, standing))
+        keys = [key for key in new | old if new.get(key) != old.get(key)][:3]
+        said = (", ".join(f"{key}={values.get(key, 'none')}" for key in keys) for values in (new, old))
+        return next(said), next(said)
+
     def repeats(self, standing: Self) -> bool:
         return self == standing
 
@@ -75,6 +89,13 @@ class Batch(Fact):
 
     def subject_of(self, part: str) -> str:
         raise NotImplementedError
+
+    def __len__(self) -> int:
+        return len(self.parts())
+
+    @property
+    def in_full(self) -> str:
+        return ", ".join(f"{name}={value}" for name, value in self.parts().items())
 
     def only(self, names: Iterable[str]) -> Self:
         parts = self.parts()

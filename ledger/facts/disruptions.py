@@ -43,7 +43,6 @@ DisruptionKind = Literal[MarketEvent, FundEvent]
 class _AboutDisruption(Fact):
     """A disruption is known by its instrument (none: all of them) and its first day."""
 
-    is_judgement: ClassVar[bool] = True
     instrument: Name | None = None
     date: Day
 
@@ -96,6 +95,7 @@ class Ruling(_AboutDisruption):
     """The administrator confirms a fund event, perhaps with another first day, or dismisses it."""
 
     topic: ClassVar[str] = "ruling.v1"
+    is_judgement: ClassVar[bool] = True
     confirmed: bool
     occurred: Day | None = None
 

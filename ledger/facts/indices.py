@@ -116,8 +116,15 @@ class Recommendation(Fact):
 
     @property
     def statement(self) -> str:
+        return listed(self._pairs(), 4)
+
+    @property
+    def in_full(self) -> str:
+        return ", ".join(self._pairs())
+
+    def _pairs(self) -> list[str]:
         targets, show = (self.weights, as_percent) if self.weights else (self.units or {}, plain)
-        return listed((f"{instrument}={show(target)}" for instrument, target in targets.items()), 4)
+        return [f"{instrument}={show(target)}" for instrument, target in sorted(targets.items())]
 
     def repeats(self, standing: Self) -> bool:
         return self.model_copy(update={"selected_at": standing.selected_at}) == standing

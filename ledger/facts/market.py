@@ -51,7 +51,10 @@ class DailyFigures(Batch):
 
     @property
     def instruments_named(self) -> Collection[str]:
-        return columns_of(self.instruments).keys()
+        return columns_of(self.instruments)
+
+    def __len__(self) -> int:
+        return self.values.count(",") + 1 if self.values else 0
 
     def parts(self) -> Mapping[str, str]:
         return dict(zip(columns_of(self.instruments), self.values.split(","), strict=True))

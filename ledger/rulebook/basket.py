@@ -22,9 +22,7 @@ def check_weights(weights: Mapping[str, Decimal]) -> Mapping[str, Decimal]:
     with localcontext(Context(prec=100)):
         total = sum(weights.values(), Decimal(0))
         if abs(total - 1) > WEIGHT_TOLERANCE:
-            raise ValueError(
-                f"the weights sum to {as_percent(total)}; they must be within 0.1 points of 100%"
-            )
+            raise ValueError(f"the weights sum to {as_percent(total)}; they must be within 0.1 points of 100%")
     return weights
 
 

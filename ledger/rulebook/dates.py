@@ -60,9 +60,7 @@ class DateRule(Frozen):
     months: tuple[Annotated[Count, Field(ge=1, le=12)], ...] | None = None
     day: Annotated[Count, Field(ge=1, le=31)] | None = None
     nth: Annotated[int, Field(ge=-23, le=23, strict=True)] | None = None
-    of: Literal["business day", "weekday", "monday", "tuesday", "wednesday", "thursday", "friday"] = (
-        "business day"
-    )
+    of: Literal["business day", "weekday", "monday", "tuesday", "wednesday", "thursday", "friday"] = "business day"
     roll: Literal["following", "preceding", "modified_following"] = "following"
     calendar: Calendar | None = None
 

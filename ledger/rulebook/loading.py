@@ -16,9 +16,7 @@ _SHIPPED = files("ledger.rulebook") / "shipped"
 
 
 def shipped_names() -> list[str]:
-    return sorted(
-        file.name.removesuffix(".toml") for file in _SHIPPED.iterdir() if file.name.endswith(".toml")
-    )
+    return sorted(file.name.removesuffix(".toml") for file in _SHIPPED.iterdir() if file.name.endswith(".toml"))
 
 
 def shipped_toml(name: str) -> bytes:
@@ -72,19 +70,6 @@ def as_json(changes: Mapping[str, Any]) -> dict[str, Any]:
     """Dates and decimals become text, which the rulebook reads back to the same values."""
     result: dict[str, Any] = json.loads(json.dumps(changes, default=str))
     return result
-
-
-def flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Every value under its dotted key. Overlays are numbered from 0."""
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        if isinstance(value, list) and value and isinstance(value[0], Mapping):
-            value = dict(enumerate(value))
-        if isinstance(value, Mapping):
-            flat |= flattened(value, f"{prefix}{key}.")
-        elif value != []:
-            flat[f"{prefix}{key}"] = value
-    return flat
 
 
 def _set(table: dict[str, Any], key: str, value: Any) -> None:

@@ -105,9 +105,7 @@ class Rulebook(Frozen):
     @property
     def variant_names(self) -> tuple[str, ...]:
         """The default comes first. An index without variants has one, named after the index."""
-        return tuple(
-            sorted(self.variants or [self.id], key=lambda name: (name != self.default_variant, name))
-        )
+        return tuple(sorted(self.variants or [self.id], key=lambda name: (name != self.default_variant, name)))
 
     def variant_named(self, name: str | None) -> str:
         names = self.variant_names

@@ -113,9 +113,7 @@ class SQLiteStore(Store):
 
 def _refusal(name: str, error: Exception) -> StoreError:
     remedies = [remedy for sign, remedy in _REMEDIES.items() if sign in str(error).lower()]
-    remedy = (
-        remedies[0] if remedies else "The file may be damaged: restore it from a backup or an audit pack."
-    )
+    remedy = remedies[0] if remedies else "The file may be damaged: restore it from a backup or an audit pack."
     return StoreError(f"{name}: {error}.\n  {remedy}")
 
 
@@ -143,9 +141,7 @@ def _check_is_ledger(path: Path) -> None:
             (application,) = connection.execute("PRAGMA application_id").fetchone()
             (found_format,) = connection.execute("PRAGMA user_version").fetchone()
             # A dump in SQL keeps the guards but drops the pragmas.
-            guard = connection.execute(
-                "SELECT 1 FROM sqlite_master WHERE name = 'only_at_the_end'"
-            ).fetchone()
+            guard = connection.execute("SELECT 1 FROM sqlite_master WHERE name = 'only_at_the_end'").fetchone()
     except sqlite3.Error as error:
         raise (stranger if "not a database" in str(error) else _refusal(str(path), error)) from error
     if application != _APPLICATION_ID and not guard:

@@ -1,0 +1,44 @@
+"""init, demo and void."""
+
+from typing import Annotated
+
+import typer
+
+from commands.cli.options import AsFormat, DryRun, Format, Reason, command, open_desk
+from commands.cli.output import print_receipt
+
+app = typer.Typer()
+
+
+@command(app, "--ledger indices.db init")
+def init(
+    context: typer.Context,
+    four_eyes: Annotated[
+        bool, typer.Option("--four-eyes", help="Corrections, amendments and overrides need a second actor's approval.")
+    ] = False,
+    reason: Reason = None,
+    dry_run: DryRun = False,
+) -> None:
+    """Create an empty ledger."""
+    from commands.writing import creating
+
+    with open_desk(context, appends=True) as desk:
+        print_receipt(creating.init(desk, four_eyes, reason, dry_run))
+
+
+@command(app, 'void 42 --reason "wrong stock"')
+def void(
+    context: typer.Context,
+    position: Annotated[int, typer.Argument(metavar="POSITION", help="The event to withdraw.")],
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="PART", help="One instrument, currency or date of a batch.")
+    ] = None,
+    reason: Reason = None,
+    dry_run: DryRun = False,
+    form: AsFormat = Format.table,
+) -> None:
+    """Withdraw an event. What it had replaced stands again."""
+    from commands.writing import recording
+
+    with open_desk(context, appends=True) as desk:
+        print_receipt(recording.void(desk, position, reason, only or (), dry_run), form)

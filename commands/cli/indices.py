@@ -1,0 +1,53 @@
+"""index add, list, show, amend and terminate."""
+
+from typing import Annotated
+
+import typer
+
+from commands.cli.options import AsFormat, DryRun, Format, Index, KnownAt, Reason, Settings, command, group, open_desk
+from commands.cli.output import print_receipt, print_table
+
+app = group("Add, list, show, amend and terminate indices.", "index add venn")
+
+
+@command(app, "index add finvex --set start_date=2019-01-03 --set start_level=1000")
+def add(
+    context: typer.Context,
+    rulebook: Annotated[
+        str, typer.Argument(metavar="NAME|FILE", help="A TOML file, or venn, ensemble, finvex, h2o or ai8.")
+    ],
+    settings: Settings = None,
+    correct: Annotated[bool, typer.Option("--correct", help="Replace a rulebook that has published nothing.")] = False,
+    reason: Reason = None,
+    dry_run: DryRun = False,
+) -> None:
+    """Add an index, with the calendars and instruments that its rulebook names."""
+    from commands.writing.indices import add_index
+    from ledger.rulebook.loading import parse_settings
+
+    with open_desk(context, appends=True) as desk:
+        print_receipt(add_index(desk, rulebook, parse_settings(settings or ()), correct, reason, dry_run))
+
+
+@command(app, "index list", "list")
+def list_(context: typer.Context, known_at: KnownAt = None, form: AsFormat = Format.table) -> None:
+    """List the ledger's indices."""
+    from commands.querying.indices import list_indices
+
+    with open_desk(context) as desk:
+        print_table(list_indices(desk, known_at), form)
+
+
+@command(app, "index show FINVEX --on 2020-01-02")
+def show(
+    context: typer.Context,
+    index: Index,
+    on: Annotated[str | None, typer.Option(metavar="DATE", help="By default, the day of the last close.")] = None,
+    known_at: KnownAt = None,
+    form: AsFormat = Format.table,
+) -> None:
+    """Show the rulebook in force, the recommendations, and the coming selection, fixing and rebalancing days."""
+    from commands.querying.indices import show_index
+
+    with open_desk(context) as desk:
+        print_table(show_index(desk, index, on, known_at), form)

@@ -1,0 +1,111 @@
+"""The `indexledger` command."""
+
+import io
+import os
+import shlex
+import sys
+from collections.abc import Sequence
+from functools import cache
+from typing import Annotated
+
+import typer
+
+from commands.cli import basics, imports, indices, queries, record
+from commands.cli.options import DEFAULT_LEDGER, Invocation, group
+from commands.cli.output import tell
+from ledger.errors import IndexLedgerError
+from ledger.version import VERSION
+
+_MOST_PROBLEMS = 2000
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+
+app = group("An event-sourced calculation ledger for financial indices.", "demo")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"indexledger {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _global_options(
+    context: typer.Context,
+    ledger: Annotated[
+        str | None,
+        typer.Option(envvar="INDEXLEDGER_LEDGER", metavar="PATH|URL", help="The ledger.", show_default=DEFAULT_LEDGER),
+    ] = None,
+    actor: Annotated[
+        str | None,
+        typer.Option(envvar="INDEXLEDGER_ACTOR", metavar="NAME", help="Who acts.", show_default="your login name"),
+    ] = None,
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    context.obj.ledger, context.obj.actor = ledger, actor
+
+
+for _module in (basics, queries):
+    app.add_typer(_module.app)
+app.add_typer(indices.app, name="index")
+app.add_typer(imports.app, name="import")
+app.add_typer(record.record_app, name="record")
+app.add_typer(record.correct_app, name="correct")
+
+
+# Some seventy subcommands take a tenth of a second to declare, so only the commands that need them wait for it.
+_declare_entries = cache(record.declare)
+_DECLARED_ON_DEMAND = {"import": cache(imports.declare), "record": _declare_entries, "correct": _declare_entries}
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Runs one command, and returns its exit code."""
+    words = _after_global_options(arguments)
+    invocation = Invocation(shlex.join(["indexledger", *words]))
+    if words and words[0] in _DECLARED_ON_DEMAND:
+        _DECLARED_ON_DEMAND[words[0]]()
+    try:
+        if any(not word.isascii() and _is_undecodable(word) for word in arguments):
+            raise IndexLedgerError("An argument is not valid text.\n  Set your terminal and locale to UTF-8.")
+        app(list(arguments), prog_name="indexledger", obj=invocation)
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:
+            tell(["Interrupted." + " It recorded all or nothing; run it again to complete it." * invocation.appends])
+        return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    except IndexLedgerError as error:
+        tell(getattr(error, "problems", [str(error)]), "red", _MOST_PROBLEMS)
+        tell(["Nothing was recorded."] * invocation.appends, "red")
+        return 1
+    return 0
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace", encoding=stream.encoding if stream.isatty() else "utf-8")
+    # Nothing here multiplies floats, so numpy need not start its threads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        code = run(sys.argv[1:])
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        tell(["Interrupted."])
+        code = _INTERRUPTED
+    except OSError as error:
+        # Python flushes once more at exit, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = _PIPE_CLOSED if isinstance(error, BrokenPipeError) else 1
+        tell([f"{error.filename or 'The output'}: {error.strerror}."] * (code == 1), "red")
+    sys.exit(code)
+
+
+def _after_global_options(arguments: Sequence[str]) -> list[str]:
+    words = list(arguments)
+    while words and words[0].startswith(("--ledger", "--actor")):
+        del words[: 1 if "=" in words[0] else 2]
+    return words
+
+
+def _is_undecodable(word: str) -> bool:
+    return any("\ud800" <= character <= "\udfff" for character in word)

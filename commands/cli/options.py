@@ -1,0 +1,87 @@
+"""What the commands share: their options, the open ledger, and how each is declared."""
+
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+
+from commands.cli.progress import terminal_progress
+
+if TYPE_CHECKING:
+    from commands.desk import Desk
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+DEFAULT_LEDGER = "ledger.db"
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+@dataclass
+class Invocation:
+    command: str = "indexledger"
+    """As it is recorded: without the options before it, where a password may be."""
+    ledger: str | None = None
+    actor: str | None = None
+    appends: bool = False
+
+
+AsFormat = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+KnownAt = Annotated[
+    str | None, typer.Option(metavar="POSITION|TIME", help="Answer as the ledger did then. Times are UTC by default.")
+]
+Reason = Annotated[str | None, typer.Option(metavar="TEXT", help="Why; it is recorded with the events.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would be recorded, and record nothing.")]
+Index = Annotated[str, typer.Argument(metavar="INDEX", help="The index's id.")]
+Variant = Annotated[str | None, typer.Option(metavar="NAME", help="By default, the rulebook's default variant.")]
+From = Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first day.")]
+To = Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last day.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Sets a rulebook key, such as rounding.level=4.")
+]
+
+
+def group(summary: str, example: str) -> typer.Typer:
+    return typer.Typer(help=summary, epilog=_epilog(example), no_args_is_help=True, add_completion=False)
+
+
+def command(app: typer.Typer, example: str, name: str | None = None, **more: Any) -> Callable[[Function], Function]:
+    return app.command(name, epilog=_epilog(example), **more)
+
+
+def with_parameters(function: Function, parameters: Mapping[str, tuple[Any, Any]]) -> Function:
+    """Shows typer a signature for a function that takes keywords: each name's annotation and default."""
+    every = {"context": (typer.Context, inspect.Parameter.empty), **parameters}
+    vars(function)["__signature__"] = inspect.Signature(
+        [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
+            for name, (annotation, default) in every.items()
+        ]
+    )
+    function.__annotations__ = {name: annotation for name, (annotation, _) in every.items()}
+    return function
+
+
+def _epilog(example: str) -> str:
+    return f"Example: indexledger {example}"
+
+
+@contextmanager
+def open_desk(context: typer.Context, appends: bool = False) -> Iterator["Desk"]:
+    from commands.desk import Desk
+
+    invocation: Invocation = context.obj
+    invocation.appends = appends
+    desk = Desk(invocation.ledger or DEFAULT_LEDGER, invocation.actor, invocation.command, terminal_progress)
+    try:
+        yield desk
+    finally:
+        desk.close()

@@ -1,0 +1,114 @@
+"""Prints results to standard output, and everything else to standard error."""
+
+import csv
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from decimal import Context, Decimal
+from typing import TYPE_CHECKING
+
+import typer
+
+from commands.cli.options import Format
+
+if TYPE_CHECKING:
+    from commands.table import Cell, Table
+    from commands.writing.appending import Receipt
+
+_MOST_NOTES = 20
+_TABLE_DIGITS = Context(prec=16)
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def text_of(cell: "Cell") -> str:
+    if isinstance(cell, Decimal):
+        return format(cell, "f")
+    if isinstance(cell, datetime):
+        return cell.isoformat().replace("+00:00", "Z")
+    if isinstance(cell, bool):
+        return "true" if cell else "false"
+    return "" if cell is None else cell.isoformat() if isinstance(cell, date) else str(cell)
+
+
+def printable(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(each if each.isprintable() or each == "\n" else repr(each)[1:-1] for each in text)
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        print(printable(line))
+
+
+def tell(lines: Iterable[str], colour: str = "yellow", most: int = _MOST_NOTES) -> None:
+    every = list(dict.fromkeys(lines))
+    rest = [f"… and {len(every) - most:,} more."] if len(every) > most else []
+    for line in every[:most] + rest:
+        typer.secho(printable(line), fg=colour, err=True)
+
+
+def print_table(table: "Table", form: Format, shown: Sequence[str] | None = None) -> None:
+    """`shown` names the columns that the eye gets; CSV and JSON always have all."""
+    if form is Format.json:
+        rows = [{name: _json_value(cell) for name, cell in zip(table.columns, row, strict=True)} for row in table.rows]
+        print(json.dumps(rows, indent=2, ensure_ascii=False))
+    elif form is Format.csv:
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(table.columns)
+        writer.writerows([_csv_value(cell) for cell in row] for row in table.rows)
+    elif table.rows:
+        _print_aligned(table, [number for number, name in enumerate(table.columns) if name in (shown or table.columns)])
+    sys.stdout.flush()
+    tell(table.notes)
+
+
+def print_receipt(receipt: "Receipt", form: Format = Format.table) -> None:
+    if form is Format.table or receipt.table is None:
+        say(*receipt.details)
+    if receipt.table:
+        print_table(receipt.table, form)
+    lines = [receipt.summary]
+    if receipt.waiting and not receipt.dry_run:
+        lines.append(f"It counts once another actor approves it: indexledger approve {receipt.waiting[0]}")
+    if form is Format.table or receipt.table is None:
+        say(*lines)
+    else:
+        tell(lines)
+    sys.stdout.flush()
+    tell(receipt.warnings)
+
+
+def _json_value(cell: "Cell") -> object:
+    """Decimals stay text, since most readers of JSON turn numbers into floats."""
+    return cell if cell is None or isinstance(cell, bool | int | str) else text_of(cell)
+
+
+def _csv_value(cell: "Cell") -> str:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else text_of(cell)
+
+
+def _print_aligned(table: "Table", numbers: list[int]) -> None:
+    """rich takes seconds to lay out ten years of levels, so the columns are padded here."""
+    columns = []
+    for number in numbers:
+        name, cells = table.columns[number], [row[number] for row in table.rows]
+        is_long = name in ("unrounded", "weight", "exposure", "volatility", "fx", "price", "score")
+        texts = [name, *(_for_the_eye(cell, is_long) for cell in cells)]
+        width = max(map(len, texts))
+        is_numeric = any(isinstance(cell, Decimal | int) and not isinstance(cell, bool) for cell in cells)
+        columns.append([text.rjust(width) if is_numeric else text.ljust(width) for text in texts])
+    header, *lines = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
+    typer.secho(header, bold=True)
+    print("\n".join(lines))
+
+
+def _for_the_eye(cell: "Cell", may_shorten: bool) -> str:
+    if isinstance(cell, Decimal) and may_shorten:
+        cell = _TABLE_DIGITS.plus(cell)
+    if isinstance(cell, datetime):
+        cell = cell.replace(microsecond=0)
+    return printable(text_of(cell)).replace("\n", " ")

@@ -1,0 +1,1 @@
+"""Verbs that append to the log."""

@@ -1,0 +1,172 @@
+"""The one way into the log: decide on the facts as they stand, then append all of it or nothing."""
+
+import random
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+
+from commands.desk import Desk
+from commands.drafts import Draft
+from commands.table import Table
+from commands.writing.admission import Admission, Entry, admit
+from commands.writing.consistency import faults, remarks
+from commands.writing.impact import impact, published_days_touched
+from ledger.errors import InputError
+from ledger.event import Event, Record, Source, encode
+from ledger.facts import Amendment, Fact, Override, Review, Termination, Void
+from ledger.store import PositionTaken
+from projections.facts import Facts
+
+TO_CORRECT_A_FILE = 'To replace it, add --correct --reason "…".'
+_ALWAYS_REVIEWED = (Amendment, Override, Termination, Void)
+_LONGEST_PAUSE_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What a verb appended, or in a dry run would append."""
+
+    positions: range
+    summary: str
+    dry_run: bool = False
+    waiting: tuple[int, ...] = ()
+    """The positions that count only once a second actor approves them."""
+    warnings: tuple[str, ...] = ()
+    details: tuple[str, ...] = ()
+    table: Table | None = field(default=None, repr=False)
+
+
+def from_command(desk: Desk, facts: Iterable[Fact]) -> list[Draft]:
+    return [Draft(fact, Source(name=desk.command)) for fact in facts]
+
+
+def append_facts(desk: Desk, build: Callable[[Facts], Iterable[Fact]], reason: str | None, dry_run: bool) -> Receipt:
+    """For verbs whose facts follow from the ledger, and so cannot conflict with it."""
+    return append(desk, lambda facts: admit(from_command(desk, build(facts)), facts, True, ""), reason, dry_run)
+
+
+def supposing(desk: Desk, facts: Facts, new_facts: Iterable[Fact]) -> Facts:
+    """The facts as they would stand after these. Nothing is appended."""
+    entries = [Entry(draft, draft.fact) for draft in from_command(desk, new_facts)]
+    return Facts(facts.log.followed_by(_events(desk, facts, entries, None, [False] * len(entries)), facts.position))
+
+
+def append(desk: Desk, decide: Callable[[Facts], Admission], reason: str | None, dry_run: bool) -> Receipt:
+    """Decides again whenever another writer gets in first. Each such loss is someone's progress."""
+    reason, pause = (reason or "").strip() or None, 0.01
+    while True:
+        facts = desk.facts()
+        records, receipt = _prepare(desk, facts, decide(facts), reason, dry_run)
+        if dry_run or not records:
+            return receipt
+        try:
+            desk.store.append(records)
+        except PositionTaken:
+            if desk.store.head().position == facts.position:
+                raise InputError(f"{desk.store.name} refuses position {facts.position + 1}; run verify.") from None
+            time.sleep(random.uniform(0, pause))
+            pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
+        else:
+            return receipt
+
+
+def _prepare(
+    desk: Desk, facts: Facts, admission: Admission, reason: str | None, dry_run: bool
+) -> tuple[list[Record], Receipt]:
+    if admission.problems:
+        raise InputError(*admission.problems, *([f"The rest: {admission.tally}."] if dry_run else []))
+    entries = _not_yet_proposed(admission, facts)
+    events = _events(desk, facts, entries, reason, [False] * len(entries))
+    records = [record for _, record in events]
+    after = Facts(facts.log.followed_by(events, facts.position))
+    if problems := [entry.draft.where() + fault for entry in entries for fault in faults(entry.fact, after)]:
+        raise InputError(*problems)
+
+    touched = published_days_touched([entry.fact for entry in entries], facts, after)
+    if reason is None and (why := _why_a_reason_is_needed(entries, touched)):
+        if not dry_run:
+            raise InputError(f'{why}, so it needs a reason.\n  Add --reason "…".')
+        admission.warnings.append(f"{why}, so it will need a --reason.")
+    waits = [facts.settings.four_eyes and _is_reviewed(*each) for each in zip(entries, touched, strict=True)]
+    if any(waits):
+        records = [record for _, record in _events(desk, facts, entries, reason, waits)]
+
+    positions = range(facts.position + 1, facts.position + 1 + len(entries))
+    warnings = [*admission.warnings, *remarks([entry.fact for entry in entries], after, desk.clock().date())]
+    indices = sorted({index for of_entry in touched for index in of_entry})
+    if indices and not dry_run and not any(waits):
+        warnings.append(f"This touches published days of {', '.join(indices)}. See what differs: indexledger check")
+    receipt = Receipt(
+        positions,
+        _summary(admission, entries, positions, dry_run),
+        dry_run,
+        tuple(position for position, waiting in zip(positions, waits, strict=True) if waiting),
+        tuple(warnings),
+    )
+    corrects = indices or any(entry.replaces or isinstance(entry.fact, _ALWAYS_REVIEWED) for entry in entries)
+    return records, replace(receipt, table=impact(desk, facts, after)) if dry_run and corrects else receipt
+
+
+def _events(
+    desk: Desk, facts: Facts, entries: list[Entry], reason: str | None, waits: list[bool]
+) -> list[tuple[Event[Fact], Record]]:
+    # A clock that was set back must not put an event before those it follows.
+    recorded_at = max(desk.clock(), facts.log.event(facts.position).recorded_at)
+    proposal = facts.position + 1 + waits.index(True) if any(waits) else None
+    events, previous, actor = [], facts.hash, desk.actor
+    for position, (entry, waiting) in enumerate(zip(entries, waits, strict=True), facts.position + 1):
+        event: Event[Fact] = Event.model_construct(
+            position=position,
+            previous=previous,
+            recorded_at=recorded_at,
+            actor=actor,
+            source=entry.draft.source,
+            reason=reason,
+            replaces=entry.replaces,
+            proposal=proposal if waiting else None,
+            fact=entry.fact,
+        )
+        events.append((event, record := encode(event)))
+        previous = record.hash
+    return events
+
+
+def _not_yet_proposed(admission: Admission, facts: Facts) -> list[Entry]:
+    """Running a command again while it waits for approval proposes nothing twice."""
+    if not facts.settings.four_eyes:
+        return admission.entries
+    waiting = facts.waiting
+    entries = []
+    for entry in admission.entries:
+        if same := next((event for event in waiting if event.fact == entry.fact), None):
+            admission.warnings.append(f"Position {same.position} already proposes this, and waits for approval.")
+        else:
+            entries.append(entry)
+    return entries
+
+
+def _is_reviewed(entry: Entry, touched: list[str]) -> bool:
+    return not isinstance(entry.fact, Review) and bool(
+        entry.replaces or touched or isinstance(entry.fact, _ALWAYS_REVIEWED)
+    )
+
+
+def _why_a_reason_is_needed(entries: list[Entry], touched: list[list[str]]) -> str | None:
+    for entry, indices in zip(entries, touched, strict=True):
+        if entry.replaces:
+            return f"This corrects position {entry.replaces[0]}"
+        if indices and not isinstance(entry.fact, Review):
+            return f"{entry.draft.where()}{entry.fact.subject} touches published days of {', '.join(indices)}"
+        if entry.fact.needs_reason:
+            return f"Recording {entry.fact.subject} is a matter of judgement"
+    return None
+
+
+def _summary(admission: Admission, entries: list[Entry], positions: range, dry_run: bool) -> str:
+    if not entries:
+        return f"Nothing to record: {admission.tally}." if admission.repeated else "Nothing to record."
+    verb = "Would record" if dry_run else "Recorded"
+    if len(entries) == 1 and not admission.repeated:
+        return f"{verb} position {positions[0]}: {entries[0].fact.subject}: {entries[0].fact.statement}"
+    span = f"position {positions[0]}" if len(positions) == 1 else f"positions {positions[0]} to {positions[-1]}"
+    return f"{verb} {span}: {admission.tally.replace('conflicting', 'corrected')}."

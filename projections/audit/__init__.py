@@ -1,0 +1,1 @@
+"""What auditors and operators ask about the ledger: differences, findings and proof."""

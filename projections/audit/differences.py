@@ -1,0 +1,60 @@
+"""Where two series of levels differ."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.facts.publications import Status
+from projections.arithmetic import WORKING, round_result
+from projections.calculation import Calculation, Levels
+from projections.index.published import published
+
+Stated = Mapping[date, tuple[Decimal, Status]]
+
+
+class Difference(NamedTuple):
+    variant: str
+    date: date
+    old: Decimal | None
+    new: Decimal | None
+    old_status: Status | None
+    new_status: Status | None
+
+    @property
+    def bp(self) -> Decimal | None:
+        return basis_points(self.old, self.new) if self.old and self.new is not None else None
+
+
+def basis_points(old: Decimal, new: Decimal) -> Decimal:
+    change = round_result(WORKING.divide(WORKING.multiply(WORKING.subtract(new, old), 10_000), old), 2)
+    return change if change else change.copy_abs()
+
+
+def stated(levels: Levels) -> Stated:
+    return {day: (level, levels.status(day)) for day, level in zip(levels.dates, levels.rounded, strict=True)}
+
+
+def compare(variant: str, old: Stated, new: Stated) -> Iterator[Difference]:
+    for day in sorted(day for day in old.keys() | new.keys() if old.get(day) != new.get(day)):
+        (before, was), (after, now) = old.get(day, (None, None)), new.get(day, (None, None))
+        yield Difference(variant, day, before, after, was, now)
+
+
+def differences(old: Calculation, new: Calculation) -> list[Difference]:
+    """In every variant, on the days that the old calculation reaches."""
+    found: list[Difference] = []
+    for variant in (name for name in old.rulebook.variant_names if name in new.rulebook.variant_names):
+        before = old.levels(variant)
+        if before.dates:
+            found += compare(variant, stated(before), stated(new.levels(variant, before.dates[-1])))
+    return found
+
+
+def unrestated(calculation: Calculation) -> list[Difference]:
+    """Where what stands published is no longer what the facts give."""
+    record, found = published(calculation.inputs.facts, calculation.inputs.id), list[Difference]()
+    for variant in calculation.rulebook.variant_names if record.last_day else ():
+        standing = {day: (Decimal(each.level), each.status) for day, each in record.levels(variant).items()}
+        found += compare(variant, standing, stated(calculation.levels(variant, record.last_day)))
+    return found

@@ -1,0 +1,1 @@
+"""The basket: units, prices, corporate actions and rebalancing, day by day."""

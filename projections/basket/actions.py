@@ -1,0 +1,195 @@
+"""Applies a day's corporate actions to a basket (methodology 2, step 2)."""
+
+from decimal import Decimal
+from typing import cast
+
+from ledger.errors import CalculationError
+from ledger.event import Event
+from ledger.facts import Action, SidePocketTransaction, UnitChange
+from ledger.rulebook.model import Clause
+from projections.arithmetic import ONE, ZERO
+from projections.basket.effects import Effect, chained, effect_of, share_count_factor
+from projections.basket.exits import apply_exit, reinvest_ad_hoc, spread
+from projections.basket.opening import Opening
+from projections.basket.prices import Terms
+from projections.basket.terms import ex_price
+from projections.index.actions import LateChange, Step
+from projections.working import Working
+
+_TOPICS = {"special_dividend": "dividend", "stock_dividend": "split"}
+
+
+def apply_actions(opening: Opening, unit_changes: list[Event[UnitChange]]) -> None:
+    book, units = opening.inputs.actions, opening.state.units
+    steps = book.between(opening.eve, opening.day)
+    late = [change for change in book.late if opening.eve < change.since <= opening.day]
+    if not (late or unit_changes or opening.state.leaving or any(step.instrument in units for step in steps)):
+        return
+    value_before = opening.value() if opening.by_divisor else ZERO
+    newcomers = {name for step in steps if step.rank for name in step.fact.instruments_named}
+    for change in late:
+        _apply_late(opening, change)
+    for step in steps:
+        if step.instrument in units and step.instrument not in opening.state.proceeds:
+            _apply(opening, step)
+        elif step.instrument in newcomers:
+            _reprice_outsider(opening, step)
+    reinvest_ad_hoc(opening)
+    for event in unit_changes:
+        _change_units(opening, event)
+    opening.settle_divisor(value_before)
+
+
+def _apply(opening: Opening, step: Step) -> None:
+    if action := step.exit:
+        apply_exit(opening, step, action)
+    elif isinstance(step.fact, SidePocketTransaction):
+        _pay_out(opening, step, step.fact)
+    else:
+        _adjust(opening, step)
+
+
+def _adjust(opening: Opening, step: Step) -> None:
+    instrument, before = step.instrument, opening.state.units[step.instrument]
+    price = opening.price(instrument)
+    effect = effect_of(step, price, opening.method, opening.prices, opening.eve)
+    opening.reprice(instrument, effect.price)
+    if effect.times != effect.over:
+        opening.set_units(instrument, before * effect.times / effect.over)
+    if effect.cash:
+        opening.flow(step.fact.subject, -before * effect.cash * opening.fx(instrument), step.positions)
+    if child := step.child:
+        opening.reprice(child, opening.prices.child_price(step, opening.eve).value)
+        opening.add_units(child, before * effect.child_units / effect.child_over)
+    if opening.working:
+        _explain(opening, opening.working, step, price, before, effect)
+
+
+def _explain(opening: Opening, working: Working, step: Step, price: Decimal, units: Decimal, effect: Effect) -> None:
+    kind = step.fact.action if isinstance(step.fact, Action) else "side_pocket"
+    terms = "; ".join(fact.statement for fact in step.facts)
+    part = working.add(
+        step.fact.subject, None, terms, positions=step.positions, topic=cast(Clause, _TOPICS.get(kind, kind))
+    )
+    at_eve = opening.prices.price(step.instrument, opening.eve)
+    part.add("price before", price, positions=opening.prices.positions_of(step.instrument, at_eve))
+    part.add("theoretical price", effect.price)
+    for rate, position in effect.taxes:
+        part.add("withholding tax", rate, positions=[position])
+    if effect.times != effect.over:
+        now = opening.state.units.get(step.instrument, ZERO)
+        part.add("units", now, "{} × {} / {}", units, effect.times, effect.over)
+    if effect.cash:
+        part.add("cash per unit", effect.cash, "on {} units, at the FX rate {}", units, opening.fx(step.instrument))
+    if effect.child_units:
+        gained = units * effect.child_units / effect.child_over
+        part.add(
+            f"units of {step.child} gained",
+            gained,
+            "{} × {} / {}",
+            units,
+            effect.child_units,
+            effect.child_over,
+        )
+
+
+def _reprice_outsider(opening: Opening, step: Step) -> None:
+    """An instrument that may join later in the day does so at its theoretical price."""
+    if (
+        not step.exit
+        and opening.prices.find(step.instrument, opening.eve)
+        and step.instrument in opening.inputs.universe
+    ):
+        terms = Terms(opening.prices, step.instrument, opening.eve)
+        opening.reprice(step.instrument, ex_price(step, opening.price(step.instrument), terms))
+
+
+def _pay_out(opening: Opening, step: Step, transaction: SidePocketTransaction) -> None:
+    """A side pocket's proceeds buy units of its parent. A constant mix settles them at the close instead."""
+    side = transaction.instrument
+    if not transaction.final and opening.inputs.closes.on(side, transaction.date) is None:
+        raise CalculationError(
+            f"The transaction of {side} on {transaction.date} needs that day's NAV, after the payout.\n"
+            f"  Supply it: indexledger record price {side} {transaction.date} NAV"
+        )
+    if opening.method.formula == "weights":
+        return
+    book, units = opening.inputs.actions, opening.state.units[side]
+    cash = units * transaction.proceeds * opening.fx(side)
+    if transaction.final:
+        opening.revalue(cash - opening.value_of([side]))
+        opening.set_units(side, ZERO)
+    else:
+        opening.reprice(side, max(opening.price(side) - transaction.proceeds, ZERO))
+    part = opening.note(transaction.subject, step.positions, "side_pocket")
+    parent = book.heir(book.parents[side], opening.inputs.days.all[0], opening.day)
+    if parent is None:
+        spread(opening, transaction.subject, cash, step.positions, part)
+        return
+    gained = opening.buy(parent, cash)
+    opening.add_units(parent, gained)
+    if part:
+        part.add(f"units of {parent} gained", gained, "{} / {}", cash, opening.unit_value(parent))
+
+
+def _change_units(opening: Opening, event: Event[UnitChange]) -> None:
+    change, before = event.fact, opening.state.units.get(event.fact.instrument, ZERO)
+    after = opening.set_units(
+        change.instrument, before * change.factor if change.factor is not None else change.units or ZERO
+    )
+    part = opening.note(change.subject, [event.position], "unit_change")
+    if part:
+        part.add("units", after, f"{change.statement}, from {{}}", before)
+    if after == before:
+        return
+    gained = (after - before) * opening.unit_value(change.instrument)
+    if change.keep_level:
+        spread(opening, change.subject, -gained, (event.position,), part, but=change.instrument)
+    elif before and after:
+        # The change makes up for a move in the price that no recorded action describes.
+        opening.reprice(change.instrument, opening.price(change.instrument) * before / after)
+
+
+def _apply_late(opening: Opening, change: LateChange) -> None:
+    """A correction that is made going forward: today's units get the difference of the ex-date's effects."""
+    state, instrument = opening.state, change.instrument
+    if instrument not in state.units or opening.method.formula == "weights":
+        return
+    positions = tuple(position for step in (*change.old, *change.new) for position in step.positions)
+    label = f"the late change to the actions of {instrument} on {change.ex_date}"
+    if change.ex_date > state.kept_since.get(instrument, state.reset_at):
+        (old, old_children), (new, new_children) = _total(opening, change.old), _total(opening, change.new)
+        held, times, over = state.units[instrument], new.times * old.over, new.over * old.times
+        since = share_count_factor(instrument, change.ex_date, opening.eve, opening.method, opening.prices)
+        on_ex_date = held * old.over / old.times / since
+        after = opening.set_units(instrument, held * times / over)
+        opening.flow(label, -on_ex_date * (new.cash - old.cash) * opening.fx(instrument), positions)
+        part = opening.note(label, positions, "corrections")
+        if part:
+            part.add("units", after, "{} × {} / {}", held, times, over)
+        for child in sorted(old_children.keys() | new_children.keys()):
+            gained = on_ex_date * (new_children.get(child, ZERO) - old_children.get(child, ZERO))
+            _price_late_child(opening, child, change)
+            opening.add_units(child, gained)
+            if part:
+                part.add(f"units of {child} gained", gained)
+    for step in change.new:
+        if (action := step.exit) and instrument in state.units:
+            apply_exit(opening, step, action)
+
+
+def _price_late_child(opening: Opening, child: str, change: LateChange) -> None:
+    price = opening.prices.find(child, opening.eve, seen_on=change.since) or opening.prices.find(child, opening.eve)
+    opening.reprice(child, price.value if price else ZERO)
+
+
+def _total(opening: Opening, steps: list[Step]) -> tuple[Effect, dict[str, Decimal]]:
+    """What one unit became through an ex-date's steps, and the spun-off shares that it brought."""
+    times, over, cash = ONE, ONE, ZERO
+    children: dict[str, Decimal] = {}
+    for step, effect in chained(steps, opening.method._replace(is_rebalancing=False), opening.prices):
+        cash += effect.cash * times / over
+        if step.child and effect.child_units:
+            children[step.child] = effect.child_units * times / (effect.child_over * over)
+        times, over = times * effect.times, over * effect.over
+    return Effect(ZERO, times, over, cash), children

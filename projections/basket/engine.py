@@ -1,0 +1,118 @@
+"""The loop over a basket's days, shared by all three formulas."""
+
+from abc import ABC, abstractmethod
+from bisect import bisect_left
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+
+from ledger.errors import CalculationError
+from ledger.facts import Adjustment
+from ledger.rulebook.basket import Formula
+from projections.arithmetic import exact_sum
+from projections.basket.effects import Method
+from projections.basket.holdings import Holding
+from projections.basket.opening import Opening
+from projections.basket.prices import Prices
+from projections.basket.state import Marks, Run, State
+from projections.facts import Facts
+from projections.index.inputs import IndexInputs
+from projections.working import Working
+
+SNAPSHOT_EVERY = 128
+_UNMARKED = Marks()
+
+
+class Engine(ABC):
+    def __init__(self, inputs: IndexInputs, variant: str, run: Run, market: Facts | None = None) -> None:
+        """Goes on from the end of `run`. `market` gives the data that days are valued at."""
+        self.inputs = inputs
+        self.variant = variant
+        self.run = run
+        self.days = inputs.days.all
+        self.prices = Prices(inputs, market or inputs.facts)
+        done = len(run.levels)
+        self.state = run.snapshots[done].copy() if done else State(self._formula_on(self.days[0]))
+        self._era_ends = [era.last_day for era in inputs.corrections.eras]
+        self._era_prices: dict[int, Prices] = {}
+        self._adjustments = inputs.facts.of_index(Adjustment, inputs.id)
+
+    def advance(self, count: int, on_progress: Callable[[int, int], None] | None = None) -> None:
+        """Calculates until the run has so many days."""
+        run = self.run
+        self.expect(count)
+        while (done := len(run.levels)) < count:
+            # The last two days get snapshots of their own: the evening's run and most corrections start there.
+            stop = min((done // SNAPSHOT_EVERY + 1) * SNAPSHOT_EVERY, count if done >= count - 1 else count - 1)
+            while len(run.levels) < stop:
+                self.calculate(stop)
+            run.snapshots[stop] = self.state.copy()
+            if on_progress:
+                on_progress(stop, count)
+
+    def calculate(self, stop: int, working: Working | None = None) -> None:
+        """The next day, and after it any quiet days before number `stop`."""
+        number = len(self.run.levels)
+        opening = self.open(number, working)
+        levels = self._close(opening, number, stop)
+        adjustments = [event for event in self._adjustments if event.fact.date <= opening.day]
+        if adjustments:
+            points = exact_sum(event.fact.points for event in adjustments)
+            levels = [level - points for level in levels]
+            if working:
+                working.add(
+                    "less adjustments",
+                    points,
+                    positions=[e.position for e in adjustments],
+                    topic="adjustment",
+                )
+        if min(levels) <= 0:
+            raise CalculationError(
+                f"{self.inputs.id} is worth nothing on {self.days[number + levels.index(min(levels))]}.\n"
+                "  Check its adjustments and the rulebook's rounding, or end it: indexledger index terminate"
+            )
+        if opening.joined_or_left:
+            opening.marks.components = tuple(sorted(self.state.units))
+        if opening.marks != _UNMARKED:
+            self.run.marks[number] = opening.marks
+        self.run.levels += levels
+        self.run.divisors += [self.state.divisor] * len(levels)
+
+    def open(self, number: int, working: Working | None = None) -> Opening:
+        """Steps 1 and 2 of a day: the rebalancing that is due, then its actions."""
+        day, eve = self.days[number], self.days[max(number - 1, 0)]
+        rulebook = self.inputs.rules.on(day)
+        method = Method(rulebook, self._formula_on(day), rulebook.recipe(self.variant).returns)
+        opening = Opening(self.state, method, self._prices_at_opening(day), eve, day, working)
+        self._open(opening, is_start=number == 0)
+        return opening
+
+    def _prices_at_opening(self, day: date) -> Prices:
+        return self.prices_as_decided(day)
+
+    def prices_as_decided(self, day: date) -> Prices:
+        """The market data without the corrections that came too late to change this day's units."""
+        eras, number = self.inputs.corrections.eras, bisect_left(self._era_ends, day)
+        if number == len(eras) or day < eras[number].first_touched:
+            return self.prices
+        if number not in self._era_prices:
+            self._era_prices = {number: Prices(self.inputs, self.inputs.market_in(eras[number]))}
+        return self._era_prices[number]
+
+    def _formula_on(self, day: date) -> Formula:
+        basket = self.inputs.rules.on(day).basket
+        return "divisor" if basket.divisor_from and day >= basket.divisor_from else basket.formula
+
+    def expect(self, count: int) -> None:  # noqa: B027 (only some engines have something to prepare)
+        """Prepares for a run of so many days."""
+
+    @abstractmethod
+    def _open(self, opening: Opening, is_start: bool) -> None: ...
+
+    @abstractmethod
+    def _close(self, opening: Opening, number: int, stop: int) -> list[Decimal]:
+        """Steps 3 and 4: the levels, before adjustments, of this day and of any quiet ones after it."""
+
+    @abstractmethod
+    def holdings(self) -> list[Holding]:
+        """Those of the day that was calculated last."""

@@ -1,0 +1,134 @@
+"""A basket between two closes: at the prices of the day before, while its units and divisor are changed."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+
+from ledger.errors import CalculationError
+from ledger.rulebook.model import Clause
+from projections.arithmetic import EXACT, WORKING, ZERO, exact_sum, round_result
+from projections.basket.effects import Method
+from projections.basket.prices import Price, Prices
+from projections.basket.state import Marks, State
+from projections.working import Working
+
+
+class Opening:
+    def __init__(
+        self, state: State, method: Method, prices: Prices, eve: date, day: date, working: Working | None
+    ) -> None:
+        self.state = state
+        self.method = method
+        self.prices = prices
+        self.inputs = prices.inputs
+        self.eve = eve
+        self.day = day
+        self.working = working
+        self.marks = Marks()
+        self.changed: set[str] = set()
+        self.joined_or_left = False
+        self.known_value: Decimal | None = None
+        """The last close's value, while no unit has changed and the prices are the same."""
+        self._repriced: dict[str, Decimal] = {}
+        self._cash_flow = self._revaluation = ZERO
+        self._causes: list[tuple[str, Decimal, tuple[int, ...]]] = []
+
+    @property
+    def by_divisor(self) -> bool:
+        return self.method.formula == "divisor"
+
+    def price(self, instrument: str) -> Decimal:
+        """The last close's price, or the theoretical one after the steps applied so far."""
+        price = self._repriced.get(instrument)
+        if price is None:
+            price = self._repriced[instrument] = price_held(self.state, self.prices, instrument, self.eve).value
+        return price
+
+    def reprice(self, instrument: str, price: Decimal) -> None:
+        self._repriced[instrument] = price
+
+    def fx(self, instrument: str) -> Decimal:
+        return self.prices.fx_of(instrument, self.eve)
+
+    def unit_value(self, instrument: str) -> Decimal:
+        return EXACT.multiply(self.price(instrument), self.fx(instrument))
+
+    def value_of(self, instruments: Iterable[str]) -> Decimal:
+        units = self.state.units
+        return WORKING.plus(exact_sum(EXACT.multiply(units[each], self.unit_value(each)) for each in instruments))
+
+    def value(self) -> Decimal:
+        if self.known_value is not None and not self.changed:
+            return self.known_value
+        return self.value_of(self.state.units)
+
+    def buy(self, instrument: str, value: Decimal) -> Decimal:
+        """The units that a value buys."""
+        unit_value = self.unit_value(instrument)
+        if not unit_value:
+            raise CalculationError(
+                f"{self.inputs.id} cannot buy {instrument} at the close of {self.eve}: its price is 0.\n"
+                f"  Supply one: indexledger record price {instrument} {self.eve} CLOSE"
+            )
+        return value / unit_value
+
+    def set_units(self, instrument: str, units: Decimal) -> Decimal:
+        if self.method.formula != "weights":
+            units = round_result(units, self.method.rulebook.rounding.units)
+        held = self.state.units
+        self.changed.add(instrument)
+        self.joined_or_left |= (instrument in held) != bool(units)
+        if units:
+            held[instrument] = units
+        else:
+            for table in (held, self.state.proceeds, self.state.leaving, self.state.kept_since):
+                table.pop(instrument, None)
+        return units
+
+    def add_units(self, instrument: str, units: Decimal) -> Decimal:
+        return self.set_units(instrument, max(self.state.units.get(instrument, ZERO) + units, ZERO))
+
+    def warn(self, warning: str) -> None:
+        self.marks.warnings += (warning,)
+
+    def note(self, label: str, positions: Iterable[int], topic: Clause) -> Working | None:
+        return self.working and self.working.add(label, positions=positions, topic=topic)
+
+    def flow(self, label: str, change: Decimal, positions: tuple[int, ...]) -> None:
+        """Value enters or leaves the basket. The divisor absorbs all of a day's flows at once."""
+        if change:
+            self._cash_flow += change
+            self._causes.append((label, change, positions))
+
+    def revalue(self, change: Decimal) -> None:
+        """A component leaves for more or less than its price: a true gain or loss."""
+        self._revaluation += change
+
+    def settle_divisor(self, value_before: Decimal) -> None:
+        if self._causes:
+            value = value_before + self._revaluation
+            part = self.change_divisor(value + self._cash_flow, value, [p for *_, of in self._causes for p in of])
+            if part:
+                part.add("value before", value, "{} + exits' gains and losses {}", value_before, self._revaluation)
+                for label, change, positions in self._causes:
+                    part.add(f"ΔM of {label}", change, positions=positions)
+
+    def change_divisor(self, new_value: Decimal, old_value: Decimal, causes: Iterable[int]) -> Working | None:
+        old = self.state.divisor
+        exact = old * new_value / old_value if old_value > 0 else ZERO
+        self.state.divisor = round_result(exact, self.method.rulebook.rounding.divisor)
+        if self.state.divisor <= 0:
+            raise CalculationError(
+                f"The divisor of {self.inputs.id} falls to 0 on {self.day}.\n"
+                "  Check that day's actions, and the rulebook's start_divisor and rounding.divisor."
+            )
+        self.marks.divisor_causes += tuple(causes)
+        return self.working and self.working.add(
+            "new divisor", self.state.divisor, "{} × {} / {}", old, new_value, old_value, topic="divisor"
+        )
+
+
+def price_held(state: State, prices: Prices, instrument: str, day: date) -> Price:
+    if instrument in state.proceeds:
+        return Price(state.proceeds[instrument], "proceeds", day)
+    return prices.price(instrument, day)

@@ -1,0 +1,195 @@
+"""Sets a basket's units to a target, at the start and at rebalancings (methodology 2 and 4)."""
+
+from collections.abc import Collection, Mapping
+from datetime import date
+from decimal import Decimal
+
+from ledger.errors import CalculationError, listed
+from projections.arithmetic import ONE, ZERO, exact_sum, round_result
+from projections.basket.effects import share_count_factor
+from projections.basket.opening import Opening
+from projections.basket.state import Glide
+from projections.index.plan import Rebalancing
+from projections.index.targets import Target
+from projections.market.calendars import DAY
+from projections.working import figure
+
+DEFAULT_DIVISOR = Decimal(1_000_000)
+"""Large enough that rounding it never moves a level."""
+
+
+def start(opening: Opening) -> None:
+    """Here the opening's two days are both the start."""
+    rulebook, state = opening.inputs.rulebook, opening.state
+    target = opening.inputs.opening
+    level, divisor = rulebook.basket.start_level or rulebook.start_level, rulebook.basket.start_divisor
+    planned = Rebalancing(target, opening.eve, opening.eve)
+    state.reset_at, opening.marks.rebalanced = opening.eve, target.position
+    if target.in_units and opening.by_divisor:
+        _take_units(opening, _units_of(opening, planned), (), target)
+        value = opening.value()
+        state.divisor = divisor or round_result(value / (level or ONE), rulebook.rounding.divisor)
+        places = 8 if rulebook.rounding.level is None else rulebook.rounding.level
+        if not state.divisor or (level and round_result(value / state.divisor, places) != round_result(level, places)):
+            raise CalculationError(
+                f"The opening units of {rulebook.id} are worth {figure(value)}, which the divisor "
+                f"{figure(state.divisor)} does not turn into the start_level {level}.\n"
+                "  Give only one of start_level and basket.start_divisor, and enough places in rounding.divisor."
+            )
+        return
+    if level is None:
+        raise CalculationError(
+            f"{rulebook.id} opens with weights, so its rulebook needs a start_level.\n"
+            f"  Add it again with --set start_level=… --correct, or give its opening composition in units."
+        )
+    state.divisor = (divisor or DEFAULT_DIVISOR) if opening.by_divisor else ONE
+    _allocate(opening, target_weights(opening, planned), level * state.divisor, (), target.label, target.position)
+
+
+def rebalance(opening: Opening) -> None:
+    """Carries out what is due at the last close: a whole rebalancing, or one step of it."""
+    state, planned = opening.state, opening.inputs.plan.get(opening.eve)
+    if planned is None and state.glide is None:
+        return
+    value = opening.value()
+    opening.method = opening.method._replace(is_rebalancing=True)
+    if planned:
+        steps = opening.inputs.rules.on(opening.eve).rebalance.days
+        if planned.target.in_units and opening.by_divisor and steps == 1:
+            units = _units_of(opening, planned)
+            kept = _untradable(opening, units)
+            _record_reset(opening, kept, planned.target.position)
+            _take_units(opening, units, kept, planned.target)
+            if opening.value() != value:
+                opening.change_divisor(opening.value(), value, [planned.target.position])
+            state.glide = None
+            return
+        held = {name: opening.value_of([name]) for name in state.units} if steps > 1 else {}
+        state.glide = Glide(opening.eve, held, target_weights(opening, planned), planned.target.position, steps)
+    assert state.glide is not None
+    _take_step(opening, state.glide, value)
+
+
+def target_weights(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
+    """The target as amounts in proportion to the weights that it has at the last close."""
+    if planned.target.in_units:
+        return {name: units * opening.unit_value(name) for name, units in _units_of(opening, planned).items()}
+    weights = _remaining(opening, planned.target)
+    if planned.fixing == opening.eve:
+        return weights
+    prices, drifted = opening.prices, {}
+    for name, weight in weights.items():
+        provisional = weight / (prices.price(name, planned.fixing).value * prices.fx_of(name, planned.fixing))
+        provisional *= share_count_factor(name, planned.fixing, opening.eve, opening.method, prices)
+        drifted[name] = provisional * opening.unit_value(name)
+    if opening.working:
+        opening.working.add(f"proportions fixed at the close of {planned.fixing}", topic="rebalancing")
+    return drifted
+
+
+def _remaining(opening: Opening, target: Target) -> dict[str, Decimal]:
+    book = opening.inputs.actions
+    remaining = book.inherited(target.amounts, target.date, opening.eve)
+    gone = [name for name, amount in target.amounts.items() if amount and name not in remaining]
+    if not remaining:
+        raise CalculationError(
+            f"Every instrument in {target.label} of {opening.inputs.id} has left by {opening.eve}.\n"
+            f"  Supply new targets: indexledger record recommendation {opening.inputs.id} {opening.eve} …"
+        )
+    if gone:
+        opening.warn(
+            f"{listed(sorted(gone))} had left by {opening.eve}, so {target.label} was carried out without "
+            f"{'it' if len(gone) == 1 else 'them'}."
+        )
+    return remaining
+
+
+def _units_of(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
+    """Units as given. When a schedule repeats them, they have followed the share counts since."""
+    _remaining(opening, planned.target)
+    book, units = opening.inputs.actions, dict[str, Decimal]()
+    for name, given in sorted(planned.target.amounts.items()):
+        if given and (heir := book.heir(name, planned.target.date, opening.eve)):
+            given *= share_count_factor(name, planned.first_close, opening.eve, opening.method, opening.prices)
+            if heir != name:
+                given = opening.buy(heir, given * opening.unit_value(name))
+            units[heir] = units.get(heir, ZERO) + given
+    return units
+
+
+def _untradable(opening: Opening, wanted: Collection[str]) -> set[str]:
+    """Disrupted on the rebalancing day, spun off and not yet priced, a side pocket, or awaiting reinvestment."""
+    state, inputs = opening.state, opening.inputs
+    for name in [name for name in state.leaving if name in wanted and name not in state.proceeds]:
+        del state.leaving[name]
+    stuck = {name for name in state.units if name in inputs.actions.parents or not opening.price(name)}
+    return stuck.union(state.leaving, inputs.disruptions.among({*state.units, *wanted}, opening.day))
+
+
+def _take_step(opening: Opening, glide: Glide, value: Decimal) -> None:
+    book, after_first = opening.inputs.actions, glide.first_close + DAY
+    glide.done += 1
+    weights = book.inherited(glide.target, after_first, opening.eve) if glide.done > 1 else glide.target
+    if glide.done < glide.steps:
+        first, last = _normalised(book.inherited(glide.start, after_first, opening.eve)), _normalised(weights)
+        weights = {
+            name: first.get(name, ZERO) + (last.get(name, ZERO) - first.get(name, ZERO)) * glide.done / glide.steps
+            for name in sorted(first.keys() | last.keys())
+        }
+    halted = opening.inputs.disruptions.among({*opening.state.units, *weights, *glide.target}, opening.day)
+    glide.frozen = tuple(sorted({*glide.frozen, *halted}))
+    kept = _untradable(opening, weights).union(glide.frozen)
+    _record_reset(opening, kept, glide.position)
+    label = f"step {glide.done} of {glide.steps} towards the target" if glide.steps > 1 else "the target"
+    _allocate(opening, weights, value, kept, label, glide.position)
+    if glide.done == glide.steps:
+        opening.state.glide = None
+
+
+def _normalised(weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
+    total = exact_sum(weights.values())
+    return {name: weight / total for name, weight in weights.items()}
+
+
+def _record_reset(opening: Opening, kept: Collection[str], position: int) -> None:
+    state = opening.state
+    before: dict[str, date] = state.kept_since
+    state.kept_since = {name: before.get(name, state.reset_at) for name in sorted(kept) if name in state.units}
+    state.reset_at, opening.marks.rebalanced = opening.eve, position
+
+
+def _allocate(
+    opening: Opening,
+    weights: Mapping[str, Decimal],
+    value: Decimal,
+    kept: Collection[str],
+    label: str,
+    position: int,
+) -> None:
+    """x = w · M / (p·f), where those that keep their units are left out of both w and M."""
+    units = opening.state.units
+    free = {name: weight for name, weight in weights.items() if weight and name not in kept}
+    if not free:
+        return
+    total = exact_sum(free.values())
+    value -= opening.value_of(name for name in kept if name in units)
+    heading = f"units set to {label}, at the close of {opening.eve}"
+    part = opening.note(heading, [position], "start" if opening.eve == opening.day else "rebalancing")
+    for name in [name for name in units if name not in free and name not in kept]:
+        opening.set_units(name, ZERO)
+    for name, weight in free.items():
+        bought = opening.set_units(name, opening.buy(name, weight * value / total))
+        if not bought:
+            opening.warn(f"The units of {name} round to 0 at the close of {opening.eve}; see rounding.units.")
+        if part:
+            source = opening.prices.positions_of(name, opening.prices.price(name, opening.eve))
+            numbers = weight / total, value, opening.price(name), opening.fx(name)
+            part.add(name, bought, "{} × {} / ({} × {})", *numbers, positions=source)
+    if part and kept:
+        part.add(f"units kept: {listed(sorted(kept), 100)}", topic="disruption")
+
+
+def _take_units(opening: Opening, units: Mapping[str, Decimal], kept: Collection[str], target: Target) -> None:
+    for name in sorted({*opening.state.units, *units}.difference(kept)):
+        opening.set_units(name, units.get(name, ZERO))
+    opening.note(f"units taken from {target.label}, at the close of {opening.eve}", [target.position], "rebalancing")

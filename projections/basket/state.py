@@ -1,0 +1,94 @@
+"""What a basket carries from one day to the next, and what it leaves behind of each."""
+
+from copy import copy
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from ledger.rulebook.basket import Formula
+from projections.arithmetic import ONE
+
+
+@dataclass
+class Glide:
+    """A rebalancing over several days that is under way."""
+
+    first_close: date
+    start: dict[str, Decimal]
+    target: dict[str, Decimal]
+    position: int
+    steps: int
+    done: int = 0
+    frozen: tuple[str, ...] = ()
+
+
+@dataclass
+class State:
+    formula: Formula
+    units: dict[str, Decimal] = field(default_factory=dict)
+    divisor: Decimal = ONE
+    value: Decimal = ONE
+    """At the last close: Σ units × price × FX rate, or a constant mix's level."""
+    glide: Glide | None = None
+    reset_at: date = date.min
+    kept_since: dict[str, date] = field(default_factory=dict)
+    """Components that the last rebalancing passed over, and the close that last reset them."""
+    proceeds: dict[str, Decimal] = field(default_factory=dict)
+    leaving: dict[str, date] = field(default_factory=dict)
+    """Ad hoc situations: the fixed price of a position, and the day on which it is reinvested."""
+    mix: dict[str, Decimal] = field(default_factory=dict)
+    pockets: dict[str, Decimal] = field(default_factory=dict)
+    """A constant mix's target weights, and each side pocket's share of its parent's weight."""
+
+    def copy(self) -> "State":
+        return State(**{name: copy(value) for name, value in vars(self).items()})
+
+
+@dataclass
+class Marks:
+    """What is special about a day. Most days have none."""
+
+    components: tuple[str, ...] | None = None
+    """Given where they differ from the day before's."""
+    warnings: tuple[str, ...] = ()
+    indicative: bool = False
+    halted: tuple[str, ...] = ()
+    """The components that cannot be traded at this close."""
+    moves: dict[str, tuple[Decimal, Decimal]] = field(default_factory=dict)
+    """The opening weight and growth of each component halted on this day or the one before."""
+    risk_scale: Decimal = ONE
+    """For volatility: the basket's value with a substitute price, over its true value."""
+    risk_factor: Decimal = ONE
+    """For volatility: the day's growth without side pockets, over its true growth."""
+    risk_gap: str | None = None
+    """Why the day has no value for volatility."""
+    divisor_causes: tuple[int, ...] = ()
+    rebalanced: int | None = None
+    """The position of the target that the day's units were set by."""
+
+
+@dataclass
+class Run:
+    """A basket's days, numbered from its start."""
+
+    levels: list[Decimal] = field(default_factory=list)
+    divisors: list[Decimal] = field(default_factory=list)
+    marks: dict[int, Marks] = field(default_factory=dict)
+    snapshots: dict[int, State] = field(default_factory=dict)
+    """The state after so many days."""
+
+    def first(self, count: int) -> "Run":
+        return Run(
+            self.levels[:count],
+            self.divisors[:count],
+            {number: marks for number, marks in self.marks.items() if number < count},
+            {after: state for after, state in self.snapshots.items() if after <= count},
+        )
+
+    def resumable_within(self, count: int) -> "Run":
+        """The longest beginning, of at most `count` days, that ends in a snapshot."""
+        return self.first(max((after for after in self.snapshots if after <= count), default=0))
+
+    def components_on(self, number: int) -> tuple[str, ...]:
+        changed = max(each for each, marks in self.marks.items() if each <= number and marks.components is not None)
+        return self.marks[changed].components or ()

@@ -1,0 +1,207 @@
+"""An index's levels, holdings and working, as a pure function of its rulebook and the facts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from ledger.errors import InputError
+from ledger.facts.publications import Status
+from ledger.rulebook.overlays import Decrement, RiskControl
+from projections.arithmetic import calculating, shown
+from projections.basket.constant_mix import ConstantMix
+from projections.basket.engine import Engine
+from projections.basket.held import HeldBasket
+from projections.basket.holdings import Holdings, at_opening
+from projections.basket.state import Run
+from projections.facts import Facts
+from projections.index.corrections import Era
+from projections.index.inputs import inputs_of
+from projections.memory import Memory
+from projections.overlays.decrement import decrement
+from projections.overlays.excess_return import excess_return
+from projections.overlays.risk_control import risk_control
+from projections.overlays.series import Layer, Series
+from projections.working import Working
+
+_Exposures = dict[int, dict[date, Decimal]]
+"""By an overlay's number in its chain."""
+
+
+@dataclass
+class Levels:
+    series: Series
+    rounded: list[Decimal]
+    divisors: list[Decimal]
+    warnings: list[str]
+
+    @property
+    def dates(self) -> list[date]:
+        return self.series.dates
+
+    def status(self, day: date) -> Status:
+        marks = self.series.marks.get(day)
+        return "disrupted" if marks and marks.indicative else "ok"
+
+
+class Calculation:
+    def __init__(
+        self,
+        facts: Facts,
+        index: str,
+        memory: Memory | None = None,
+        on_progress: Callable[[int, int], None] | None = None,
+    ) -> None:
+        self.inputs = inputs_of(facts, index)
+        self.rulebook = self.inputs.rulebook
+        self._memory = memory or Memory()
+        self._on_progress = on_progress
+
+    @calculating
+    def levels(self, variant: str, until: date | None = None) -> Levels:
+        run = self.run(variant, until)
+        series = self._overlaid(variant, run)
+        rules, skipped = self.inputs.rules, len(run.levels) - len(series.levels)
+        rounded = [
+            shown(level, rules.on(day).rounding.level) for day, level in zip(series.dates, series.levels, strict=True)
+        ]
+        warnings = [warning for _, marks in sorted(run.marks.items()) for warning in marks.warnings]
+        return Levels(series, rounded, run.divisors[skipped:], [*self.inputs.disregarded.values(), *warnings])
+
+    @calculating
+    def run(self, variant: str, until: date | None = None) -> Run:
+        """The variant's basket, as far as there are closes for what it holds."""
+        count = self.inputs.count_of_days(until)
+        run = self._run(variant, count)
+        if count:
+            last_close = self.inputs.closes.last_date(run.components_on(count - 1)) or date.min
+            is_halted = count - 1 in run.marks and run.marks[count - 1].halted
+            count = count if is_halted else min(count, max(self.inputs.days.count_until(last_close), 1))
+        return run.first(count)
+
+    @calculating
+    def holdings(self, variant: str, day: date) -> Holdings:
+        number = self.number_of(variant, day)
+        engine = self._engine_before(variant, number)
+        engine.calculate(number + 1)
+        warnings = engine.run.marks[number].warnings if number in engine.run.marks else ()
+        return Holdings(day, engine.holdings(), engine.state.divisor, warnings)
+
+    @calculating
+    def next_holdings(self, variant: str, day: date) -> Holdings:
+        """The next day's opening units and divisor, at this day's prices after the next day's actions."""
+        number, days = self.number_of(variant, day) + 1, self.inputs.days
+        following = days.level_dates(number + 1)[number:]
+        if not following or following[0] > (self.inputs.terminated_on or date.max):
+            raise InputError(f"{self.inputs.id} has no calculation day after {day}: it has ended or is suspended.")
+        engine = self._engine_before(variant, number)
+        components = at_opening(opening := engine.open(number))
+        if isinstance(engine, ConstantMix):
+            components = [each._replace(units=each.units * engine.state.value) for each in components]
+        return Holdings(following[0], components, engine.state.divisor, opening.marks.warnings)
+
+    @calculating
+    def explain(self, variant: str, day: date) -> Working:
+        number = self.number_of(variant, day)
+        period, recipe = self.inputs.rules.period(day), self.rulebook.recipe(variant)
+        name = self.inputs.id if variant == self.inputs.id else f"{self.inputs.id} {variant}"
+        root = Working(f"{name} on {day}", topic="rounding")
+        root.add("rulebook", None, period.rulebook.guideline or period.rulebook.name, positions=period.positions)
+        basket = root.add(f"basket, {recipe.returns} return", topic="level")
+        engine = self._engine_before(variant, number)
+        before = engine.state.value
+        engine.calculate(number + 1, basket)
+        _fill_basket(basket, engine, before)
+        series = self._overlaid(variant, engine.run, root)
+        if not series.levels:
+            raise InputError(f"{name} has no level on {day}: it starts later.")
+        places = period.rulebook.rounding.level
+        if len(series.levels) == 1 and recipe.overlays:
+            root.add("start level", series.levels[0], topic="start")
+        root.fill(
+            shown(series.levels[-1], places),
+            "{}" + ("" if places is None else f", to {places} places"),
+            series.levels[-1],
+        )
+        for _, part in root.walk():
+            part.clause = period.rulebook.clauses.get(part.topic, "") if part.topic else ""
+        return root
+
+    def last_day(self, variant: str) -> date:
+        return self.inputs.days.level_dates(len(self.run(variant).levels))[-1]
+
+    def number_of(self, variant: str, day: date) -> int:
+        dates = self.inputs.days.level_dates(len(self.run(variant, day).levels))
+        if dates and dates[-1] == day:
+            return len(dates) - 1
+        if day < self.rulebook.basket_start:
+            raise InputError(f"{self.inputs.id} has no level on {day}: it starts on {self.rulebook.basket_start}.")
+        has_ended = day > min(self.inputs.last_close, self.inputs.terminated_on or date.max)
+        why = "its levels end earlier" if has_ended or day in self.inputs.days.all else "that is no calculation day"
+        raise InputError(f"{self.inputs.id} has no level on {day}: {why}. The last one before it is on {dates[-1]}.")
+
+    def _run(self, variant: str, count: int) -> Run:
+        basket = self.rulebook.recipe(variant).basket_variant
+        known = self._memory.recall(self.inputs, basket)
+        if len(known.levels) >= count:
+            return known
+        engine = self._engine(variant, known.resumable_within(count))
+        engine.advance(count, self._on_progress)
+        self._memory.keep(self.inputs, basket, engine.run)
+        return engine.run
+
+    def _engine(self, variant: str, run: Run, market: Facts | None = None) -> Engine:
+        kind = ConstantMix if self.rulebook.basket.formula == "weights" else HeldBasket
+        return kind(self.inputs, self.rulebook.recipe(variant).basket_variant, run, market)
+
+    def _engine_before(self, variant: str, number: int) -> Engine:
+        engine = self._engine(variant, self._run(variant, number).resumable_within(number))
+        engine.advance(number)
+        return engine
+
+    def _overlaid(self, variant: str, run: Run, working: Working | None = None) -> Series:
+        decided: _Exposures = {}
+        if any(isinstance(overlay, RiskControl) for overlay in self.rulebook.recipe(variant).overlays):
+            for era in self.inputs.corrections.eras:
+                self._chain(variant, self._run_in(era, variant, run), self.inputs.market_in(era), decided)
+        return self._chain(variant, run, self.inputs.facts, decided, working)
+
+    def _run_in(self, era: Era, variant: str, run: Run) -> Run:
+        """The basket as it was valued before the era's corrections."""
+        days = self.inputs.days
+        count = min(days.count_until(era.last_day), len(run.levels))
+        untouched = run.resumable_within(min(days.number(era.first_touched), count))
+        engine = self._engine(variant, untouched, self.inputs.market_in(era))
+        engine.advance(count)
+        return engine.run
+
+    def _chain(
+        self, variant: str, run: Run, market: Facts, decided: _Exposures, working: Working | None = None
+    ) -> Series:
+        """Lays the overlays on a basket, and adds the exposures that it works out to `decided`."""
+        dates = self.inputs.days.level_dates(len(run.levels))
+        series = Series(dates, run.levels, {dates[number]: marks for number, marks in run.marks.items()})
+        for number, overlay in enumerate(self.rulebook.recipe(variant).overlays):
+            layer = Layer(self.inputs, market, variant, number, dates[-1] if dates else None, working)
+            if layer.first_in(series) == len(series.dates):
+                return Series([], [], {})
+            if isinstance(overlay, RiskControl):
+                series = risk_control(series, layer, decided.get(number, {}))
+                decided[number] = series.exposures
+            else:
+                series = (decrement if isinstance(overlay, Decrement) else excess_return)(series, layer)
+        return series
+
+
+def _fill_basket(basket: Working, engine: Engine, value_before: Decimal) -> None:
+    state, level = engine.state, engine.run.levels[-1]
+    if state.formula == "weights":
+        formula, numbers, gross = "{} × {}", (value_before, state.value / value_before), state.value
+        if len(engine.run.levels) == 1:
+            formula, numbers = "{0}, the start level", (state.value, state.value)
+    else:
+        formula = "{} / {}" if state.formula == "divisor" else "{0}"
+        numbers, gross = (state.value, state.divisor), state.value / state.divisor
+    basket.fill(level, formula, *numbers)
+    if gross != level:
+        basket.formula += f" − {shown(gross - level):f}"

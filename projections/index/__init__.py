@@ -1,0 +1,1 @@
+"""One index's inputs: the facts as its rulebook and its correction policy read them."""

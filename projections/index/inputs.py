@@ -1,0 +1,148 @@
+"""Everything that one index's calculation reads, gathered in one place."""
+
+from collections.abc import Collection
+from datetime import date
+from functools import cached_property
+
+from ledger.errors import CalculationError, listed
+from ledger.facts import Action, Recommendation, Termination, UnitChange
+from projections.arithmetic import calculating
+from projections.facts import Facts
+from projections.index.actions import ActionBook, action_book, reachable
+from projections.index.corrections import Corrections, Era
+from projections.index.days import Days, calculation_days
+from projections.index.disruptions import Disruptions
+from projections.index.limits import Verdict, judge
+from projections.index.plan import Rebalancing, Timing, known_targets, rebalancings
+from projections.index.rules import Rules
+from projections.index.targets import Target, opening_target
+from projections.index.timetable import appointments
+from projections.market.calendars import DAY, business_days
+from projections.market.figures import closes_in
+
+
+class IndexInputs:
+    def __init__(self, facts: Facts, index: str) -> None:
+        self.facts = facts
+        self.id = index
+        self.rulebook = facts.rulebook(index)
+        self.corrections = Corrections(facts, self.rulebook)
+        self.rules = Rules(facts, self.rulebook, self.corrections)
+        self.disruptions = facts.view(Disruptions)
+        self.closes = closes_in(facts)
+        self._verdicts: dict[int, Verdict] = {}
+
+    @cached_property
+    def actions(self) -> ActionBook:
+        return action_book(self.facts, self.id, self.corrections)
+
+    @cached_property
+    def universe(self) -> set[str]:
+        """Every instrument that the index may hold at some time, also by facts that were withdrawn since."""
+        named = set(self.rulebook.basket.opening or ())
+        for recommendation in self.facts.ever_of_index(Recommendation, self.id):
+            named.update(recommendation.fact.instruments_named)
+        named.update(change.fact.instrument for change in self.facts.ever_of_index(UnitChange, self.id))
+        return reachable(self.facts, named)
+
+    @cached_property
+    def needs_fx(self) -> bool:
+        currencies = {self.facts.instruments[name].currency for name in self.universe if name in self.facts.instruments}
+        currencies.update(
+            action.fact.currency
+            for action in self.facts.counting(Action)
+            if action.fact.currency and action.fact.instrument in self.universe
+        )
+        return bool(currencies - {self.rulebook.currency})
+
+    @cached_property
+    def last_close(self) -> date:
+        last = self.closes.last_date(self.universe)
+        return last or self.rulebook.basket_start - DAY
+
+    @cached_property
+    def terminated_on(self) -> date | None:
+        ends = self.facts.of_index(Termination, self.id)
+        return ends[0].fact.date if ends else None
+
+    @cached_property
+    def days(self) -> Days:
+        return calculation_days(self.facts, self.rules, self.last_close, self.components_by_rule)
+
+    @cached_property
+    def timing(self) -> Timing:
+        return Timing(self.facts, self.rules, self.days)
+
+    @cached_property
+    def targets(self) -> list[Target]:
+        every = known_targets(self.facts, self.id, self.corrections, self.timing)
+        return [target for target in every if not self.verdict(target).broken]
+
+    @cached_property
+    def opening(self) -> Target:
+        return opening_target(self.rules, self.targets, self.disregarded)
+
+    @cached_property
+    def plan(self) -> dict[date, Rebalancing]:
+        return rebalancings(self.opening, self.targets, self.timing, self.days)
+
+    def verdict(self, target: Target) -> Verdict:
+        assert target.recommendation
+        if target.position not in self._verdicts:
+            self._verdicts[target.position] = judge(target.recommendation, self.rules.on(target.date), self.facts)
+        return self._verdicts[target.position]
+
+    @cached_property
+    def standing_targets(self) -> list[Target]:
+        """Every standing recommendation, kept or disregarded, in the order of their dates."""
+        return sorted(map(Target.of, self.facts.of_index(Recommendation, self.id)), key=lambda each: each.date)
+
+    @cached_property
+    def disregarded(self) -> dict[int, str]:
+        """By position: why a recommendation is not applied."""
+        return {
+            target.position: f"The recommendation of {target.date} (position {target.position}) is disregarded: "
+            f"{'; '.join(broken[:5])}."
+            for target in self.standing_targets
+            if (broken := self.verdict(target).broken)
+        }
+
+    @calculating
+    def components_by_rule(self, day: date) -> Collection[str]:
+        """The funds whose closes make a calculation day, known without calculating any level."""
+        start, standing = (
+            self.rulebook.basket_start,
+            [t for t in self.standing_targets if not self.verdict(t).broken],
+        )
+        target = opening_target(self.rules, standing, self.disregarded)
+        for candidate in standing:
+            if start < candidate.date < day and self._is_due_before(candidate.date, day):
+                target = candidate
+        return self.actions.inherited(target.amounts, target.date, day).keys()
+
+    def _is_due_before(self, recommended: date, day: date) -> bool:
+        rulebook = self.rules.on(recommended)
+        if rulebook.rebalance.schedule:
+            return bool(appointments(self.facts, rulebook, recommended, min(day - DAY, recommended + 400 * DAY)))
+        weekdays = business_days(self.facts, rulebook.rebalance.calendar or rulebook.calendar)
+        return weekdays.shift(weekdays.on_or_after(recommended), rulebook.rebalance.lag) < day
+
+    def market_in(self, era: Era) -> Facts:
+        return self.facts.derived(era.ignored, lambda: self.facts.without(era.ignored))
+
+    def count_of_days(self, until: date | None = None) -> int:
+        """How many levels the data allow, up to a date."""
+        opening = self.opening
+        count = self.days.count_until(self.last_close)
+        if count == 0:
+            start, names = self.days.all[0], sorted(opening.amounts)
+            raise CalculationError(
+                f"{self.id} starts on {start}, but there is no close on or after that day for {listed(names, 5)}.\n"
+                f"  Supply them: indexledger import prices FILE, or indexledger record price {names[0]} {start} CLOSE"
+            )
+        last = min(until or date.max, self.terminated_on or date.max)
+        return max(0, min(count, self.days.count_until(last) - self.days.lag))
+
+
+def inputs_of(facts: Facts, index: str) -> IndexInputs:
+    return facts.derived((IndexInputs, index), lambda: IndexInputs(facts, index))

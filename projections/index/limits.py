@@ -1,0 +1,68 @@
+"""Whether a recommendation keeps the rulebook's limits."""
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.errors import listed
+from ledger.facts import Recommendation
+from ledger.rulebook.basket import Limits
+from ledger.rulebook.model import Rulebook
+from ledger.values import as_percent
+from projections.arithmetic import WORKING, exact_sum
+from projections.attributes import AttributeBook, screen_fault
+from projections.facts import Facts
+from projections.index.taxes import Taxes
+
+_EQUAL_WITHIN = Decimal("0.0001")
+"""A third of a tenth can be written as 3.33% or 3.34%."""
+
+
+class Verdict(NamedTuple):
+    broken: list[str]
+    unchecked: list[str]
+
+
+def judge(recommendation: Recommendation, rulebook: Rulebook, facts: Facts) -> Verdict:
+    limits, verdict = rulebook.limits, Verdict([], [])
+    targets = recommendation.weights or recommendation.units or {}
+    names = sorted(name for name, target in targets.items() if target and name not in limits.exempt)
+    if limits.min_count and len(names) < limits.min_count:
+        verdict.broken.append(f"it names {len(names)} instruments, and limits.min_count is {limits.min_count}")
+    if limits.max_count and len(names) > limits.max_count:
+        verdict.broken.append(f"it names {len(names)} instruments, and limits.max_count is {limits.max_count}")
+    if limits.min_weight is not None or limits.max_weight is not None or limits.equal_weights:
+        if recommendation.weights:
+            verdict.broken.extend(_weight_faults(recommendation.weights, names, limits))
+        else:
+            verdict.unchecked.append("the limits on weights, since it is in units")
+    if limits.universe is not None and (strangers := sorted(set(names) - set(limits.universe))):
+        verdict.broken.append(f"limits.universe does not include {listed(strangers)}")
+    if limits.countries is not None:
+        countries = {name: facts.view(Taxes).country(name, "country") for name in names}
+        if foreign := [f"{name} ({at})" for name, at in countries.items() if at and at not in limits.countries]:
+            verdict.broken.append(f"limits.countries does not allow {listed(foreign)}")
+        if unknown := [name for name, country in countries.items() if country is None]:
+            verdict.unchecked.append(f"the country of {listed(unknown, 3)}")
+    for screen in limits.screens:
+        attributes = facts.view(AttributeBook)
+        values = {name: attributes.of_instrument(name, screen.attribute, recommendation.date) for name in names}
+        faults = ((name, screen_fault(screen, value)) for name, value in values.items() if value is not None)
+        verdict.broken.extend(f"{name}: {fault}" for name, fault in faults if fault)
+        if unknown := [name for name, value in values.items() if value is None]:
+            verdict.unchecked.append(f"{screen.attribute} of {listed(unknown, 3)}")
+    return verdict
+
+
+def _weight_faults(weights: Mapping[str, Decimal], names: list[str], limits: Limits) -> Iterator[str]:
+    # A weight typed at its limit keeps it, though the others' rounding scales it a little past.
+    total = exact_sum(weights.values())
+    either = {name: (weights[name], WORKING.divide(weights[name], total)) for name in names}
+    least, most = limits.min_weight, limits.max_weight
+    if least is not None and (light := [name for name in names if max(either[name]) < least]):
+        yield f"{listed(light)} under limits.min_weight, {as_percent(least)}"
+    if most is not None and (heavy := [name for name in names if min(either[name]) > most]):
+        yield f"{listed(heavy)} over limits.max_weight, {as_percent(most)}"
+    typed = [weights[name] for name in names]
+    if limits.equal_weights and typed and WORKING.subtract(max(typed), min(typed)) > _EQUAL_WITHIN:
+        yield "its weights differ, against limits.equal_weights"

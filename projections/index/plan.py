@@ -1,0 +1,123 @@
+"""Which target is carried out at which close (methodology 4)."""
+
+from datetime import date, datetime
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from ledger.facts import Recommendation
+from projections.facts import Facts
+from projections.index.corrections import Corrections
+from projections.index.days import Days
+from projections.index.rules import Rules
+from projections.index.targets import Target
+from projections.index.timetable import Appointment, appointments
+from projections.market.calendars import DAY, business_days
+
+
+class Rebalancing(NamedTuple):
+    target: Target
+    fixing: date
+    """The close at which the proportions are fixed; often the rebalancing close itself."""
+    first_close: date
+    """Where this target was first carried out. A schedule repeats it until a new one comes."""
+
+
+class Timing:
+    """When recommendations are due, by the rulebook in force."""
+
+    def __init__(self, facts: Facts, rules: Rules, days: Days) -> None:
+        self._facts, self._rules, self._days = facts, rules, days
+        first, last = rules.original.basket_start + DAY, days.all[-1]
+        self.scheduled: dict[date, Appointment] = {
+            days.later(appointment.rebalancing): appointment
+            for period in rules.periods
+            for appointment in appointments(facts, period.rulebook, max(first, period.first), min(last, period.last))
+        }
+
+    def is_scheduled(self, day: date) -> bool:
+        return self._rules.on(day).rebalance.schedule is not None
+
+    def close_for(self, recommendation: Recommendation) -> date:
+        """`date.max` if that lies further ahead than the days that are known."""
+        day, rebalance = recommendation.date, self._rules.on(recommendation.date).rebalance
+        if rebalance.schedule:
+            in_time = (close for close in self.scheduled if self.is_in_time(recommendation, close))
+            return next(in_time, date.max)
+        lag = rebalance.lag if recommendation.lag is None else recommendation.lag
+        if rebalance.calendar is None:
+            return self._days.later(day, lag)
+        calendar = business_days(self._facts, rebalance.calendar)
+        return self._days.later(calendar.shift(calendar.on_or_after(day), lag))
+
+    def takes_effect(self, recommendation: Recommendation) -> date:
+        """The first day whose units it changes."""
+        if recommendation.date <= self._rules.original.basket_start:
+            return self._days.all[0]
+        return self._days.later(self.close_for(recommendation), 1)
+
+    def fixing_for(self, close: date) -> date:
+        rulebook = self._rules.on(close)
+        if not rulebook.rebalance.fixing_lag:
+            return close
+        calendar = business_days(self._facts, rulebook.rebalance.calendar or rulebook.calendar)
+        return self._days.on_or_before(calendar.shift(close, -rulebook.rebalance.fixing_lag))
+
+    def is_in_time(self, recommendation: Recommendation, close: date) -> bool:
+        if recommendation.date > close:
+            return False
+        if (received := recommendation.received) is None:
+            return True
+        rebalance = self._rules.on(close).rebalance
+        zone = ZoneInfo(rebalance.deadline_zone)
+        received = received.astimezone(zone) if received.tzinfo else received.replace(tzinfo=zone)
+        if rebalance.deadline is None:
+            return received.date() <= close
+        return received < datetime.combine(close, rebalance.deadline, zone)
+
+
+def known_targets(facts: Facts, index: str, corrections: Corrections, timing: Timing) -> list[Target]:
+    """Every recommendation that the index ever took to stand, in the order of their dates."""
+    if corrections.restates_everything:
+        return sorted(map(Target.of, facts.of_index(Recommendation, index)), key=lambda target: target.date)
+    latest = {each.fact.date: each.fact for each in facts.ever_of_index(Recommendation, index)}
+    targets = []
+    for _, fact in sorted(latest.items()):
+        spells = corrections.spells(Recommendation, fact.key, timing.takes_effect(fact))
+        ends = [spell.since for spell in spells[1:]] + [date.max]
+        targets += [
+            Target.of(spell.event)._replace(since=spell.since, until=until)
+            for spell, until in zip(spells, ends, strict=True)
+            if spell.event
+        ]
+    return targets
+
+
+def rebalancings(opening: Target, targets: list[Target], timing: Timing, days: Days) -> dict[date, Rebalancing]:
+    start = days.all[days.lag]
+    due: dict[date, Target] = {}
+    for target in targets:
+        assert target.recommendation
+        if target.date > start and not timing.is_scheduled(target.date):
+            due[timing.close_for(target.recommendation)] = target
+    for close in timing.scheduled:
+        day = days.later(close, 1)
+        known = [each for each in targets if each.since <= day and (day < each.until or each.until == date.max)]
+        in_time = [each for each in known if each.recommendation and timing.is_in_time(each.recommendation, close)]
+        due[close] = in_time[-1] if in_time else opening
+
+    plan: dict[date, Rebalancing] = {}
+    fixings = {close: timing.fixing_for(close) for close in due if close != date.max}
+    due = {close: target for close, target in due.items() if close in fixings and days.later(close, 1) >= target.since}
+    for target in targets:
+        if target.since != date.min:
+            close = days.before(target.since)
+            if not any(other.date > target.date for at, other in due.items() if at <= close):
+                due[close], fixings[close] = target, close
+
+    first_closes, newest = {opening.position: days.all[0]}, date.min
+    for close, target in sorted(due.items()):
+        # A shorter lag can let a recommendation overtake an older one, which then lapses.
+        if target.date >= newest or close in timing.scheduled:
+            newest = target.date
+            plan[close] = Rebalancing(target, fixings[close], first_closes.setdefault(target.position, close))
+    return plan

@@ -1,0 +1,36 @@
+"""A rulebook's scheduled selection, fixing and rebalancing days."""
+
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from ledger.rulebook.model import Rulebook
+from projections.facts import Facts
+from projections.market.calendars import business_days
+from projections.market.schedules import dates_of
+
+
+class Appointment(NamedTuple):
+    selection: date
+    fixing: date
+    rebalancing: date
+    """The day at whose close it is carried out, or begins."""
+
+
+def appointments(facts: Facts, rulebook: Rulebook, first: date, last: date) -> list[Appointment]:
+    """Those whose rebalancing lies from `first` to `last`."""
+    rebalance = rulebook.rebalance
+    if rebalance.schedule is None or first > last:
+        return []
+    counted_in = rebalance.calendar or rulebook.calendar
+    calendar, index_days = business_days(facts, counted_in), business_days(facts, rulebook.calendar)
+    found = []
+    reach = timedelta(days=2 * rebalance.lag + 14)
+    for day in dates_of(rebalance.schedule, facts, counted_in, first - reach, last):
+        if rebalance.schedule.marks == "selection":
+            selection, due = day, calendar.shift(day, rebalance.lag)
+        else:
+            selection, due = calendar.shift(day, -rebalance.lag), day
+        due = index_days.on_or_after(due)
+        if first <= due <= last:
+            found.append(Appointment(selection, calendar.shift(due, -rebalance.fixing_lag), due))
+    return found

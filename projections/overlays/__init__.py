@@ -1,0 +1,1 @@
+"""Overlays: each turns one series of levels into another (methodology 5)."""

@@ -1,0 +1,121 @@
+"""Risk control: part of the index is in the series below it, by that series' volatility, and the rest in cash."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+from ledger.rulebook.overlays import MONEY_MARKET, RiskControl
+from projections.arithmetic import ZERO
+from projections.basket.state import Marks
+from projections.market.fixings import Rates
+from projections.overlays.money_market import Deposit
+from projections.overlays.series import Layer, Series
+from projections.overlays.volatility import Volatility, exposure_at
+from projections.working import Working
+
+
+def risk_control(below: Series, layer: Layer, decided: Mapping[date, Decimal]) -> Series:
+    """`decided` holds the exposures that a levels-only correction leaves as they were."""
+    first, volatility = layer.first_in(below), Volatility(below, layer)
+    deposit = Deposit(layer, below.dates[-1])
+    marks = {day: Marks(indicative=True) for day, of_day in below.marks.items() if of_day.indicative}
+    result = Series(below.dates[first:], [layer.start_level], marks)
+    stuck: dict[str, Decimal] = {}
+    for number in range(first, len(below.dates)):
+        day = below.dates[number]
+        rule = layer.rule(day, RiskControl)
+        if number > first:
+            eve, before, working = below.dates[number - 1], result.levels[-1], layer.working_on(day)
+            exposure, days = result.exposures[eve], (day - eve).days
+            part = working and working.add("risk control", topic="risk_control")
+            cash = _cash(layer, deposit, rule, eve, day, part)
+            growth = 1 + exposure * (below.growth(number) - 1) + (1 - exposure) * cash - rule.fee * days / rule.basis
+            unresized = ZERO
+            if rule.disruption_rules and (of_day := below.marks.get(day)):
+                unresized, stuck = _through_disruptions(of_day, stuck, exposure, cash, growth)
+            else:
+                stuck = {}
+            result.levels.append(layer.checked(before * (growth + unresized), day))
+            if part:
+                numbers = (
+                    before,
+                    exposure,
+                    below.levels[number],
+                    below.levels[number - 1],
+                    cash,
+                    rule.fee,
+                    days,
+                )
+                formula = "{0} × (1 + {1} × ({2} / {3} − 1) + (1 − {1}) × {4} − {5} × {6} / {7}"
+                part.fill(
+                    result.levels[-1],
+                    formula + (" + {8})" if unresized else ")"),
+                    *numbers,
+                    rule.basis,
+                    unresized,
+                )
+                _explain_exposure(part, volatility, layer, number - 1, eve, exposure, decided)
+                if unresized:
+                    part.add("from disrupted positions that were not resized", unresized, topic="disruption")
+        result.volatilities[day] = volatility.on(number, rule)
+        result.exposures[day] = decided[day] if day in decided else exposure_at(result.volatilities[day], rule)
+    return result
+
+
+def _cash(layer: Layer, deposit: Deposit, rule: RiskControl, eve: date, day: date, part: Working | None) -> Decimal:
+    if rule.cash is None:
+        return ZERO
+    if rule.cash == MONEY_MARKET:
+        cash = deposit.growth(eve, day) - 1
+        if part:
+            deposit.explain(
+                part.add("return on cash", cash, f"the money market from {eve} to {day}"), deposit.term(day)
+            )
+        return cash
+    rates, days = layer.market.view(Rates), (day - eve).days
+    fixing = rates.percent(rule.cash, eve)
+    cash = fixing.value / 100 * days / rule.basis
+    if part:
+        formula, position = (
+            f"{{}}% ({rule.cash} of {fixing.date}) × {{}} / {{}}",
+            rates.position_of(rule.cash, fixing.date),
+        )
+        part.add("return on cash", cash, formula, fixing.value, days, rule.basis, positions=[position])
+    return cash
+
+
+def _through_disruptions(
+    marks: Marks, stuck: Mapping[str, Decimal], exposure: Decimal, cash: Decimal, growth: Decimal
+) -> tuple[Decimal, dict[str, Decimal]]:
+    """A stock that could not be traded at the last close kept its share of the index, against cash.
+
+    Returns what that adds to the day's growth, and the shares that are stuck at this close.
+    """
+    shares = {name: stuck.get(name, exposure * weight) for name, (weight, _) in marks.moves.items()}
+    extra = sum(
+        (
+            (shares[name] - exposure * weight) * (move - 1 - cash)
+            for name, (weight, move) in sorted(marks.moves.items())
+        ),
+        ZERO,
+    )
+    halted = (name for name in marks.halted if name in shares)
+    return extra, {name: shares[name] * marks.moves[name][1] / (growth + extra) for name in halted}
+
+
+def _explain_exposure(
+    part: Working,
+    volatility: Volatility,
+    layer: Layer,
+    number: int,
+    eve: date,
+    exposure: Decimal,
+    decided: Mapping[date, Decimal],
+) -> None:
+    rule = layer.rule(eve, RiskControl)
+    if eve in decided and exposure != exposure_at(volatility.on(number, rule), rule):
+        part.add(f"exposure on {eve}", exposure, "as set before a levels-only correction", topic="corrections")
+    else:
+        numbers = rule.max_exposure, rule.target, volatility.on(number, rule)
+        set_at = part.add(f"exposure on {eve}", exposure, "min({}, {} / {})", *numbers)
+        volatility.explain(set_at, "volatility", number, rule)

@@ -1,0 +1,78 @@
+"""A series of levels, and what an overlay needs to know to build on it."""
+
+from bisect import bisect_left
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import TypeVar
+
+from ledger.errors import CalculationError
+from ledger.rulebook.overlays import Overlay
+from projections.arithmetic import ONE
+from projections.basket.state import Marks
+from projections.facts import Facts
+from projections.index.inputs import IndexInputs
+from projections.working import Working
+
+Kind = TypeVar("Kind", bound=Overlay)
+
+
+@dataclass
+class Series:
+    dates: list[date]
+    levels: list[Decimal]
+    marks: dict[date, Marks]
+    exposures: dict[date, Decimal] = field(default_factory=dict)
+    volatilities: dict[date, Decimal] = field(default_factory=dict)
+    """Those of the topmost risk control, if there is one."""
+
+    def growth(self, number: int) -> Decimal:
+        return self.levels[number] / self.levels[number - 1]
+
+    def overlaid(self, first: int, levels: list[Decimal]) -> "Series":
+        return Series(self.dates[first:], levels, self.marks, self.exposures, self.volatilities)
+
+
+@dataclass
+class Layer:
+    """One overlay in one variant's chain."""
+
+    inputs: IndexInputs
+    market: Facts
+    variant: str
+    number: int
+    explained_on: date | None = None
+    working: Working | None = None
+
+    def __post_init__(self) -> None:
+        periods = self.inputs.rules.periods
+        self._overlays = {each.first: each.rulebook.recipe(self.variant).overlays[self.number] for each in periods}
+        self.original = self.inputs.rulebook.recipe(self.variant).overlays[self.number]
+        self.start_date = self.original.start_date or self.inputs.rulebook.start_date
+        self.start_level = self.inputs.rulebook.start_level or ONE
+
+    def rule(self, day: date, kind: type[Kind]) -> Kind:
+        """The overlay's parameters on a day. Amendments can change them, but never its kind."""
+        overlay = self._overlays[self.inputs.rules.period(day).first]
+        assert isinstance(overlay, kind)
+        return overlay
+
+    def working_on(self, day: date) -> Working | None:
+        return self.working if day == self.explained_on else None
+
+    def first_in(self, below: Series) -> int:
+        first = bisect_left(below.dates, self.start_date)
+        if first < len(below.dates) and below.dates[first] != self.start_date:
+            raise CalculationError(
+                f"{self.inputs.id} starts on {self.start_date}, which is no calculation day.\n"
+                "  Supply that day's closes, or add the rulebook again with another start_date."
+            )
+        return first
+
+    def checked(self, level: Decimal, day: date) -> Decimal:
+        if level <= 0:
+            raise CalculationError(
+                f"The {self.original.kind} overlay takes {self.inputs.id} to 0 or below on {day}.\n"
+                f"  Check that day's data, or end the index: indexledger index terminate {self.inputs.id} DATE"
+            )
+        return level

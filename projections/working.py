@@ -1,0 +1,51 @@
+"""The working of a level: a tree that the calculation itself fills in, on the day that is asked for."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+from ledger.rulebook.model import Clause
+from projections.arithmetic import shown
+
+_READABLE = Context(prec=20, rounding=ROUND_HALF_UP)
+
+
+def figure(number: Decimal) -> str:
+    """Enough digits to follow the working with a calculator."""
+    return format(shown(_READABLE.plus(number)), "f")
+
+
+@dataclass
+class Working:
+    label: str
+    value: Decimal | None = None
+    formula: str = ""
+    positions: tuple[int, ...] = ()
+    topic: Clause | None = None
+    """The rulebook's `[clauses]` table turns it into a clause of the guideline."""
+    clause: str = ""
+    parts: list["Working"] = field(default_factory=list)
+
+    def add(
+        self,
+        label: str,
+        value: Decimal | None = None,
+        formula: str = "",
+        *numbers: Decimal | int,
+        positions: Iterable[int] = (),
+        topic: Clause | None = None,
+    ) -> "Working":
+        """Adds a part and returns it."""
+        self.parts.append(Working(label, positions=tuple(positions), topic=topic))
+        self.parts[-1].fill(value, formula, *numbers)
+        return self.parts[-1]
+
+    def fill(self, value: Decimal | None, formula: str, *numbers: Decimal | int) -> None:
+        """The numbers go into the formula's braces."""
+        self.value = value
+        self.formula = formula.format(*(figure(Decimal(number)) for number in numbers)) if numbers else formula
+
+    def walk(self, depth: int = 0) -> Iterator[tuple[int, "Working"]]:
+        yield depth, self
+        for part in self.parts:
+            yield from part.walk(depth + 1)

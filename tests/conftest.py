@@ -1,0 +1,26 @@
+import pytest
+
+from tests.operator import Operator
+
+
+@pytest.fixture
+def blank(tmp_path, monkeypatch):
+    """An operator in an empty folder, with no ledger yet."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("INDEXLEDGER_LEDGER", raising=False)
+    monkeypatch.delenv("INDEXLEDGER_ACTOR", raising=False)
+    return Operator(tmp_path)
+
+
+@pytest.fixture
+def operator(blank):
+    """An operator with an empty ledger."""
+    blank.run("init")
+    return blank
+
+
+@pytest.fixture
+def base(operator):
+    """BASE holds 5 of A at 100 and 10 of B at 50 from Monday 2021-03-01: level 1000, units formula, gross return."""
+    operator.start_base()
+    return operator
