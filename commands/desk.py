@@ -60,6 +60,11 @@ class Desk:
     def actor(self) -> str:
         return (self._actor or "").strip() or login_name()
 
+    @property
+    def shareable_location(self) -> str:
+        """The same ledger, for a process in another working folder."""
+        return self.location if "://" in self.location else str(Path(self.location).resolve())
+
     @cached_property
     def store(self) -> Store:
         return open_store(self.location)

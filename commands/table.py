@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 
-from ledger.validation import parsed
-from ledger.values import parse_day
-
 Cell = str | int | bool | Decimal | date | datetime | None
 DayLike = str | date
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @dataclass
@@ -20,7 +19,26 @@ class Table:
     """Warnings and remarks, which are no part of the result."""
 
 
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, Decimal):
+        return format(cell, "f")
+    if isinstance(cell, datetime):
+        return cell.isoformat().replace("+00:00", "Z")
+    if isinstance(cell, bool):
+        return "true" if cell else "false"
+    return "" if cell is None else cell.isoformat() if isinstance(cell, date) else str(cell)
+
+
+def as_csv_cell(cell: Cell) -> str:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else text_of(cell)
+
+
 def day_from(label: str, value: DayLike) -> date:
+    # Imported here, because the command line imports this module for --help too.
+    from ledger.validation import parsed
+    from ledger.values import parse_day
+
     return parsed(label, value, parse_day)
 
 

@@ -1,6 +1,7 @@
 """An event, and the bytes that it is stored and hashed as (docs/format.md)."""
 
 import json
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from hashlib import sha256
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -46,6 +47,15 @@ class Record(NamedTuple):
             raise IntegrityError(position, "does not follow the event before it: the chain is broken")
         if not self.state.endswith(b',"topic":"%s"}' % self.topic.encode(), 0, _BODY_END):
             raise IntegrityError(position, "is filed under another topic than it was recorded with")
+
+
+def chained(records: Iterable[Record]) -> Iterator[Record]:
+    """Passes on a log's records from its first, each once its hash and its link are checked."""
+    before = None
+    for record in records:
+        record.check_hash()
+        record.check_follows(before)
+        yield (before := record)
 
 
 class Source(Frozen):

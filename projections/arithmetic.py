@@ -14,21 +14,27 @@ from decimal import (
     localcontext,
 )
 from functools import reduce, wraps
+from itertools import repeat
 from typing import ParamSpec, TypeVar
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 
-def _context(digits: int) -> Context:
+def _context(digits: int, rounding: str = ROUND_HALF_EVEN) -> Context:
     traps = [InvalidOperation, DivisionByZero, Overflow]
-    return Context(digits, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, capitals=1, clamp=0, flags=[], traps=traps)
+    return Context(digits, rounding, MIN_EMIN, MAX_EMAX, capitals=1, clamp=0, flags=[], traps=traps)
 
 
 WORKING = _context(34)
 EXACT = _context(10_000)
 """For sums and products alone, which never fill it."""
 _SETTLED = _context(30)
+"""The residue of divisions gathers in the last digits: 100.125 reached through a third is 100.12499…9.
+
+So a result loses 4 of its 34 digits before it is rounded, and a true tie rounds up.
+"""
+_HALF_UP = _context(34, ROUND_HALF_UP)
 
 ZERO, ONE = Decimal(0), Decimal(1)
 _STEPS = [Decimal((0, (1,), -places)) for places in range(21)]
@@ -48,14 +54,6 @@ def calculating(function: Callable[P, R]) -> Callable[P, R]:
 def exact_sum(terms: Iterable[Decimal]) -> Decimal:
     """No digit is lost, so the order of the terms cannot matter."""
     return reduce(EXACT.add, terms, ZERO)
-
-
-def settled(number: Decimal) -> Decimal:
-    """Drops the last 4 of 34 digits, where the residue of divisions gathers.
-
-    Without this, 100.125 reached through a third comes out as 100.12499…9 and rounds the wrong way.
-    """
-    return _SETTLED.plus(number)
 
 
 def round_input(number: Decimal, places: int | None) -> Decimal:
@@ -79,3 +77,10 @@ def shown(number: Decimal, places: int | None = None) -> Decimal:
         return round_result(number, places)
     bare = _SETTLED.normalize(number)
     return bare.quantize(ONE, context=EXACT) if bare == bare.to_integral_value(context=EXACT) else bare
+
+
+def all_shown(numbers: list[Decimal], places: int | None) -> list[Decimal]:
+    """`shown` for each of many positive numbers, without a Python call for each."""
+    if places is None or not numbers or max(numbers).adjusted() + places >= _SETTLED.prec - 2:
+        return [shown(number, places) for number in numbers]
+    return list(map(_HALF_UP.quantize, map(_SETTLED.plus, numbers), repeat(_STEPS[places])))

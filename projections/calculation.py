@@ -1,5 +1,6 @@
 """An index's levels, holdings and working, as a pure function of its rulebook and the facts."""
 
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
@@ -8,12 +9,12 @@ from decimal import Decimal
 from ledger.errors import InputError
 from ledger.facts.publications import Status
 from ledger.rulebook.overlays import Decrement, RiskControl
-from projections.arithmetic import calculating, shown
+from projections.arithmetic import all_shown, calculating, shown
 from projections.basket.constant_mix import ConstantMix
 from projections.basket.engine import Engine
 from projections.basket.held import HeldBasket
 from projections.basket.holdings import Holdings, at_opening
-from projections.basket.state import Run
+from projections.basket.state import Run, State
 from projections.facts import Facts
 from projections.index.corrections import Era
 from projections.index.inputs import inputs_of
@@ -56,23 +57,34 @@ class Calculation:
         self.rulebook = self.inputs.rulebook
         self._memory = memory or Memory()
         self._on_progress = on_progress
+        self._levels: dict[tuple[str, int], Levels] = {}
 
     @calculating
     def levels(self, variant: str, until: date | None = None) -> Levels:
         run = self.run(variant, until)
-        series = self._overlaid(variant, run)
-        rules, skipped = self.inputs.rules, len(run.levels) - len(series.levels)
-        rounded = [
-            shown(level, rules.on(day).rounding.level) for day, level in zip(series.dates, series.levels, strict=True)
-        ]
-        warnings = [warning for _, marks in sorted(run.marks.items()) for warning in marks.warnings]
-        return Levels(series, rounded, run.divisors[skipped:], [*self.inputs.disregarded.values(), *warnings])
+        if (variant, len(run.levels)) not in self._levels:
+            series = self._overlaid(variant, run)
+            warnings = [warning for _, marks in sorted(run.marks.items()) for warning in marks.warnings]
+            self._levels[variant, len(run.levels)] = Levels(
+                series,
+                self._rounded(series),
+                run.divisors[len(run.levels) - len(series.levels) :],
+                [*self.inputs.disregarded.values(), *warnings],
+            )
+        return self._levels[variant, len(run.levels)]
+
+    def _rounded(self, series: Series) -> list[Decimal]:
+        rounded: list[Decimal] = []
+        for period in self.inputs.rules.periods:
+            within = series.levels[len(rounded) : bisect_right(series.dates, period.last)]
+            rounded += all_shown(within, period.rulebook.rounding.level)
+        return rounded
 
     @calculating
     def run(self, variant: str, until: date | None = None) -> Run:
         """The variant's basket, as far as there are closes for what it holds."""
         count = self.inputs.count_of_days(until)
-        run = self._run(variant, count)
+        run = self.run_of(variant, count)
         if count:
             last_close = self.inputs.closes.last_date(run.components_on(count - 1)) or date.min
             is_halted = count - 1 in run.marks and run.marks[count - 1].halted
@@ -140,7 +152,9 @@ class Calculation:
         why = "its levels end earlier" if has_ended or day in self.inputs.days.all else "that is no calculation day"
         raise InputError(f"{self.inputs.id} has no level on {day}: {why}. The last one before it is on {dates[-1]}.")
 
-    def _run(self, variant: str, count: int) -> Run:
+    @calculating
+    def run_of(self, variant: str, count: int) -> Run:
+        """The variant's basket for at least so many days."""
         basket = self.rulebook.recipe(variant).basket_variant
         known = self._memory.recall(self.inputs, basket)
         if len(known.levels) >= count:
@@ -150,12 +164,16 @@ class Calculation:
         self._memory.keep(self.inputs, basket, engine.run)
         return engine.run
 
+    @calculating
+    def state_after(self, variant: str, count: int) -> State:
+        return self._engine_before(variant, count).state
+
     def _engine(self, variant: str, run: Run, market: Facts | None = None) -> Engine:
         kind = ConstantMix if self.rulebook.basket.formula == "weights" else HeldBasket
         return kind(self.inputs, self.rulebook.recipe(variant).basket_variant, run, market)
 
     def _engine_before(self, variant: str, number: int) -> Engine:
-        engine = self._engine(variant, self._run(variant, number).resumable_within(number))
+        engine = self._engine(variant, self.run_of(variant, number).resumable_within(number))
         engine.advance(number)
         return engine
 

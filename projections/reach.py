@@ -49,7 +49,7 @@ def subjects_of(fact: Fact, log: Log) -> list[Fact]:
 
 
 def reach_of(inputs: IndexInputs, fact: Fact) -> date:
-    if fact.scope not in (None, inputs.id):
+    if fact.scope not in (None, inputs.id) or (isinstance(fact, Review) and not fact.approved):
         return date.max
     return min(_reach(inputs, subject) for subject in subjects_of(fact, inputs.facts.log))
 

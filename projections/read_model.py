@@ -41,10 +41,11 @@ class ReadModel(Memory):
                     self._kept[index, variant] = kept
         return super()._load(index, variant)
 
-    def contents(self) -> Iterator[tuple[str, str, Kept | None]]:
-        """Every row that this code wrote; None where it no longer matches its checksum."""
-        for row in self._rows("WHERE code = ?", _fingerprint()):
-            yield row["index"], row["variant"], _believed(row)
+    def contents(self, index: str) -> Iterator[tuple[str, Kept | None]]:
+        """By variant. None stands for a row that was changed after it was written."""
+        for row in self._rows('WHERE "index" = ?', index):
+            if row["code"] == _fingerprint() or row["checksum"] != _checksum(row):
+                yield row["variant"], _believed(row)
 
     def save(self) -> None:
         rows = [_row(*key, self._kept[key]) for key in sorted(self._unsaved)]
@@ -60,7 +61,7 @@ class ReadModel(Memory):
     def _write(self, rows: list[dict[str, Any]]) -> None:
         if rows:
             with closing(sqlite3.connect(self.path, timeout=_LOCK_WAIT_SECONDS)) as connection:
-                database = _database(connection)
+                database = database_on(connection)
                 database.execute("PRAGMA synchronous = OFF")
                 with database.atomic():
                     table = database.create_table("runs", _COLUMNS, pk=("index", "variant"), if_not_exists=True)
@@ -77,7 +78,7 @@ class ReadModel(Memory):
             return []
 
 
-def _database(connection: sqlite3.Connection) -> "Database":
+def database_on(connection: sqlite3.Connection) -> "Database":
     """sqlite-utils imports pandas and numpy if it finds them, which would double a command's time."""
     hidden = [name for name in ("pandas", "numpy") if name not in sys.modules]
     sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]

@@ -1,7 +1,7 @@
 """The working of a level: a tree that the calculation itself fills in, on the day that is asked for."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 from ledger.rulebook.model import Clause
@@ -44,6 +44,9 @@ class Working:
         """The numbers go into the formula's braces."""
         self.value = value
         self.formula = formula.format(*(figure(Decimal(number)) for number in numbers)) if numbers else formula
+
+    def pruned(self, depth: int) -> "Working":
+        return replace(self, parts=[part.pruned(depth - 1) for part in self.parts] if depth else [])
 
     def walk(self, depth: int = 0) -> Iterator[tuple[int, "Working"]]:
         yield depth, self

@@ -1,5 +1,6 @@
 """index add, list, show, amend and terminate."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -51,3 +52,41 @@ def show(
 
     with open_desk(context) as desk:
         print_table(show_index(desk, index, on, known_at), form)
+
+
+@command(app, 'index amend AI8 2023-07-03 --set money_market.rate=SOFR --reason "LIBOR has ceased"')
+def amend(
+    context: typer.Context,
+    index: Index,
+    day: Annotated[str, typer.Argument(metavar="DATE", help="The first day under the new rules.")],
+    settings: Settings = None,
+    file: Annotated[Path | None, typer.Option("--file", metavar="FILE", help="The whole new rulebook.")] = None,
+    significant: Annotated[bool, typer.Option("--significant", help="Confirms a significant change.")] = False,
+    correct: Annotated[bool, typer.Option("--correct", help="Replace the amendment of that date.")] = False,
+    reason: Reason = None,
+    dry_run: DryRun = False,
+    form: AsFormat = Format.table,
+) -> None:
+    """Change the rulebook from a date on."""
+    from commands.writing import amending
+    from ledger.rulebook.loading import parse_settings
+
+    with open_desk(context, appends=True) as desk:
+        changes = parse_settings(settings or ())
+        print_receipt(amending.amend(desk, index, day, changes, file, significant, correct, reason, dry_run), form)
+
+
+@command(app, 'index terminate PAIR 2024-12-31 --reason "no product refers to it"')
+def terminate(
+    context: typer.Context,
+    index: Index,
+    day: Annotated[str, typer.Argument(metavar="DATE", help="The last day with a level.")],
+    correct: Annotated[bool, typer.Option("--correct", help="Replace the recorded last day.")] = False,
+    reason: Reason = None,
+    dry_run: DryRun = False,
+) -> None:
+    """End an index."""
+    from commands.writing import amending
+
+    with open_desk(context, appends=True) as desk:
+        print_receipt(amending.terminate(desk, index, day, correct, reason, dry_run))

@@ -4,13 +4,13 @@ import io
 import os
 import shlex
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Annotated
 
 import typer
 
-from commands.cli import basics, imports, indices, queries, record
+from commands.cli import auditing, basics, imports, indices, publishing, queries, record
 from commands.cli.options import DEFAULT_LEDGER, Invocation, group
 from commands.cli.output import tell
 from ledger.errors import IndexLedgerError
@@ -46,7 +46,7 @@ def _global_options(
     context.obj.ledger, context.obj.actor = ledger, actor
 
 
-for _module in (basics, queries):
+for _module in (basics, queries, publishing, auditing):
     app.add_typer(_module.app)
 app.add_typer(indices.app, name="index")
 app.add_typer(imports.app, name="import")
@@ -59,6 +59,12 @@ _declare_entries = cache(record.declare)
 _DECLARED_ON_DEMAND = {"import": cache(imports.declare), "record": _declare_entries, "correct": _declare_entries}
 
 
+@cache
+def _built(_declared: int) -> Callable[..., object]:
+    """Typer would build every command anew for each one that a process runs."""
+    return typer.main.get_command(app)
+
+
 def run(arguments: Sequence[str]) -> int:
     """Runs one command, and returns its exit code."""
     words = _after_global_options(arguments)
@@ -68,7 +74,8 @@ def run(arguments: Sequence[str]) -> int:
     try:
         if any(not word.isascii() and _is_undecodable(word) for word in arguments):
             raise IndexLedgerError("An argument is not valid text.\n  Set your terminal and locale to UTF-8.")
-        app(list(arguments), prog_name="indexledger", obj=invocation)
+        declared = len(imports.app.registered_commands) + len(record.record_app.registered_commands)
+        _built(declared)(list(arguments), prog_name="indexledger", obj=invocation)
     except SystemExit as stop:
         if stop.code == _INTERRUPTED:
             tell(["Interrupted." + " It recorded all or nothing; run it again to complete it." * invocation.appends])

@@ -4,31 +4,21 @@ import csv
 import json
 import sys
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime
+from datetime import datetime
 from decimal import Context, Decimal
 from typing import TYPE_CHECKING
 
 import typer
 
 from commands.cli.options import Format
+from commands.table import Cell, Table, as_csv_cell, text_of
 
 if TYPE_CHECKING:
-    from commands.table import Cell, Table
     from commands.writing.appending import Receipt
+    from projections.working import Working
 
 _MOST_NOTES = 20
 _TABLE_DIGITS = Context(prec=16)
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-def text_of(cell: "Cell") -> str:
-    if isinstance(cell, Decimal):
-        return format(cell, "f")
-    if isinstance(cell, datetime):
-        return cell.isoformat().replace("+00:00", "Z")
-    if isinstance(cell, bool):
-        return "true" if cell else "false"
-    return "" if cell is None else cell.isoformat() if isinstance(cell, date) else str(cell)
 
 
 def printable(text: str) -> str:
@@ -50,7 +40,7 @@ def tell(lines: Iterable[str], colour: str = "yellow", most: int = _MOST_NOTES) 
         typer.secho(printable(line), fg=colour, err=True)
 
 
-def print_table(table: "Table", form: Format, shown: Sequence[str] | None = None) -> None:
+def print_table(table: Table, form: Format, shown: Sequence[str] | None = None) -> None:
     """`shown` names the columns that the eye gets; CSV and JSON always have all."""
     if form is Format.json:
         rows = [{name: _json_value(cell) for name, cell in zip(table.columns, row, strict=True)} for row in table.rows]
@@ -58,7 +48,7 @@ def print_table(table: "Table", form: Format, shown: Sequence[str] | None = None
     elif form is Format.csv:
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(table.columns)
-        writer.writerows([_csv_value(cell) for cell in row] for row in table.rows)
+        writer.writerows([as_csv_cell(cell) for cell in row] for row in table.rows)
     elif table.rows:
         _print_aligned(table, [number for number, name in enumerate(table.columns) if name in (shown or table.columns)])
     sys.stdout.flush()
@@ -81,17 +71,29 @@ def print_receipt(receipt: "Receipt", form: Format = Format.table) -> None:
     tell(receipt.warnings)
 
 
-def _json_value(cell: "Cell") -> object:
+def print_tree(working: "Working", lead: str = "", indent: str = "") -> None:
+    from projections.working import figure
+
+    value = working.value
+    figures = [] if value is None else [text_of(value) if len(value.as_tuple().digits) < 20 else figure(value)]
+    is_words = working.formula[:1].islower() and not working.formula.startswith("min(")
+    statement = (", " if is_words else " = ").join(filter(None, [*figures, working.formula]))
+    positions = sorted(set(working.positions))
+    sources = [f"position{'s' * (len(positions) > 1)} {', '.join(map(str, positions))}"] * bool(positions)
+    sources += [f"§ {working.clause}"] * bool(working.clause)
+    line = printable(f"{lead}{working.label}{': ' * bool(statement)}{statement}")
+    typer.echo(line + (typer.style(printable(f"  [{'; '.join(sources)}]"), dim=True) if sources else ""))
+    for part in working.parts:
+        is_last = part is working.parts[-1]
+        print_tree(part, indent + ("└─ " if is_last else "├─ "), indent + ("   " if is_last else "│  "))
+
+
+def _json_value(cell: Cell) -> object:
     """Decimals stay text, since most readers of JSON turn numbers into floats."""
     return cell if cell is None or isinstance(cell, bool | int | str) else text_of(cell)
 
 
-def _csv_value(cell: "Cell") -> str:
-    """A spreadsheet would run text that starts like a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else text_of(cell)
-
-
-def _print_aligned(table: "Table", numbers: list[int]) -> None:
+def _print_aligned(table: Table, numbers: list[int]) -> None:
     """rich takes seconds to lay out ten years of levels, so the columns are padded here."""
     columns = []
     for number in numbers:
@@ -106,7 +108,7 @@ def _print_aligned(table: "Table", numbers: list[int]) -> None:
     print("\n".join(lines))
 
 
-def _for_the_eye(cell: "Cell", may_shorten: bool) -> str:
+def _for_the_eye(cell: Cell, may_shorten: bool) -> str:
     if isinstance(cell, Decimal) and may_shorten:
         cell = _TABLE_DIGITS.plus(cell)
     if isinstance(cell, datetime):

@@ -62,6 +62,7 @@ def log(
     end: To = None,
     kinds: Annotated[list[str] | None, typer.Option("--kind", metavar="KIND", help="Such as closes or split.")] = None,
     actor: Annotated[str | None, typer.Option(metavar="NAME", help="Events that this actor recorded.")] = None,
+    waiting: Annotated[bool, typer.Option("--waiting", help="Proposals that wait for approval.")] = False,
     last: Annotated[int | None, typer.Option(metavar="N", min=1, help="Only the last N.")] = None,
     known_at: KnownAt = None,
     form: AsFormat = Format.table,
@@ -69,7 +70,7 @@ def log(
     """List events: who recorded what, when and why, and whether it still stands."""
     from commands.querying import events
 
-    wanted = events.Filter(instrument, index, day, start, end, kinds or (), actor)
+    wanted = events.Filter(instrument, index, day, start, end, kinds or (), actor, waiting)
     with open_desk(context) as desk:
         print_table(events.log(desk, wanted, position, last, known_at), form, events.COLUMNS)
 

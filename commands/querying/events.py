@@ -36,6 +36,7 @@ class Filter:
     end: DayLike | None = None
     kinds: Sequence[str] = ()
     actor: str | None = None
+    waiting: bool = False
 
 
 def log(
@@ -44,6 +45,8 @@ def log(
     """With `history_of`, every event about the same thing as that position, each written out in full."""
     facts = desk.facts(known_at)
     positions = range(1, facts.position + 1) if history_of is None else _history(facts, history_of)
+    if wanted.waiting:
+        positions = [event.position for event in facts.waiting if event.position in positions]
     matcher = _Matcher(facts, wanted)
     rows: list[list[Cell]] = []
     for position in reversed(positions):

@@ -21,7 +21,7 @@ def published_days_touched(new_facts: list[Fact], before: Facts, after: Facts) -
         [
             index
             for index, last_day in last_days.items()
-            if index in after.rulebooks and _first_day(inputs_of(after, index), fact) <= last_day
+            if index in after.rulebooks and first_day_concerned(inputs_of(after, index), fact) <= last_day
         ]
         if latest and (fact.day or date.min) <= latest
         else []
@@ -29,7 +29,7 @@ def published_days_touched(new_facts: list[Fact], before: Facts, after: Facts) -
     ]
 
 
-def _first_day(inputs: IndexInputs, fact: Fact) -> date:
+def first_day_concerned(inputs: IndexInputs, fact: Fact) -> date:
     reached = reach_of(inputs, fact)
     if reached != date.max and isinstance(fact, Closure):
         return fact.date
@@ -69,5 +69,5 @@ def _treatments(inputs: IndexInputs, positions: range) -> list[str]:
         if reach_of(inputs, fact) != date.max:
             cause = fact.target if isinstance(fact, Override) else position
             for subject in subjects_of(fact, log):
-                found.append(inputs.corrections.treatment(cause, type(subject), _first_day(inputs, subject)))
+                found.append(inputs.corrections.treatment(cause, type(subject), first_day_concerned(inputs, subject)))
     return [treatment for treatment in found if treatment]

@@ -19,8 +19,8 @@ class Checks(Frozen):
     jump: PositiveShare = Decimal("0.25")
     stale_close_days: Count = 0
     unchanged_close_days: Annotated[Count, Field(ge=2, le=60)] = 10
-    stale_fx_days: Count = 4
-    stale_rate_days: Count = 5
+    stale_fx_days: Count = 0
+    stale_rate_days: Count = 0
     duplicate_days: Count = 5
     committee_after_days: Count = 6
     publish_within_days: Count | None = None

@@ -1,16 +1,21 @@
 """Where two series of levels differ."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
+from functools import cache
+from itertools import repeat
 from typing import NamedTuple
 
-from ledger.facts.publications import Status
+from ledger.facts.publications import PublishedLevels, Status
 from projections.arithmetic import WORKING, round_result
 from projections.calculation import Calculation, Levels
 from projections.index.published import published
 
 Stated = Mapping[date, tuple[Decimal, Status]]
+
+_iso = cache(date.isoformat)
 
 
 class Difference(NamedTuple):
@@ -35,6 +40,16 @@ def stated(levels: Levels) -> Stated:
     return {day: (level, levels.status(day)) for day, level in zip(levels.dates, levels.rounded, strict=True)}
 
 
+def as_published(levels: Levels, first: date, last: date) -> PublishedLevels:
+    within = slice(bisect_left(levels.dates, first), bisect_right(levels.dates, last))
+    days, marks = levels.dates[within], levels.series.marks
+    return PublishedLevels(
+        dates=",".join(map(_iso, days)),
+        levels=",".join(map(format, levels.rounded[within], repeat("f"))),
+        disrupted=tuple(day for day in days if day in marks and marks[day].indicative),
+    )
+
+
 def compare(variant: str, old: Stated, new: Stated) -> Iterator[Difference]:
     for day in sorted(day for day in old.keys() | new.keys() if old.get(day) != new.get(day)):
         (before, was), (after, now) = old.get(day, (None, None)), new.get(day, (None, None))
@@ -54,7 +69,11 @@ def differences(old: Calculation, new: Calculation) -> list[Difference]:
 def unrestated(calculation: Calculation) -> list[Difference]:
     """Where what stands published is no longer what the facts give."""
     record, found = published(calculation.inputs.facts, calculation.inputs.id), list[Difference]()
-    for variant in calculation.rulebook.variant_names if record.last_day else ():
-        standing = {day: (Decimal(each.level), each.status) for day, each in record.levels(variant).items()}
-        found += compare(variant, standing, stated(calculation.levels(variant, record.last_day)))
+    if record.last_day is None:
+        return found
+    for variant in calculation.rulebook.variant_names:
+        levels = calculation.levels(variant, record.last_day)
+        if record.restatements or as_published(levels, date.min, record.last_day) != record.as_first_given(variant):
+            standing = {day: (Decimal(each.level), each.status) for day, each in record.levels(variant).items()}
+            found += compare(variant, standing, stated(levels))
     return found

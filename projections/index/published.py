@@ -46,6 +46,15 @@ class Published:
         variants = (levels for event in self.publications for levels in event.fact.variants.values())
         return sorted({day for levels in variants for day, _, _ in rows_of(levels)})
 
+    def as_first_given(self, variant: str) -> PublishedLevels:
+        """All publications as one, without their restatements."""
+        given = [each for event in self.publications if (each := event.fact.variants.get(variant)) and each.dates]
+        return PublishedLevels(
+            dates=",".join(each.dates for each in given),
+            levels=",".join(each.levels for each in given),
+            disrupted=tuple(day for each in given for day in each.disrupted),
+        )
+
     def levels(self, variant: str) -> dict[date, PublishedLevel]:
         standing = {
             day: PublishedLevel(level, status, event.position)

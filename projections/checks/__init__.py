@@ -1,0 +1,1 @@
+"""What needs a person before an index is published. One file for each family of rules."""

@@ -1,0 +1,55 @@
+"""Runs every rule over an index's unpublished days."""
+
+from datetime import date
+
+from ledger.errors import CalculationError
+from projections.arithmetic import calculating
+from projections.audit.differences import unrestated
+from projections.calculation import Calculation
+from projections.checks import actions, closes, duties, fixings, jumps
+from projections.checks.screen import Screen
+from projections.checks.window import Finding, Window, period
+from projections.index.published import published
+
+REMINDERS = ("overdue-publication", "short-notice-ahead")
+"""These do not hold up a publication: it mends the one, and does not reach the other."""
+UNACCEPTABLE = ("stopped", "restate")
+
+_ON_THE_WINDOW = (
+    closes.lone_navs,
+    fixings.stale_fx,
+    fixings.stale_rates,
+    actions.duplicates,
+    actions.short_notice,
+    duties.recommendations,
+    duties.decisions,
+    duties.approvals,
+    duties.publication,
+)
+_ON_THE_CLOSES = (closes.missing_closes, closes.unchanged_closes, jumps.jumps)
+
+
+@calculating
+def findings(calculation: Calculation, until: date | None, today: date) -> list[Finding]:
+    inputs, found = calculation.inputs, list[Finding]()
+    try:
+        if changed := [each.date for each in unrestated(calculation)]:
+            text = (
+                f"{len(changed)} published levels {period(min(changed), max(changed))} are not what the facts now give."
+            )
+            found.append(Finding("restate", min(changed), None, text, f'indexledger restate {inputs.id} --reason "…"'))
+        run = calculation.run(inputs.rulebook.variant_names[0], until)
+        if run.levels:
+            last_published = published(inputs.facts, inputs.id).last_day
+            first = inputs.days.count_until(last_published) - inputs.days.lag if last_published else 0
+            window = Window(inputs, run, min(first, len(run.levels)), today)
+            found += [finding for rule in _ON_THE_WINDOW for finding in rule(window)]
+            if window.numbers:
+                screen = Screen(window)
+                found += [finding for on_closes in _ON_THE_CLOSES for finding in on_closes(window, screen)]
+        for variant in inputs.rulebook.variant_names:
+            calculation.levels(variant, until)
+    except CalculationError as error:
+        stop = duties.stopped(str(error))
+        found = [*(each for each in found if each.text != stop.text), stop]
+    return sorted(found, key=lambda each: (each.date or date.min, each.kind, each.instrument or "", each.text))

@@ -1,0 +1,55 @@
+"""FX and interest rates that are carried forward for too long."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from ledger.rulebook.overlays import MONEY_MARKET, RiskControl
+from projections.checks.window import Finding, Window, period, runs_of
+from projections.market.calendars import business_days
+from projections.market.fixings import Rates
+from projections.market.schedules import dates_of
+
+
+def stale_fx(window: Window) -> Iterator[Finding]:
+    stale: dict[str, list[int]] = {}
+    own = window.rulebook.currency
+    for numbers, components in window.stretches:
+        for currency in {window.prices.currency_of(name) for name in components} - {own}:
+            for number in numbers:
+                day = window.days[number]
+                route = window.prices.route(currency, day, currency)
+                if route and (day - route.date).days > window.checks.stale_fx_days:
+                    stale.setdefault("GBP" if currency == "GBX" else currency, []).append(number)
+    for currency, numbers_stale in sorted(stale.items()):
+        for run in runs_of(sorted(set(numbers_stale))):
+            first, last = window.days[run[0]], window.days[run[-1]]
+            text = f"There is no FX fixing for {currency} in {own} {period(first, last)}; an older one stands in."
+            yield Finding("stale-fx", first, None, text, f"indexledger record fx {currency} {own} {first} RATE")
+
+
+def stale_rates(window: Window) -> Iterator[Finding]:
+    rates = window.inputs.facts.view(Rates)
+    stale: dict[tuple[str, date], list[date]] = {}
+    for name, day in sorted(set(_fixings_needed(window))):
+        fixing = rates.latest(name, day)
+        if fixing and (day - fixing.date).days > window.checks.stale_rate_days:
+            stale.setdefault((name, fixing.date), []).append(day)
+    for (name, fixed_on), days in stale.items():
+        text = f"{name} has no fixing {period(days[0], days[-1])}; that of {fixed_on} stands in."
+        yield Finding("stale-rate", days[0], None, text, f"indexledger record rate {name} {days[0]} PERCENT")
+
+
+def _fixings_needed(window: Window) -> Iterator[tuple[str, date]]:
+    inputs = window.inputs
+    for first, last, rulebook, _ in inputs.rules.periods:
+        for overlay in rulebook.every_overlay:
+            if isinstance(overlay, RiskControl) and overlay.cash and overlay.cash != MONEY_MARKET:
+                start = overlay.start_date or rulebook.start_date
+                for number in window.numbers:
+                    if first <= window.days[number] <= last and window.days[number] > start:
+                        yield overlay.cash, window.days[number - 1]
+        begin, end = max(first, window.after), min(last, inputs.days.before(window.last))
+        if (market := rulebook.money_market) and begin <= end:
+            calendar = business_days(inputs.facts, market.fixing_calendar or rulebook.calendar)
+            for reset in dates_of(market.resets, inputs.facts, rulebook.calendar, begin, end):
+                yield market.rate, calendar.shift(reset, -market.fixing_lag)
