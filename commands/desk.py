@@ -13,7 +13,7 @@ from pathlib import Path
 from ledger.errors import InputError
 from ledger.event import Record
 from ledger.facts import BULKY_TOPICS
-from ledger.store import Store, open_store
+from ledger.store import Store, is_address, open_store
 from ledger.store.base import check_format
 from projections.calculation import Calculation
 from projections.facts import Facts
@@ -63,7 +63,7 @@ class Desk:
     @property
     def shareable_location(self) -> str:
         """The same ledger, for a process in another working folder."""
-        return self.location if "://" in self.location else str(Path(self.location).resolve())
+        return self.location if is_address(self.location) else str(Path(self.location).resolve())
 
     @cached_property
     def store(self) -> Store:
@@ -71,7 +71,7 @@ class Desk:
 
     @cached_property
     def read_model(self) -> ReadModel:
-        if "://" in self.location:
+        if is_address(self.location):
             folder = Path.home() / ".cache" / "indexledger"
             return ReadModel(folder / f"{sha256(self.store.name.encode()).hexdigest()[:16]}.cache")
         return ReadModel(Path(f"{self.location}.cache"))
@@ -100,8 +100,10 @@ class Desk:
 
     def _position_at(self, known_at: int | str | datetime | date) -> int:
         log = self._log
-        if isinstance(known_at, int) or (isinstance(known_at, str) and re.fullmatch(r"-?[0-9]{1,18}", known_at)):
-            return log.record(int(known_at)).position
+        if re.fullmatch(r"-?[0-9]{1,18}", str(known_at)):
+            return log.record(int(str(known_at))).position
+        if isinstance(known_at, int):
+            raise InputError(f"There is no position {known_at}.")
         moment = _moment(known_at)
         if moment > self.clock():
             raise InputError(
@@ -126,6 +128,7 @@ def _moment(known_at: str | datetime | date) -> datetime:
                 f'--known-at "{known_at}" is neither a position nor a time.\n'
                 "  Give a position such as 42, a time such as 2024-06-14T18:00:00Z, or a date."
             ) from None
-    assert isinstance(value, date)
+    if not isinstance(value, date):
+        raise InputError(f"known_at {value!r} is neither a position nor a time.")
     moment = value if isinstance(value, datetime) else datetime.combine(value, time.max)
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

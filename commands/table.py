@@ -4,6 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Cell = str | int | bool | Decimal | date | datetime | None
 DayLike = str | date
@@ -17,6 +21,14 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     notes: list[str] = field(default_factory=list)
     """Warnings and remarks, which are no part of the result."""
+
+    def frame(self) -> "DataFrame":
+        """Decimals and dates stay what they are. The notes are in `attrs["notes"]`."""
+        from pandas import DataFrame
+
+        frame = DataFrame([list(row) for row in self.rows], columns=list(self.columns), dtype=object)
+        frame.attrs["notes"] = list(self.notes)
+        return frame
 
 
 def text_of(cell: Cell) -> str:

@@ -27,6 +27,10 @@ class StoreError(IndexLedgerError):
     """The ledger cannot be opened, read or written."""
 
 
+class UncertainAppendError(StoreError):
+    """The store failed while appending, and could not say afterwards whether the events are in."""
+
+
 class IntegrityError(StoreError):
     """The log is not what was recorded."""
 

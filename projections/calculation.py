@@ -63,7 +63,7 @@ class Calculation:
     def levels(self, variant: str, until: date | None = None) -> Levels:
         run = self.run(variant, until)
         if (variant, len(run.levels)) not in self._levels:
-            series = self._overlaid(variant, run)
+            series = self.overlaid(variant, run)
             warnings = [warning for _, marks in sorted(run.marks.items()) for warning in marks.warnings]
             self._levels[variant, len(run.levels)] = Levels(
                 series,
@@ -124,7 +124,7 @@ class Calculation:
         before = engine.state.value
         engine.calculate(number + 1, basket)
         _fill_basket(basket, engine, before)
-        series = self._overlaid(variant, engine.run, root)
+        series = self.overlaid(variant, engine.run, root)
         if not series.levels:
             raise InputError(f"{name} has no level on {day}: it starts later.")
         places = period.rulebook.rounding.level
@@ -159,7 +159,7 @@ class Calculation:
         known = self._memory.recall(self.inputs, basket)
         if len(known.levels) >= count:
             return known
-        engine = self._engine(variant, known.resumable_within(count))
+        engine = self.engine(variant, known.resumable_within(count))
         engine.advance(count, self._on_progress)
         self._memory.keep(self.inputs, basket, engine.run)
         return engine.run
@@ -168,16 +168,16 @@ class Calculation:
     def state_after(self, variant: str, count: int) -> State:
         return self._engine_before(variant, count).state
 
-    def _engine(self, variant: str, run: Run, market: Facts | None = None) -> Engine:
+    def engine(self, variant: str, run: Run, market: Facts | None = None) -> Engine:
         kind = ConstantMix if self.rulebook.basket.formula == "weights" else HeldBasket
         return kind(self.inputs, self.rulebook.recipe(variant).basket_variant, run, market)
 
     def _engine_before(self, variant: str, number: int) -> Engine:
-        engine = self._engine(variant, self.run_of(variant, number).resumable_within(number))
+        engine = self.engine(variant, self.run_of(variant, number).resumable_within(number))
         engine.advance(number)
         return engine
 
-    def _overlaid(self, variant: str, run: Run, working: Working | None = None) -> Series:
+    def overlaid(self, variant: str, run: Run, working: Working | None = None) -> Series:
         decided: _Exposures = {}
         if any(isinstance(overlay, RiskControl) for overlay in self.rulebook.recipe(variant).overlays):
             for era in self.inputs.corrections.eras:
@@ -189,7 +189,7 @@ class Calculation:
         days = self.inputs.days
         count = min(days.count_until(era.last_day), len(run.levels))
         untouched = run.resumable_within(min(days.number(era.first_touched), count))
-        engine = self._engine(variant, untouched, self.inputs.market_in(era))
+        engine = self.engine(variant, untouched, self.inputs.market_in(era))
         engine.advance(count)
         return engine.run
 

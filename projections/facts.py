@@ -1,6 +1,6 @@
 """The facts that stand as known at one position of the log."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -36,6 +36,12 @@ class Facts:
     def without(self, positions: Iterable[int]) -> "Facts":
         """The facts as they would stand had these events never been recorded."""
         return Facts(self.log, self.position, self.ignored | frozenset(positions))
+
+    def with_views(self, views: Mapping[Hashable, object]) -> "Facts":
+        """The same facts, but for some things that are otherwise derived from them."""
+        changed = Facts(self.log, self.position, self.ignored)
+        changed._derived = dict(views)
+        return changed
 
     def derived(self, name: Hashable, derive: Callable[[], T]) -> T:
         """Works something out once for these facts, however many indices need it."""

@@ -60,6 +60,7 @@ class ReadModel(Memory):
 
     def _write(self, rows: list[dict[str, Any]]) -> None:
         if rows:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
             with closing(sqlite3.connect(self.path, timeout=_LOCK_WAIT_SECONDS)) as connection:
                 database = database_on(connection)
                 database.execute("PRAGMA synchronous = OFF")

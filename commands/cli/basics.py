@@ -1,11 +1,14 @@
 """init, demo and void."""
 
+from itertools import count
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from commands.cli.options import AsFormat, DryRun, Format, Reason, command, open_desk
-from commands.cli.output import print_receipt
+from commands.cli.output import print_receipt, print_table, print_tree, say
+from commands.table import Table
 
 app = typer.Typer()
 
@@ -24,6 +27,26 @@ def init(
 
     with open_desk(context, appends=True) as desk:
         print_receipt(creating.init(desk, four_eyes, reason, dry_run))
+
+
+@command(app, "demo")
+def demo(
+    context: typer.Context,
+    inputs: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Keep the simulated files here.")] = None,
+) -> None:
+    """Build a new ledger of simulated data, by default demo.db, and show what it can do."""
+    from commands.demo import story
+
+    names = (f"demo-{number}.db" if number > 1 else "demo.db" for number in count(1))
+    context.obj.ledger = context.obj.ledger or next(name for name in names if not Path(name).exists())
+    with open_desk(context) as desk:
+        for scene in story.demo(desk, inputs):
+            if isinstance(scene, str):
+                say(scene)
+            elif isinstance(scene, Table):
+                print_table(scene, Format.table)
+            else:
+                print_tree(scene)
 
 
 @command(app, 'void 42 --reason "wrong stock"')

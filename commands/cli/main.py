@@ -6,14 +6,15 @@ import shlex
 import sys
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import islice
 from typing import Annotated
 
 import typer
 
-from commands.cli import auditing, basics, imports, indices, publishing, queries, record
+from commands.cli import auditing, basics, comparing, imports, indices, publishing, queries, record
 from commands.cli.options import DEFAULT_LEDGER, Invocation, group
 from commands.cli.output import tell
-from ledger.errors import IndexLedgerError
+from ledger.errors import IndexLedgerError, UncertainAppendError
 from ledger.version import VERSION
 
 _MOST_PROBLEMS = 2000
@@ -46,7 +47,7 @@ def _global_options(
     context.obj.ledger, context.obj.actor = ledger, actor
 
 
-for _module in (basics, queries, publishing, auditing):
+for _module in (basics, queries, publishing, auditing, comparing):
     app.add_typer(_module.app)
 app.add_typer(indices.app, name="index")
 app.add_typer(imports.app, name="import")
@@ -67,6 +68,7 @@ def _built(_declared: int) -> Callable[..., object]:
 
 def run(arguments: Sequence[str]) -> int:
     """Runs one command, and returns its exit code."""
+    arguments = _ledger_first(arguments)
     words = _after_global_options(arguments)
     invocation = Invocation(shlex.join(["indexledger", *words]))
     if words and words[0] in _DECLARED_ON_DEMAND:
@@ -82,7 +84,7 @@ def run(arguments: Sequence[str]) -> int:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except IndexLedgerError as error:
         tell(getattr(error, "problems", [str(error)]), "red", _MOST_PROBLEMS)
-        tell(["Nothing was recorded."] * invocation.appends, "red")
+        tell(["Nothing was recorded."] * (invocation.appends and not isinstance(error, UncertainAppendError)), "red")
         return 1
     return 0
 
@@ -105,6 +107,19 @@ def main() -> None:
         code = _PIPE_CLOSED if isinstance(error, BrokenPipeError) else 1
         tell([f"{error.filename or 'The output'}: {error.strerror}."] * (code == 1), "red")
     sys.exit(code)
+
+
+def _ledger_first(arguments: Sequence[str]) -> list[str]:
+    """--ledger may stand anywhere. Left behind the command, a password in it would be echoed or recorded."""
+    first: list[str] = []
+    rest: list[str] = []
+    words = iter(arguments)
+    for word in words:
+        if word == "--ledger" or word.startswith("--ledger="):
+            first += [word] if "=" in word else [word, *islice(words, 1)]
+        else:
+            rest.append(word)
+    return first + rest if len(first) != 1 or "=" in first[0] else first
 
 
 def _after_global_options(arguments: Sequence[str]) -> list[str]:

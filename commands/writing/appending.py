@@ -3,7 +3,9 @@
 import random
 import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from commands.desk import Desk
 from commands.drafts import Draft
@@ -11,11 +13,14 @@ from commands.table import Table
 from commands.writing.admission import Admission, Entry, admit
 from commands.writing.consistency import faults, remarks
 from commands.writing.impact import impact, published_days_touched
-from ledger.errors import InputError
+from ledger.errors import InputError, StoreError, UncertainAppendError
 from ledger.event import Event, Record, Source, encode
 from ledger.facts import Amendment, Fact, Override, Review, Termination, Void
 from ledger.store import PositionTaken
 from projections.facts import Facts
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 TO_CORRECT_A_FILE = 'To replace it, add --correct --reason "…".'
 _ALWAYS_REVIEWED = (Amendment, Override, Termination, Void)
@@ -34,6 +39,11 @@ class Receipt:
     warnings: tuple[str, ...] = ()
     details: tuple[str, ...] = ()
     table: Table | None = field(default=None, repr=False)
+
+    @property
+    def changes(self) -> "DataFrame | None":
+        """The old and new levels of a restatement, or of a correction in a dry run."""
+        return self.table.frame() if self.table else None
 
 
 def from_command(desk: Desk, facts: Iterable[Fact]) -> list[Draft]:
@@ -61,13 +71,25 @@ def append(desk: Desk, decide: Callable[[Facts], Admission], reason: str | None,
             return receipt
         try:
             desk.store.append(records)
+        except StoreError as error:
+            raise _unless_it_landed(desk, records, error) from error
         except PositionTaken:
+            if desk.store.holds(records[-1]):
+                return receipt  # The connection dropped after the commit, and the store's own retry ran into it.
             if desk.store.head().position == facts.position:
-                raise InputError(f"{desk.store.name} refuses position {facts.position + 1}; run verify.") from None
+                raise StoreError(f"{desk.store.name} refuses position {facts.position + 1}.\n  Run verify.") from None
             time.sleep(random.uniform(0, pause))
             pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
         else:
             return receipt
+
+
+def _unless_it_landed(desk: Desk, records: list[Record], error: StoreError) -> StoreError:
+    """A connection can drop between a commit and its acknowledgement."""
+    with suppress(StoreError):
+        if not desk.store.holds(records[-1]):
+            return error
+    return UncertainAppendError(f"{error}\n  It was recorded in full or not at all. Running it again is safe.")
 
 
 def _prepare(

@@ -3,11 +3,12 @@
 A docstring is the command's help, and its last line is the example.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date as Date
 from decimal import Decimal
+from inspect import signature
 
-from ledger.errors import InputError
+from ledger.errors import InputError, did_you_mean
 from ledger.facts import (
     Adjustment,
     Alias,
@@ -43,6 +44,25 @@ ENTRIES: dict[str, Callable[..., Fact]] = {}
 def entry(function: Callable[..., Fact]) -> Callable[..., Fact]:
     ENTRIES[function.__name__.replace("_", "-")] = function
     return function
+
+
+def fact_from(kind: str, values: Sequence[object], options: Mapping[str, object]) -> Fact:
+    """For Python callers. A mapping among the values stands for its NAME=VALUE pairs."""
+    function = ENTRIES.get(kind.replace("_", "-"))
+    if function is None:
+        raise InputError(f'There is no kind of fact "{kind}".{did_you_mean(kind, ENTRIES)}')
+    words = [word for value in values for word in _as_words(value)]
+    flags = {f"is_{name}": value for name, value in options.items() if f"is_{name}" in signature(function).parameters}
+    options = {name: value for name, value in options.items() if f"is_{name}" not in flags} | flags
+    try:
+        signature(function).bind(*words, **options)
+    except TypeError as error:
+        raise InputError(f"{kind}: {error}.\n  See: indexledger record {kind} --help") from None
+    return function(*words, **options)
+
+
+def _as_words(value: object) -> list[object]:
+    return [f"{name}={each}" for name, each in value.items()] if hasattr(value, "items") else [value]
 
 
 def _build(kind: type[Fact], **values: object) -> Fact:

@@ -44,13 +44,13 @@ class Store(ABC):
             yield from map(_record, page)
             after = page[-1].originator_version
 
+    def holds(self, record: Record) -> bool:
+        return record in self.read(record.position - 1, record.position)
+
     def append(self, records: Sequence[Record]) -> None:
         """Stores all the records or none, and returns once they are on disk. Raises PositionTaken."""
         with self._translating_errors():
-            self._insert([StoredEvent(STREAM, each.position, each.topic, each.state) for each in records])
-
-    def _insert(self, events: Sequence[StoredEvent]) -> None:
-        self._recorder.insert_events(events)
+            self._recorder.insert_events([StoredEvent(STREAM, *record) for record in records])
 
     @abstractmethod
     def read_without(self, topics: Collection[str], after: int, until: int) -> list[Record]:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Mapping
+from copy import copy
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -26,6 +27,14 @@ class Figures:
         self._gaps: dict[str, tuple[int, int]] = {}
         # Splitting every day would keep a string for every close.
         self._split = lru_cache(maxsize=32)(self._split_day)
+
+    def with_day(self, day: date, batch: DailyFigures | None) -> "Figures":
+        """These figures, but with others on one day."""
+        changed = copy(self)
+        changed.dates = sorted([*self.dates, day]) if day not in self._facts.days_with(self._kind) else self.dates
+        changed._batches, changed._gaps = {day: batch}, {}
+        changed._split = lru_cache(maxsize=32)(changed._split_day)
+        return changed
 
     def batch(self, day: date) -> DailyFigures | None:
         if day not in self._batches:

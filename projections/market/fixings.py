@@ -1,8 +1,9 @@
-"""FX rates and interest rates of a day: the latest fixing on or before it (methodology 1)."""
+"""FX rates and interest rates of a day: the latest fixing on or before it."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
-from datetime import date
+from collections.abc import Iterator, Mapping
+from copy import copy
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -21,6 +22,16 @@ class _Series:
     def latest(self, day: date) -> Dated | None:
         at = bisect_right(self._dates, day)
         return Dated(self._dates[at - 1], self._values[self._dates[at - 1]]) if at else None
+
+
+class _Replaced(_Series):
+    def __init__(self, series: _Series, day: date, value: Decimal | None) -> None:
+        self._series, self._day, self._value = series, day, value
+
+    def latest(self, day: date) -> Dated | None:
+        if day < self._day or self._value is None:
+            return self._series.latest(min(day, self._day - timedelta(1)))
+        return Dated(self._day, self._value)
 
 
 class Leg(NamedTuple):
@@ -59,8 +70,21 @@ class FxRates:
                 for quote, rate in fixings.rates.items():
                     by_pair.setdefault((fixings.base, quote), {})[fixings.date] = rate
         self._series = {pair: _Series(rates) for pair, rates in by_pair.items()}
+        self._link_currencies()
+
+    def with_day(self, day: date, rates: Mapping[tuple[str, str], Decimal]) -> "FxRates":
+        """These rates, but with those given, and no others, on one day."""
+        changed = copy(self)
+        changed._series = {
+            pair: _Replaced(self._series.get(pair, _Series({})), day, rates.get(pair))
+            for pair in self._series.keys() | rates.keys()
+        }
+        changed._link_currencies()
+        return changed
+
+    def _link_currencies(self) -> None:
         self._partners: dict[str, set[str]] = {}
-        for base, quote in by_pair:
+        for base, quote in self._series:
             self._partners.setdefault(base, set()).add(quote)
             self._partners.setdefault(quote, set()).add(base)
 

@@ -1,0 +1,60 @@
+"""An index's level during a day, from the latest trades and FX quotes, by the same engine as at the close."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+from ledger.errors import InputError
+from ledger.facts import Closes
+from ledger.facts.publications import Status
+from ledger.values import plain
+from projections.arithmetic import calculating, shown
+from projections.basket.state import Run
+from projections.calculation import Calculation
+from projections.market.fixings import FxRates
+
+
+class Intraday:
+    @calculating
+    def __init__(self, calculation: Calculation, variant: str, day: date) -> None:
+        self._calculation, self._variant, self._day = calculation, variant, day
+        inputs = calculation.inputs
+        days, number = inputs.days, inputs.days.number(day)
+        if inputs.days.lag:
+            raise InputError(f"{inputs.id} is valued at earlier days' closes, so it does not move during a day.")
+        if day <= inputs.rulebook.start_date or days.later(day) != day or day > (inputs.terminated_on or date.max):
+            raise InputError(f"{day} is no calculation day of {inputs.id} after its start.\n  Check the trades' times.")
+        calculation.number_of(variant, days.before(day))
+        self._before = calculation.run_of(variant, number).first(number)
+        self._before.snapshots = {number: calculation.state_after(variant, number)}
+        self._line: tuple[Decimal, Decimal, Decimal] | None = None
+
+    @calculating
+    def level(self, trades: Mapping[str, Decimal], quotes: Mapping[tuple[str, str], Decimal]) -> tuple[Decimal, Status]:
+        """A stock without a trade keeps its last price. Closes and fixings of the day in the log are left aside."""
+        inputs, day = self._calculation.inputs, self._day
+        batch = Closes.of(day, {name: plain(price) for name, price in trades.items()}) if trades else None
+        market = inputs.facts.with_views(
+            {"closes": inputs.closes.with_day(day, batch), FxRates: inputs.facts.view(FxRates).with_day(day, quotes)}
+        )
+        count = len(self._before.levels)
+        engine = self._calculation.engine(self._variant, self._before.first(count), market)
+        engine.calculate(count + 1)
+        marks = engine.run.marks.get(count)
+        level = self._overlaid(engine.run) if marks and marks.moves else self._on_the_line(engine.run)
+        return shown(level, inputs.rules.on(day).rounding.level), "disrupted" if marks and marks.indicative else "ok"
+
+    def _on_the_line(self, run: Run) -> Decimal:
+        """Within one day every overlay is linear in the basket, so two points spare a replay for each trade."""
+        if not self._calculation.rulebook.recipe(self._variant).overlays:
+            return run.levels[-1]
+        if self._line is None:
+            first, level = run.levels[-1], self._overlaid(run)
+            doubled = self._overlaid(replace(run, levels=[*run.levels[:-1], 2 * first]))
+            self._line = first, level, (doubled - level) / first
+        first, level, slope = self._line
+        return level + slope * (run.levels[-1] - first)
+
+    def _overlaid(self, run: Run) -> Decimal:
+        return self._calculation.overlaid(self._variant, run).levels[-1]
