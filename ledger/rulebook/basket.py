@@ -90,6 +90,12 @@ class Rebalance(Frozen):
             raise ValueError("is not a time zone; use a name such as Europe/Berlin") from None
         return zone
 
+    @model_validator(mode="after")
+    def _has_days_for_its_deadline(self) -> Self:
+        if self.deadline and not self.schedule:
+            raise ValueError("deadline is a time on each scheduled rebalancing day, so it needs a schedule")
+        return self
+
 
 class Screen(Frozen):
     """A test of one attribute of an instrument."""

@@ -72,7 +72,14 @@ class RiskControl(Frozen):
     basis: Basis = 360
     cash: Name | None = None
     """The name of an interest rate, or "money_market". Without it, cash earns nothing."""
+    cash_spread: Share = Decimal(0)
     disruption_rules: StrictBool = False
+
+    @model_validator(mode="after")
+    def _has_a_rate_for_its_spread(self) -> Self:
+        if self.cash_spread and self.cash in (None, MONEY_MARKET):
+            raise ValueError("cash_spread needs cash to name an interest rate; the money market has its own spread")
+        return self
 
 
 class ExcessReturn(Frozen):

@@ -1,6 +1,7 @@
-"""Applies a day's corporate actions to a basket (methodology 2, step 2)."""
+"""Applies a day's corporate actions to a basket."""
 
 from decimal import Decimal
+from itertools import groupby
 from typing import cast
 
 from ledger.errors import CalculationError
@@ -9,8 +10,8 @@ from ledger.facts import Action, SidePocketTransaction, UnitChange
 from ledger.rulebook.model import Clause
 from projections.arithmetic import ONE, ZERO
 from projections.basket.effects import Effect, chained, effect_of, share_count_factor
-from projections.basket.exits import apply_exit, reinvest_ad_hoc, spread
-from projections.basket.opening import Opening
+from projections.basket.exits import apply_exit, end_notice_periods, invest, spread, spread_unspent
+from projections.basket.opening import Cash, Opening
 from projections.basket.prices import Terms
 from projections.basket.terms import ex_price
 from projections.index.actions import LateChange, Step
@@ -25,19 +26,24 @@ def apply_actions(opening: Opening, unit_changes: list[Event[UnitChange]]) -> No
     late = [change for change in book.late if opening.eve < change.since <= opening.day]
     if not (late or unit_changes or opening.state.leaving or any(step.instrument in units for step in steps)):
         return
-    value_before = opening.value() if opening.by_divisor else ZERO
+    opening.value_before_actions = opening.value()
     newcomers = {name for step in steps if step.rank for name in step.fact.instruments_named}
+    newcomers.update(event.fact.instrument for event in unit_changes)
+    newcomers.update(book.parents.values())
     for change in late:
         _apply_late(opening, change)
-    for step in steps:
-        if step.instrument in units and step.instrument not in opening.state.proceeds:
-            _apply(opening, step)
-        elif step.instrument in newcomers:
-            _reprice_outsider(opening, step)
-    reinvest_ad_hoc(opening)
+    for _, of_one_date in groupby(steps, lambda step: step.date):
+        spread_unspent(opening)
+        for step in of_one_date:
+            if step.instrument in units and step.instrument not in opening.state.proceeds:
+                _apply(opening, step)
+            elif step.instrument in newcomers and step.instrument not in units:
+                _reprice_outsider(opening, step)
+    end_notice_periods(opening)
+    spread_unspent(opening)
     for event in unit_changes:
         _change_units(opening, event)
-    opening.settle_divisor(value_before)
+    opening.settle_divisor()
 
 
 def _apply(opening: Opening, step: Step) -> None:
@@ -114,22 +120,17 @@ def _pay_out(opening: Opening, step: Step, transaction: SidePocketTransaction) -
         )
     if opening.method.formula == "weights":
         return
-    book, units = opening.inputs.actions, opening.state.units[side]
-    cash = units * transaction.proceeds * opening.fx(side)
+    book, carried_at = opening.inputs.actions, opening.value_of([side])
+    cash = opening.state.units[side] * transaction.proceeds * opening.fx(side)
+    opening.reprice(side, max(opening.price(side) - transaction.proceeds, ZERO))
     if transaction.final:
-        opening.revalue(cash - opening.value_of([side]))
         opening.set_units(side, ZERO)
-    else:
-        opening.reprice(side, max(opening.price(side) - transaction.proceeds, ZERO))
+    opening.realise(side, carried_at, cash if transaction.final else max(cash, carried_at))
     part = opening.note(transaction.subject, step.positions, "side_pocket")
-    parent = book.heir(book.parents[side], opening.inputs.days.all[0], opening.day)
-    if parent is None:
-        spread(opening, transaction.subject, cash, step.positions, part)
-        return
-    gained = opening.buy(parent, cash)
-    opening.add_units(parent, gained)
-    if part:
-        part.add(f"units of {parent} gained", gained, "{} / {}", cash, opening.unit_value(parent))
+    if parent := book.heir(book.parents[side], opening.inputs.days.all[0], step.date):
+        invest(opening, parent, cash, part)
+    else:
+        opening.unspent.append(Cash(transaction.subject, cash, step.positions, part))
 
 
 def _change_units(opening: Opening, event: Event[UnitChange]) -> None:
@@ -140,11 +141,13 @@ def _change_units(opening: Opening, event: Event[UnitChange]) -> None:
     part = opening.note(change.subject, [event.position], "unit_change")
     if part:
         part.add("units", after, f"{change.statement}, from {{}}", before)
+    if not (before or after):
+        opening.warn(f"{opening.inputs.id} holds no {change.instrument} on {change.date}, so no units were changed.")
     if after == before:
         return
     gained = (after - before) * opening.unit_value(change.instrument)
     if change.keep_level:
-        spread(opening, change.subject, -gained, (event.position,), part, but=change.instrument)
+        spread(opening, Cash(change.subject, -gained, (event.position,), part), but=change.instrument)
     elif before and after:
         # The change makes up for a move in the price that no recorded action describes.
         opening.reprice(change.instrument, opening.price(change.instrument) * before / after)

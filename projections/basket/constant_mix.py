@@ -1,9 +1,10 @@
-"""The `weights` formula: a basket that earns the same mix every day, side pockets included (methodology 2, 8).
+"""The `weights` formula: a basket that earns the same mix every day, side pockets included.
 
 Each day it buys its weights for one point, and holds those units through the day's actions. Their value at
 the close is Σ weight × return.
 """
 
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
@@ -49,21 +50,28 @@ class ConstantMix(Engine):
         state, inputs = self.state, self.inputs
         planned = Rebalancing(inputs.opening, opening.eve, opening.eve) if is_start else inputs.plan.get(opening.eve)
         if planned:
-            state.mix, state.reset_at = target_weights(opening, planned), opening.eve
-            opening.marks.rebalanced = planned.target.position
-            opening.note(f"weights from {planned.target.label}", [planned.target.position], "rebalancing")
-        state.mix = inputs.actions.inherited(state.mix, state.reset_at + DAY, opening.eve)
+            self._adopt(opening, planned)
         if is_start:
             state.value = inputs.rulebook.basket.start_level or inputs.rulebook.start_level or ONE
-            for step in inputs.actions.between(date.min, opening.day):
-                self._share_out(step)
-        self._weights, self._level_before = self._split_weights(opening.eve), state.value
+        self._weights, self._level_before = self._standing(self._with_pockets(), opening.eve), state.value
         for name in state.units.keys() - self._weights.keys():
             opening.set_units(name, ZERO)
         for name, weight in self._weights.items():
             opening.set_units(name, opening.buy(name, weight))
         if not is_start:
             apply_actions(opening, [])
+
+    def _adopt(self, opening: Opening, planned: Rebalancing) -> None:
+        state, mix = self.state, target_weights(opening, planned)
+        for side, (target, share) in sorted(state.pockets.items()):
+            if (parent := self._heir(target, opening.eve)) and parent in mix:
+                state.pockets[side] = parent, share
+            else:
+                del state.pockets[side]
+                opening.warn(f"The side pocket {side} goes at its NAV of {opening.eve}: its parent has no weight.")
+        state.mix, state.reset_at = mix, opening.eve
+        opening.marks.rebalanced = planned.target.position
+        opening.note(f"weights from {planned.target.label}", [planned.target.position], "rebalancing")
 
     def _close(self, opening: Opening, number: int, stop: int) -> list[Decimal]:
         state = self.state
@@ -74,10 +82,8 @@ class ConstantMix(Engine):
         steps = self.inputs.actions.between(opening.eve, opening.day)
         earned = {name: units * self._unit_value(name, opening.day, steps) for name, units in state.units.items()}
         growth = +exact_sum(earned.values())
-        if any(side in earned for side in state.pockets):
-            liquid = self._liquid_shares(opening.eve)
-            parents = (value / liquid.get(name, ONE) for name, value in earned.items() if name not in state.pockets)
-            opening.marks.risk_factor = exact_sum(parents) / growth
+        if state.pockets:
+            opening.marks.risk_factor = self._growth_of_parents(earned, opening.day) / growth
         if opening.working:
             self._explain(opening, opening.working, earned, growth)
         state.value *= growth
@@ -97,41 +103,51 @@ class ConstantMix(Engine):
         nav = ZERO if any(payout.final for payout in payouts) else price.value
         return (nav + exact_sum(payout.proceeds for payout in payouts)) * self.prices.fx_of(name, day)
 
-    def _parent(self, side: str, day: date) -> str | None:
-        book = self.inputs.actions
-        return book.heir(book.parents[side], self.days[0], day)
+    def _standing(self, weights: Mapping[str, Decimal], day: date) -> dict[str, Decimal]:
+        """Without the funds that have left by a day, or with their replacements, and summing to 1."""
+        kept = self.inputs.actions.inherited(weights, self.state.reset_at + DAY, day)
+        total = exact_sum(kept.values())
+        return {name: weight / total for name, weight in kept.items()}
 
-    def _liquid_shares(self, day: date) -> dict[str | None, Decimal]:
-        """The share s of its weight that each split fund keeps."""
-        shares: dict[str | None, Decimal] = {}
-        for side, share in sorted(self.state.pockets.items()):
-            parent = self._parent(side, day)
-            shares[parent] = shares.get(parent, ONE) - share
-        return shares
+    def _heir(self, fund: str, day: date) -> str | None:
+        return self.inputs.actions.heir(fund, self.state.reset_at + DAY, day)
 
-    def _split_weights(self, day: date) -> dict[str, Decimal]:
-        total, liquid = exact_sum(self.state.mix.values()), self._liquid_shares(day)
-        weights = {name: weight * liquid.get(name, ONE) / total for name, weight in self.state.mix.items()}
-        for side, share in self.state.pockets.items():
-            if (parent := self._parent(side, day)) in self.state.mix:
-                weights[side] = self.state.mix[parent or ""] * share / total
+    def _with_pockets(self) -> dict[str, Decimal]:
+        """Each side pocket takes its share of the target weight that it was split from."""
+        mix, weights = self.state.mix, dict(self.state.mix)
+        for side, (target, share) in sorted(self.state.pockets.items()):
+            weights[target] -= mix[target] * share
+            weights[side] = weights.get(side, ZERO) + mix[target] * share
         return weights
+
+    def _growth_of_parents(self, earned: Mapping[str, Decimal], day: date) -> Decimal:
+        """As if each parent had its side pocket's weight as well."""
+        whole, split = self._standing(self.state.mix, day), self._standing(self._with_pockets(), day)
+        return exact_sum(
+            value * whole[name] / split[name] if name in whole else value
+            for name, value in earned.items()
+            if name not in self.state.pockets
+        )
 
     def _share_out(self, step: Step) -> None:
         """After a split or a transaction, a parent and its side pocket share their weight by their NAVs."""
         fact, pockets = step.fact, self.state.pockets
-        if isinstance(fact, SidePocket) and fact.instrument in self.inputs.universe:
-            together = self._liquid_shares(fact.date).get(fact.instrument, ONE)
-            pockets[fact.side] = together * fact.side_nav / (fact.parent_nav + fact.side_nav)
+        if isinstance(fact, SidePocket):
+            targets = (name for name in self.state.mix if self._heir(name, fact.date) == fact.instrument)
+            if target := next(targets, None):
+                pockets[fact.side] = target, self._liquid(target) * fact.side_nav / (fact.parent_nav + fact.side_nav)
         elif isinstance(fact, SidePocketTransaction) and fact.instrument in pockets:
-            side, parent = fact.instrument, self._parent(fact.instrument, fact.date)
-            if fact.final or parent is None:
+            side, (target, share) = fact.instrument, pockets[fact.instrument]
+            if fact.final:
                 del pockets[side]
-                return
-            prices, together = self.prices_as_decided(self.inputs.days.later(fact.date, 1)), pockets[side]
-            together += self._liquid_shares(fact.date)[parent]
-            navs = [prices.price(name, fact.date).value * prices.fx_of(name, fact.date) for name in (side, parent)]
-            pockets[side] = together * navs[0] / (navs[0] + navs[1])
+            elif parent := self._heir(target, fact.date):
+                prices = self.prices_as_decided(self.inputs.days.later(fact.date, 1))
+                navs = [prices.price(name, fact.date).value * prices.fx_of(name, fact.date) for name in (side, parent)]
+                pockets[side] = target, (share + self._liquid(target)) * navs[0] / (navs[0] + navs[1])
+
+    def _liquid(self, target: str) -> Decimal:
+        """The share s of a target weight that its fund keeps."""
+        return ONE - exact_sum(share for of, share in self.state.pockets.values() if of == target)
 
     def _explain(self, opening: Opening, working: Working, earned: dict[str, Decimal], growth: Decimal) -> None:
         working.add(f"level on {opening.eve}", self.state.value)

@@ -1,4 +1,4 @@
-"""What an action does to one unit that an index holds (methodology 3, second and third columns)."""
+"""What an action does to one unit that an index holds."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -130,8 +130,9 @@ def _tax(step: Step, action: Action, method: Method, prices: Prices) -> tuple[De
 
 def _spin_off_treatment(action: Action, method: Method) -> str:
     basket = method.rulebook.basket
+    own = action.treatment if action.index else None
     while_rebalancing = basket.spin_off_while_rebalancing if method.is_rebalancing else None
-    return while_rebalancing or action.treatment or basket.spin_off
+    return own or while_rebalancing or action.treatment or basket.spin_off
 
 
 def _require_child_price(step: Step, action: Action, prices: Prices, eve: date) -> None:

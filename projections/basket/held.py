@@ -1,4 +1,4 @@
-"""The `units` and `divisor` formulas: a basket that holds units from one day to the next (methodology 2)."""
+"""The `units` and `divisor` formulas: a basket that holds units from one day to the next."""
 
 from bisect import bisect_right
 from collections.abc import Iterator

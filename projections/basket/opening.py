@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from ledger.errors import CalculationError
 from ledger.rulebook.model import Clause
@@ -11,6 +12,26 @@ from projections.basket.effects import Method
 from projections.basket.prices import Price, Prices
 from projections.basket.state import Marks, State
 from projections.working import Working
+
+
+class Move(NamedTuple):
+    """A position's value before and after."""
+
+    opened: Decimal
+    closed: Decimal
+
+    @property
+    def growth(self) -> Decimal:
+        return self.closed / self.opened
+
+
+class Cash(NamedTuple):
+    """Value that is to go across the basket."""
+
+    label: str
+    amount: Decimal
+    positions: tuple[int, ...]
+    part: Working | None
 
 
 class Opening:
@@ -29,8 +50,12 @@ class Opening:
         self.joined_or_left = False
         self.known_value: Decimal | None = None
         """The last close's value, while no unit has changed and the prices are the same."""
+        self.value_before_actions = ZERO
+        self.realised: dict[str, Move] = {}
+        """Positions that were settled, perhaps for more or less than their price: a true gain or loss."""
+        self.unspent: list[Cash] = []
         self._repriced: dict[str, Decimal] = {}
-        self._cash_flow = self._revaluation = ZERO
+        self._cash_flow = ZERO
         self._causes: list[tuple[str, Decimal, tuple[int, ...]]] = []
 
     @property
@@ -100,16 +125,17 @@ class Opening:
             self._cash_flow += change
             self._causes.append((label, change, positions))
 
-    def revalue(self, change: Decimal) -> None:
-        """A component leaves for more or less than its price: a true gain or loss."""
-        self._revaluation += change
+    def realise(self, instrument: str, carried_at: Decimal, worth: Decimal) -> None:
+        before = self.realised.get(instrument, Move(carried_at, carried_at))
+        self.realised[instrument] = before._replace(closed=before.closed + worth - carried_at)
 
-    def settle_divisor(self, value_before: Decimal) -> None:
+    def settle_divisor(self) -> None:
         if self._causes:
-            value = value_before + self._revaluation
+            gains = exact_sum(move.closed - move.opened for move in self.realised.values())
+            value = self.value_before_actions + gains
             part = self.change_divisor(value + self._cash_flow, value, [p for *_, of in self._causes for p in of])
             if part:
-                part.add("value before", value, "{} + exits' gains and losses {}", value_before, self._revaluation)
+                part.add("value before", value, "{} + exits' gains and losses {}", self.value_before_actions, gains)
                 for label, change, positions in self._causes:
                     part.add(f"ΔM of {label}", change, positions=positions)
 

@@ -1,4 +1,4 @@
-"""The price and FX rate that an index uses for an instrument on a day (methodology 1 and 2).
+"""The price and FX rate that an index uses for an instrument on a day.
 
 A price is a function of the facts alone. Nothing has to be carried along for instruments that are not held.
 """
@@ -59,20 +59,24 @@ class Prices:
         return price
 
     def find(self, instrument: str, day: date, seen_on: date | None = None) -> Price | None:
+        price = self._observed(instrument, day)
+        if price and price.date == day:
+            return price
+        steps = self.inputs.actions.about(instrument, seen_on or day)
+        steps = steps[: bisect_right(steps, day, key=lambda step: step.date)]
+        if not steps or (price and steps[-1].date <= price.date):
+            return price
+        return self._theoretical(instrument, list(steps), seen_on or day)
+
+    def _observed(self, instrument: str, day: date) -> Price | None:
+        """The committee's price while one holds, or else the latest close."""
         inputs = self.inputs
         if inputs.disruptions.spans:
             decision = inputs.disruptions.committee_price(inputs.id, instrument, day)
             if decision and decision.fact.price:
                 return Price(decision.fact.price, "committee", decision.fact.date, (decision.position,))
         close = self.closes.latest(instrument, day)
-        price = close and Price(round_input(close.value, inputs.rules.on(day).rounding.price), "close", close.date)
-        if close and close.date == day:
-            return price
-        steps = inputs.actions.about(instrument, seen_on or day)
-        steps = steps[: bisect_right(steps, day, key=lambda step: step.date)]
-        if not steps or (close and steps[-1].date <= close.date):
-            return price
-        return self._theoretical(instrument, list(steps), seen_on or day)
+        return close and Price(round_input(close.value, inputs.rules.on(day).rounding.price), "close", close.date)
 
     def positions_of(self, instrument: str, price: Price) -> tuple[int, ...]:
         return (self.closes.position_of(instrument, price.date),) if price.origin == "close" else price.positions
@@ -85,9 +89,12 @@ class Prices:
             if step.instrument != instrument:
                 price = self.child_price(step, eve)
             elif price and price.origin != "untraded":
-                value = ex_price(step, price.value, Terms(self, instrument, eve))
-                price = Price(value, "theoretical", step.date, self.positions_of(instrument, price) + step.positions)
+                price = self._gone_ex(step, price, eve)
         return price
+
+    def _gone_ex(self, step: Step, price: Price, eve: date) -> Price:
+        value = ex_price(step, price.value, Terms(self, step.instrument, eve))
+        return Price(value, "theoretical", step.date, self.positions_of(step.instrument, price) + step.positions)
 
     def child_price(self, step: Step, eve: date) -> Price:
         """What a spun-off share joins at, in its own currency: its stated price, its last close, or 0."""
@@ -99,7 +106,14 @@ class Prices:
         if fact.price is not None:
             stated = Terms(self, child, eve).local(fact.price, fact.currency)
             return Price(stated, "theoretical", step.date, step.positions)
-        return self.find(child, step.date - DAY) or Price(ZERO, "untraded", step.date, step.positions)
+        price = self.find(child, step.date - DAY)
+        if price is None or price.origin == "untraded":
+            return price or Price(ZERO, "untraded", step.date, step.positions)
+        # Shares of a listed company can go ex something themselves, earlier on the same day.
+        for own in self.inputs.actions.about(child, step.date):
+            if own.instrument == child and own.date == step.date and own[:3] < step[:3]:
+                price = self._gone_ex(own, price, eve)
+        return price
 
     def fx_of(self, instrument: str, day: date) -> Decimal:
         return self.fx(self._instruments[instrument].currency, day, instrument)

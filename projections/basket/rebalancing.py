@@ -1,7 +1,6 @@
-"""Sets a basket's units to a target, at the start and at rebalancings (methodology 2 and 4)."""
+"""Sets a basket's units to a target, at the start and at rebalancings."""
 
 from collections.abc import Collection, Mapping
-from datetime import date
 from decimal import Decimal
 
 from ledger.errors import CalculationError, listed
@@ -110,11 +109,20 @@ def _units_of(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
     book, units = opening.inputs.actions, dict[str, Decimal]()
     for name, given in sorted(planned.target.amounts.items()):
         if given and (heir := book.heir(name, planned.target.date, opening.eve)):
+            _warn_of_recount(opening, name, planned)
             given *= share_count_factor(name, planned.first_close, opening.eve, opening.method, opening.prices)
             if heir != name:
                 given = opening.buy(heir, given * opening.unit_value(name))
             units[heir] = units.get(heir, ZERO) + given
     return units
+
+
+def _warn_of_recount(opening: Opening, name: str, planned: Rebalancing) -> None:
+    for step in opening.inputs.actions.about(name, opening.eve):
+        if step.is_recount and planned.target.date < step.date <= planned.first_close == opening.eve:
+            opening.warn(
+                f"The units of {name} in {planned.target.label} were taken as given, after {step.fact.subject}."
+            )
 
 
 def _untradable(opening: Opening, wanted: Collection[str]) -> set[str]:
@@ -153,7 +161,7 @@ def _normalised(weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
 
 def _record_reset(opening: Opening, kept: Collection[str], position: int) -> None:
     state = opening.state
-    before: dict[str, date] = state.kept_since
+    before = state.kept_since
     state.kept_since = {name: before.get(name, state.reset_at) for name in sorted(kept) if name in state.units}
     state.reset_at, opening.marks.rebalanced = opening.eve, position
 

@@ -1,24 +1,12 @@
-"""What disruptions and side pockets mean for a day's status and for risk control (methodology 6)."""
+"""What disruptions and side pockets mean for a day's status and for risk control."""
 
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import NamedTuple
 
 from ledger.errors import listed
 from projections.arithmetic import exact_sum
-from projections.basket.opening import Opening, price_held
+from projections.basket.opening import Move, Opening, price_held
 from projections.basket.prices import Prices
-
-
-class Move(NamedTuple):
-    """A component's value at the opening, after the day's actions, and at the close."""
-
-    opened: Decimal
-    closed: Decimal
-
-    @property
-    def growth(self) -> Decimal:
-        return self.closed / self.opened
 
 
 def moves_of(opening: Opening, prices: Prices) -> dict[str, Move]:
@@ -36,7 +24,8 @@ def mark_disruptions(opening: Opening, prices: Prices) -> None:
     inputs, marks, day = opening.inputs, opening.marks, opening.day
     held = opening.state.units.keys() - opening.state.proceeds.keys()
     halted, halted_before = inputs.disruptions.among(held, day), inputs.disruptions.among(held, opening.eve)
-    if not halted and not halted_before:
+    gone = inputs.disruptions.among(opening.realised.keys() - held, opening.eve)
+    if not (halted or halted_before or gone):
         return
     unpriced = [name for name in halted if not inputs.disruptions.committee_price(inputs.id, name, day)]
     marks.halted, marks.indicative = tuple(halted), bool(unpriced)
@@ -47,6 +36,9 @@ def mark_disruptions(opening: Opening, prices: Prices) -> None:
         for name in sorted({*halted, *halted_before})
         if name in moves
     }
+    for name in gone:
+        if (move := opening.realised[name]).opened:
+            marks.moves[name] = move.opened / opening.value_before_actions, move.growth
     for name in halted:
         if opening.working and (span := inputs.disruptions.span(name, day)):
             disruption = span.event.fact
@@ -63,10 +55,8 @@ def _substitute(opening: Opening, prices: Prices, moves: Mapping[str, Move], unp
     closed = {name: move.closed for name, move in moves.items()}
     true_value, undecided = exact_sum(closed.values()), []
     for name in unpriced:
-        decision, span = (
-            inputs.disruptions.value_for_volatility(inputs.id, name, day),
-            inputs.disruptions.span(name, day),
-        )
+        decision = inputs.disruptions.value_for_volatility(inputs.id, name, day)
+        span = inputs.disruptions.span(name, day)
         alone = len(marks.halted) == 1
         price = decision.fact.price if decision else span.event.fact.limit_price if span and alone else None
         if price:
@@ -87,11 +77,12 @@ def _substitute(opening: Opening, prices: Prices, moves: Mapping[str, Move], unp
 def mark_side_pockets(opening: Opening, prices: Prices) -> None:
     """Under units and a divisor, volatility follows the holdings without their side pockets."""
     sides = opening.inputs.actions.parents
-    if any(side in opening.state.units for side in sides):
+    paid_out = [move for name, move in opening.realised.items() if name in sides]
+    if paid_out or any(side in opening.state.units for side in sides):
         moves = moves_of(opening, prices)
-        liquid = [move for name, move in moves.items() if name not in sides]
-        if liquid:
-            opening.marks.risk_factor = _growth(liquid) / _growth(list(moves.values()))
+        if liquid := [move for name, move in moves.items() if name not in sides]:
+            gain = exact_sum((move.closed - move.opened) / opening.value_before_actions for move in paid_out)
+            opening.marks.risk_factor = _growth(liquid) / (_growth(list(moves.values())) * (1 + gain))
 
 
 def _growth(moves: list[Move]) -> Decimal:

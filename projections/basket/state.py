@@ -37,8 +37,8 @@ class State:
     leaving: dict[str, date] = field(default_factory=dict)
     """Ad hoc situations: the fixed price of a position, and the day on which it is reinvested."""
     mix: dict[str, Decimal] = field(default_factory=dict)
-    pockets: dict[str, Decimal] = field(default_factory=dict)
-    """A constant mix's target weights, and each side pocket's share of its parent's weight."""
+    pockets: dict[str, tuple[str, Decimal]] = field(default_factory=dict)
+    """A constant mix's target weights; and for each side pocket, whose weight it shares, and its share."""
 
     def copy(self) -> "State":
         return State(**{name: copy(value) for name, value in vars(self).items()})

@@ -1,4 +1,4 @@
-"""What an action does to the price of one share, whoever holds it (methodology 3, first column)."""
+"""What an action does to the price of one share, whoever holds it."""
 
 from decimal import Decimal
 from typing import Protocol

@@ -1,4 +1,4 @@
-"""The corporate actions that one index applies, in the order in which it applies them (methodology 3)."""
+"""The corporate actions that one index applies, in the order in which it applies them."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -33,6 +33,11 @@ class Step(NamedTuple):
     @property
     def exit(self) -> Action | None:
         return self.fact if isinstance(self.fact, Action) and self.fact.leaves else None
+
+    @property
+    def is_recount(self) -> bool:
+        """The same company is cut into another number of shares."""
+        return isinstance(self.fact, Action) and self.fact.action in ("stock_dividend", "split", "capital_reduction")
 
     @property
     def child(self) -> str | None:
@@ -110,6 +115,10 @@ class ActionBook:
                 successor = successor_in(action)
                 return successor and self.heir(successor, date.fromordinal(step.date.toordinal() + 1), day)
         return instrument
+
+    def left_the_market(self, instrument: str, by: date) -> Action | None:
+        exits = (step.exit for step in self.about(instrument, by) if step.date <= by)
+        return next((action for action in exits if action and not _is_local(action)), None)
 
     def inherited(self, targets: Mapping[str, Decimal], named_on: date, day: date) -> dict[str, Decimal]:
         kept: dict[str, Decimal] = {}
@@ -222,7 +231,7 @@ def _treated(actions: Iterable[Event[Any]], treatments: list[Event[Treatment]]) 
         step = _single(event, event.fact.rank)
         for treatment in treatments:
             if treatment.fact.applies_to(event.fact):
-                changes: dict[str, object] = {"treatment": treatment.fact.treatment}
+                changes: dict[str, object] = {"treatment": treatment.fact.treatment, "index": treatment.fact.index}
                 if treatment.fact.other:
                     changes["other"] = treatment.fact.other
                 treated: Fact = event.fact.model_copy(update=changes)

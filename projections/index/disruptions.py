@@ -1,4 +1,4 @@
-"""Which instruments are disrupted when, and the prices that a committee has set (methodology 6)."""
+"""Which instruments are disrupted when, and the prices that a committee has set."""
 
 from collections.abc import Collection
 from datetime import date

@@ -1,4 +1,4 @@
-"""Which target is carried out at which close (methodology 4)."""
+"""Which target is carried out at which close."""
 
 from datetime import date, datetime
 from typing import NamedTuple

@@ -1,1 +1,1 @@
-"""Overlays: each turns one series of levels into another (methodology 5)."""
+"""Overlays: each turns one series of levels into another (docs/overlays.md)."""

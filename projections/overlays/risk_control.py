@@ -13,6 +13,8 @@ from projections.overlays.series import Layer, Series
 from projections.overlays.volatility import Volatility, exposure_at
 from projections.working import Working
 
+_FORMULA = "{0} × (1 + {1} × ({2} / {3} − 1) + (1 − {1}) × {4} − {5} × {6} / {7}"
+
 
 def risk_control(below: Series, layer: Layer, decided: Mapping[date, Decimal]) -> Series:
     """`decided` holds the exposures that a levels-only correction leaves as they were."""
@@ -21,44 +23,27 @@ def risk_control(below: Series, layer: Layer, decided: Mapping[date, Decimal]) -
     marks = {day: Marks(indicative=True) for day, of_day in below.marks.items() if of_day.indicative}
     result = Series(below.dates[first:], [layer.start_level], marks)
     stuck: dict[str, Decimal] = {}
-    for number in range(first, len(below.dates)):
-        day = below.dates[number]
+    for number, day in enumerate(result.dates, first):
         rule = layer.rule(day, RiskControl)
-        if number > first:
-            eve, before, working = below.dates[number - 1], result.levels[-1], layer.working_on(day)
-            exposure, days = result.exposures[eve], (day - eve).days
-            part = working and working.add("risk control", topic="risk_control")
-            cash = _cash(layer, deposit, rule, eve, day, part)
-            growth = 1 + exposure * (below.growth(number) - 1) + (1 - exposure) * cash - rule.fee * days / rule.basis
-            unresized = ZERO
-            if rule.disruption_rules and (of_day := below.marks.get(day)):
-                unresized, stuck = _through_disruptions(of_day, stuck, exposure, cash, growth)
-            else:
-                stuck = {}
-            result.levels.append(layer.checked(before * (growth + unresized), day))
-            if part:
-                numbers = (
-                    before,
-                    exposure,
-                    below.levels[number],
-                    below.levels[number - 1],
-                    cash,
-                    rule.fee,
-                    days,
-                )
-                formula = "{0} × (1 + {1} × ({2} / {3} − 1) + (1 − {1}) × {4} − {5} × {6} / {7}"
-                part.fill(
-                    result.levels[-1],
-                    formula + (" + {8})" if unresized else ")"),
-                    *numbers,
-                    rule.basis,
-                    unresized,
-                )
-                _explain_exposure(part, volatility, layer, number - 1, eve, exposure, decided)
-                if unresized:
-                    part.add("from disrupted positions that were not resized", unresized, topic="disruption")
         result.volatilities[day] = volatility.on(number, rule)
         result.exposures[day] = decided[day] if day in decided else exposure_at(result.volatilities[day], rule)
+        if number == first:
+            continue
+        eve, before, working = below.dates[number - 1], result.levels[-1], layer.working_on(day)
+        exposure, days = result.exposures[eve], (day - eve).days
+        part = working and working.add("risk control", topic="risk_control")
+        cash = _cash(layer, deposit, rule, eve, day, part)
+        growth = 1 + exposure * (below.growth(number) - 1) + (1 - exposure) * cash - rule.fee * days / rule.basis
+        of_day = below.marks.get(day) if rule.disruption_rules else None
+        unresized, stuck = _through_disruptions(of_day, stuck, exposure, cash, growth) if of_day else (ZERO, {})
+        result.levels.append(layer.checked(before * (growth + unresized), day))
+        if part:
+            formula = _FORMULA + (" + {8})" if unresized else ")")
+            numbers = before, exposure, below.levels[number], below.levels[number - 1], cash, rule.fee, days
+            part.fill(result.levels[-1], formula, *numbers, rule.basis, unresized)
+            _explain_exposure(part, volatility, layer, number - 1, eve, exposure, decided)
+            if unresized:
+                part.add("from disrupted positions that were not resized", unresized, topic="disruption")
     return result
 
 
@@ -68,19 +53,17 @@ def _cash(layer: Layer, deposit: Deposit, rule: RiskControl, eve: date, day: dat
     if rule.cash == MONEY_MARKET:
         cash = deposit.growth(eve, day) - 1
         if part:
-            deposit.explain(
-                part.add("return on cash", cash, f"the money market from {eve} to {day}"), deposit.term(day)
-            )
+            earned = part.add("return on cash", cash, f"the money market from {eve} to {day}")
+            deposit.explain(earned, deposit.term(day))
         return cash
     rates, days = layer.market.view(Rates), (day - eve).days
     fixing = rates.percent(rule.cash, eve)
-    cash = fixing.value / 100 * days / rule.basis
+    cash = (fixing.value / 100 + rule.cash_spread) * days / rule.basis
     if part:
-        formula, position = (
-            f"{{}}% ({rule.cash} of {fixing.date}) × {{}} / {{}}",
-            rates.position_of(rule.cash, fixing.date),
-        )
-        part.add("return on cash", cash, formula, fixing.value, days, rule.basis, positions=[position])
+        rate = f"{{0}}% ({rule.cash} of {fixing.date})"
+        formula = (f"({rate} + {{3}})" if rule.cash_spread else rate) + " × {1} / {2}"
+        numbers = fixing.value, days, rule.basis, rule.cash_spread
+        part.add("return on cash", cash, formula, *numbers, positions=[rates.position_of(rule.cash, fixing.date)])
     return cash
 
 
@@ -91,16 +74,13 @@ def _through_disruptions(
 
     Returns what that adds to the day's growth, and the shares that are stuck at this close.
     """
-    shares = {name: stuck.get(name, exposure * weight) for name, (weight, _) in marks.moves.items()}
-    extra = sum(
-        (
-            (shares[name] - exposure * weight) * (move - 1 - cash)
-            for name, (weight, move) in sorted(marks.moves.items())
-        ),
-        ZERO,
-    )
-    halted = (name for name in marks.halted if name in shares)
-    return extra, {name: shares[name] * marks.moves[name][1] / (growth + extra) for name in halted}
+    extra, at_close = ZERO, {}
+    for name, (weight, move) in sorted(marks.moves.items()):
+        share = stuck.get(name, exposure * weight)
+        extra += (share - exposure * weight) * (move - 1 - cash)
+        at_close[name] = share * move
+    total = growth + extra
+    return extra, {name: share / total for name, share in at_close.items() if name in marks.halted and total}
 
 
 def _explain_exposure(

@@ -52,11 +52,8 @@ class Volatility:
 
     def _growth(self, number: int, with_substitutes: bool) -> Decimal:
         below = self._below
-        growth, today, before = (
-            below.growth(number),
-            below.marks.get(below.dates[number]),
-            below.marks.get(below.dates[number - 1]),
-        )
+        today, before = below.marks.get(below.dates[number]), below.marks.get(below.dates[number - 1])
+        growth = below.growth(number)
         if today:
             growth *= today.risk_factor
         if with_substitutes and (today or before):
@@ -70,9 +67,12 @@ class Volatility:
         inputs, first = self._layer.inputs, self._below.dates[0]
         missing = rule.window + rule.lag - self._below.dates.index(day)
         needed = business_days(inputs.facts, inputs.rulebook.calendar).shift(first, -missing)
+        remedy = f"the basket by then (--set basket.start_date={needed})"
+        if self._layer.number:
+            remedy = f"the basket and each overlay below by then (their start_date={needed})"
         return (
             f"The volatility of {inputs.id} on {day} needs levels from {needed} on, but they begin on {first}.\n"
-            f"  Start the basket by then (--set basket.start_date={needed}), or the risk control later."
+            f"  Start {remedy}, or the risk control later: indexledger index add … --correct"
         )
 
 

@@ -1,0 +1,345 @@
+"""A second, simple calculation of a basket: exact fractions, one day after another, and no code of the product's."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from fractions import Fraction
+from math import floor
+from typing import NamedTuple
+
+ORDER = {
+    **dict.fromkeys(["dividend", "special_dividend"], 0),
+    "rights": 1,
+    "buyback": 2,
+    "spin_off": 3,
+    "stock_dividend": 4,
+    **dict.fromkeys(["split", "capital_reduction"], 5),
+    **dict.fromkeys(["acquisition", "delisting", "nationalisation", "insolvency"], 6),
+    "replacement": 7,
+}
+
+
+@dataclass
+class Action:
+    day: date
+    name: str
+    kind: str
+    amount: Fraction | None = None
+    currency: str | None = None
+    ratio: Fraction | None = None
+    price: Fraction | None = None
+    other: str | None = None
+    treatment: str | None = None
+
+
+@dataclass
+class Advice:
+    day: date
+    targets: dict
+    in_units: bool = False
+
+
+@dataclass
+class Scenario:
+    """An index in USD that starts at 1000 on the first of `days`."""
+
+    days: list
+    formula: str
+    returns: str
+    lag: int = 0
+    steps: int = 1
+    fixing_lag: int = 0
+    rounding: dict = field(default_factory=dict)
+    currencies: dict = field(default_factory=dict)
+    countries: dict = field(default_factory=dict)
+    closes: dict = field(default_factory=dict)
+    dollars: dict = field(default_factory=dict)
+    taxes: dict = field(default_factory=dict)
+    actions: list = field(default_factory=list)
+    advice: list = field(default_factory=list)
+    disruptions: list = field(default_factory=list)
+
+
+class Day(NamedTuple):
+    level: Fraction
+    divisor: Fraction
+    units: dict
+    prices: dict
+
+
+def half_up(value, places):
+    return value if places is None else Fraction(floor(value * 10**places + Fraction(1, 2)), 10**places)
+
+
+def latest(series, day):
+    return series[max(each for each in series if each <= day)]
+
+
+def rescaled(weights):
+    total = sum(weights.values())
+    return {name: weight / total for name, weight in weights.items()}
+
+
+@dataclass
+class Rebalancing:
+    advice: Advice
+    first_close: int
+    heirs: dict
+    """What each instrument that it names has become."""
+    units_per_dollar: dict | None = None
+    """From the fixing on."""
+    before: dict | None = None
+    target: dict | None = None
+    frozen: set = field(default_factory=set)
+
+
+class Model:
+    def __init__(self, scenario):
+        self.s = scenario
+        self.today = scenario.days[0]
+        self.prices, self.valid_from, self.units = {}, {}, {}
+        self.divisor = Fraction(10**6 if scenario.formula == "divisor" else 1)
+        self.level = Fraction(1000)
+        self.mix = {}
+        self.pending = []
+
+    def run(self):
+        self.start()
+        history = {self.today: Day(self.level, self.divisor, dict(self.units), dict(self.prices))}
+        for number, day in enumerate(self.s.days[1:], 1):
+            self.rebalance(number - 1, day)
+            due = [action for action in self.s.actions if self.today < action.day <= day]
+            self.apply(
+                sorted(
+                    due,
+                    key=lambda action: (action.day, ORDER[action.kind], action.name, action.other or "", action.kind),
+                )
+            )
+            self.today = day
+            self.read_closes()
+            self.level = self.value() / self.divisor
+            history[day] = Day(self.level, self.divisor, dict(self.units), dict(self.prices))
+        return history
+
+    def rate(self, currency):
+        if currency == "GBX":
+            return self.rate("GBP") / 100
+        return Fraction(1) if currency == "USD" else self.rounded("fx", latest(self.s.dollars[currency], self.today))
+
+    def rounded(self, key, value):
+        return half_up(value, self.s.rounding.get(key))
+
+    def fx(self, name):
+        return self.rate(self.s.currencies[name])
+
+    def worth(self, name):
+        return self.prices[name] * self.fx(name)
+
+    def value(self, names=None):
+        return sum(self.units[name] * self.worth(name) for name in (self.units if names is None else names))
+
+    def hold(self, name, units):
+        self.units[name] = units if self.s.formula == "weights" else self.rounded("units", units)
+        if not self.units[name]:
+            del self.units[name]
+
+    def read_closes(self):
+        for name, series in self.s.closes.items():
+            usable = [day for day in series if self.valid_from.get(name, date.min) <= day <= self.today]
+            if usable:
+                self.prices[name] = self.rounded("price", series[max(usable)])
+
+    def weights_of(self, units):
+        return rescaled({name: count * self.worth(name) for name, count in units.items()})
+
+    def buy(self, weights, money):
+        for name, weight in weights.items():
+            self.hold(name, weight * money / self.worth(name))
+
+    def start(self):
+        self.read_closes()
+        opening, *later = self.s.advice
+        if opening.in_units and self.s.formula == "divisor":
+            self.units = dict(opening.targets)
+            self.divisor = self.rounded("divisor", self.value() / self.level)
+        else:
+            self.mix = self.weights_of(opening.targets) if opening.in_units else rescaled(opening.targets)
+            self.buy(self.mix, self.level * self.divisor)
+        self.level = self.value() / self.divisor
+        for advice in later:
+            first_day = sum(day < advice.day for day in self.s.days)
+            self.pending.append(Rebalancing(advice, first_day + self.s.lag, {name: name for name in advice.targets}))
+
+    def rebalance(self, close, next_day):
+        for plan in self.pending:
+            if close == plan.first_close - self.s.fixing_lag:
+                plan.units_per_dollar = {name: 1 / self.worth(name) for name in self.prices}
+        begun = [each for each in self.pending if each.first_close <= close]
+        if begun and close < begun[-1].first_close + self.s.steps:
+            self.step(begun[-1], close - begun[-1].first_close + 1, next_day)
+        if self.s.formula == "weights":
+            self.units = {}
+            self.buy(self.mix, self.level)
+
+    def target_units(self, plan):
+        units = {}
+        for name, heir in plan.heirs.items():
+            amount = plan.advice.targets[name]
+            per_amount = self.worth(name) / self.worth(heir) if plan.advice.in_units else plan.units_per_dollar[heir]
+            units[heir] = units.get(heir, 0) + amount * per_amount
+        return units
+
+    def step(self, plan, number, next_day):
+        money = self.value()
+        if number == 1:
+            plan.before, plan.target = self.weights_of(self.units), self.weights_of(self.target_units(plan))
+        if self.s.formula == "weights":
+            self.mix = dict(plan.target)
+            return
+        names = {*plan.target, *plan.before, *self.units}
+        plan.frozen |= {name for name, first, last in self.s.disruptions if first <= next_day <= last} & names
+        if plan.advice.in_units and self.s.formula == "divisor" and self.s.steps == 1:
+            for name in names - plan.frozen:
+                self.hold(name, self.target_units(plan).get(name, 0))
+            self.divisor = self.rounded("divisor", self.value() / self.level)
+            return
+        done = Fraction(number, self.s.steps)
+        weights = {
+            name: plan.before.get(name, 0) * (1 - done) + plan.target.get(name, 0) * done
+            for name in names - plan.frozen
+        }
+        if any(weights.values()):
+            self.units = {name: units for name, units in self.units.items() if name in plan.frozen}
+            self.buy(rescaled({name: weight for name, weight in weights.items() if weight}), money - self.value())
+
+    def apply(self, actions):
+        self.money, self.change = self.value(), 0
+        for ex_date in sorted({action.day for action in actions}):
+            self.apply_ex_date([action for action in actions if action.day == ex_date])
+        if self.s.formula == "divisor" and self.change:
+            self.divisor = self.rounded("divisor", self.divisor * (self.money + self.change) / self.money)
+
+    def apply_ex_date(self, actions):
+        self.shares_per_old_share, self.proceeds = {}, []
+        dividends = [action for action in actions if ORDER[action.kind] == 0]
+        for name in {action.name for action in dividends}:
+            self.dividends(name, [action for action in dividends if action.name == name])
+        for action in actions[len(dividends) :]:
+            if ORDER[action.kind] >= 6:
+                self.leave(action)
+            else:
+                getattr(self, action.kind)(action, action.name, self.prices[action.name])
+        for cash in self.proceeds:
+            factor = 1 + cash / self.value()
+            for name in list(self.units):
+                self.scale(name, factor)
+
+    def quoted(self, action, amount):
+        """An amount of the action's, in the currency of its instrument's closes."""
+        return amount * self.rate(action.currency) / self.fx(action.name) if action.currency else amount
+
+    def go_ex(self, action, price):
+        self.prices[action.name], self.valid_from[action.name] = price, action.day
+
+    def scale(self, name, factor):
+        if name in self.units:
+            self.hold(name, self.units[name] * factor)
+
+    def recount(self, name, factor):
+        for plan in self.pending:
+            if name in (plan.units_per_dollar or ()):
+                plan.units_per_dollar[name] *= factor
+
+    def dividends(self, name, actions):
+        price, gross, taken = self.prices[name], 0, 0
+        for action in actions:
+            amount = self.quoted(action, action.amount)
+            gross += amount
+            if self.s.returns == "net":
+                taken += amount * (1 - latest(self.s.taxes[self.s.countries[name]], action.day))
+            elif self.s.returns == "gross" or action.kind == "special_dividend":
+                taken += amount
+        self.go_ex(actions[0], price - gross)
+        if self.s.formula == "divisor":
+            self.change -= self.units.get(name, 0) * taken * self.fx(name)
+        else:
+            self.scale(name, price / (price - taken))
+
+    def capital_change(self, action, name, price, ex_price, shares):
+        self.change += self.units.get(name, 0) * (shares * ex_price - price) * self.fx(name)
+        self.go_ex(action, ex_price)
+        self.scale(name, shares if self.s.formula == "divisor" else price / ex_price)
+        self.recount(name, shares if self.s.formula == "divisor" else price / ex_price)
+
+    def rights(self, action, name, price):
+        right = (price - self.quoted(action, action.price + (action.amount or 0))) / (1 / action.ratio + 1)
+        self.go_ex(action, price)
+        if right > 0:
+            self.capital_change(action, name, price, price - right, 1 + action.ratio)
+
+    def buyback(self, action, name, price):
+        offer = self.quoted(action, action.price)
+        self.go_ex(action, price)
+        if offer > price:
+            ex_price = (price - action.ratio * offer) / (1 - action.ratio)
+            self.capital_change(action, name, price, ex_price, 1 - action.ratio)
+
+    def spin_off(self, action, name, price):
+        child = action.other
+        if action.price is not None:
+            self.prices[child], self.valid_from[child] = action.price, action.day
+        ex_price = price - action.ratio * self.worth(child) / self.fx(name)
+        self.go_ex(action, ex_price)
+        if action.treatment == "reinvest":
+            self.scale(name, price / ex_price)
+        elif name in self.units:
+            self.hold(child, self.units.get(child, 0) + self.units[name] * action.ratio)
+
+    def split(self, action, name, price, factor=None):
+        factor = factor or action.ratio
+        self.go_ex(action, price / factor)
+        self.scale(name, factor)
+        self.recount(name, factor)
+        self.shares_per_old_share[name] = self.shares_per_old_share.get(name, 1) * factor
+
+    capital_reduction = split
+
+    def stock_dividend(self, action, name, price):
+        self.split(action, name, price, 1 + action.ratio)
+
+    def leave(self, action):
+        name, other = action.name, action.other
+        successor = other if action.kind == "replacement" else None
+        self.strike_out(action, successor)
+        if name not in self.units:
+            return
+        at_theoretical_price = self.value([name])
+        shares = self.units.pop(name) / self.shares_per_old_share.get(name, 1)
+        if action.ratio and other in self.units:
+            cash = shares * self.quoted(action, action.amount or 0) * self.fx(name)
+            exit_value = cash + shares * action.ratio * self.worth(other)
+            self.hold(other, self.units[other] + shares * action.ratio)
+        elif action.price is not None:
+            cash = exit_value = shares * self.quoted(action, action.price) * self.fx(name)
+        else:
+            cash = exit_value = 0 if action.kind == "insolvency" else at_theoretical_price
+        self.money += exit_value - at_theoretical_price
+        if successor:
+            self.hold(successor, self.units.get(successor, 0) + cash / self.worth(successor))
+        elif self.s.formula == "divisor":
+            self.change -= cash
+        else:
+            self.proceeds.append(cash)
+
+    def strike_out(self, action, successor):
+        tables = [self.mix]
+        for plan in self.pending:
+            tables += [plan.before or {}, plan.target or {}]
+            # A replaced instrument still trades, so later advice may name it again.
+            if not successor or plan.advice.day <= action.day:
+                heirs = {name: successor if heir == action.name else heir for name, heir in plan.heirs.items()}
+                plan.heirs = {name: heir for name, heir in heirs.items() if heir}
+        for table in tables:
+            weight = table.pop(action.name, 0)
+            if weight and successor:
+                table[successor] = table.get(successor, 0) + weight
+            table.update(rescaled(table))

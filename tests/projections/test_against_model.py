@@ -1,0 +1,40 @@
+"""Seeded, simulated markets give the same levels, divisors and units in the product and in the separate model."""
+
+from fractions import Fraction
+
+import pytest
+
+from projections.basket import held
+from tests.projections.model import Model
+from tests.projections.scenarios import enter, simulate
+
+
+def agrees(printed, exact):
+    return abs(Fraction(printed) - exact) <= exact / 10**25
+
+
+def compare(operator, scenario):
+    enter(operator, scenario)
+    expected = Model(scenario).run()
+    rows = operator.rows("levels SIM --detail")
+    assert [row["date"] for row in rows] == [str(day) for day in expected]
+    for row, day in zip(rows, expected.values(), strict=True):
+        assert agrees(row["unrounded"], day.level), (row, float(day.level))
+        assert agrees(row["divisor"], day.divisor), (row, float(day.divisor))
+    if scenario.formula != "weights":
+        units, last = operator.holdings("SIM"), expected[scenario.days[-1]].units
+        assert units.keys() == last.keys()
+        assert all(agrees(units[name], last[name]) for name in last)
+
+
+@pytest.mark.parametrize("formula", ["units", "divisor", "weights"])
+@pytest.mark.parametrize("seed", range(20))
+def test_levels_divisors_and_units(operator, seed, formula):
+    compare(operator, simulate(f"{formula} {seed}", formula=formula))
+
+
+@pytest.mark.parametrize("formula", ["units", "divisor"])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_integer_path_of_large_baskets(operator, monkeypatch, seed, formula):
+    monkeypatch.setattr(held, "INTEGERS_FROM", 0)
+    compare(operator, simulate(f"integers {seed}", formula=formula))
