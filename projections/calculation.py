@@ -85,10 +85,13 @@ class Calculation:
         """The variant's basket, as far as there are closes for what it holds."""
         count = self.inputs.count_of_days(until)
         run = self.run_of(variant, count)
-        if count:
+        while count > 1 and not (count - 1 in run.marks and run.marks[count - 1].halted):
             last_close = self.inputs.closes.last_date(run.components_on(count - 1)) or date.min
-            is_halted = count - 1 in run.marks and run.marks[count - 1].halted
-            count = count if is_halted else min(count, max(self.inputs.days.count_until(last_close), 1))
+            priced = self.inputs.days.count_until(last_close)
+            if priced >= count:
+                break
+            # Earlier days may have had other components, with closes of their own.
+            count = max(priced, run.components_since(count - 1), 1)
         return run.first(count)
 
     @calculating

@@ -89,6 +89,9 @@ class Run:
         """The longest beginning, of at most `count` days, that ends in a snapshot."""
         return self.first(max((after for after in self.snapshots if after <= count), default=0))
 
+    def components_since(self, number: int) -> int:
+        """The last day, up to this one, on which a component joined or left."""
+        return max(each for each, marks in self.marks.items() if each <= number and marks.components is not None)
+
     def components_on(self, number: int) -> tuple[str, ...]:
-        changed = max(each for each, marks in self.marks.items() if each <= number and marks.components is not None)
-        return self.marks[changed].components or ()
+        return self.marks[self.components_since(number)].components or ()

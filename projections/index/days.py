@@ -1,7 +1,7 @@
 """An index's calculation days."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Sequence
 from datetime import date, timedelta
 
 from ledger.errors import CalculationError, listed
@@ -12,6 +12,9 @@ from projections.market.calendars import DAY, business_days
 from projections.market.figures import closes_in
 
 _LOOK_AHEAD = timedelta(days=45)
+
+PricedOn = Callable[[Sequence[date], date], Collection[str]]
+"""Given the calculation days so far: what must have a close on a day, where the days come from the data."""
 
 
 class Days:
@@ -48,40 +51,32 @@ class Days:
         return self.all[self.lag : self.lag + count]
 
 
-def calculation_days(
-    facts: Facts, rules: Rules, last_close: date, priced_on: Callable[[date], Collection[str]]
-) -> Days:
-    """`priced_on` names the components that must all have a close, where the days come from the data."""
+def calculation_days(facts: Facts, rules: Rules, last_close: date, priced_on: PricedOn) -> Days:
     rulebook, start = rules.original, rules.original.basket_start
     first = business_days(facts, rules.on(start).calendar).shift(start, -rulebook.basket.valuation_lag)
+    closes, suspensions = closes_in(facts), facts.view(Disruptions).of_everything
     days: list[date] = []
     for period in rules.periods:
         calendar = business_days(facts, period.rulebook.calendar)
         within = max(first, period.first), min(max(last_close, start) + _LOOK_AHEAD, period.last)
         open_days = calendar.between(*within) if within[0] <= within[1] else []
-        from_data = period.rulebook.calendar.is_from_data
-        days += _with_closes(facts, open_days, last_close, priced_on) if from_data else open_days
-    for span in facts.view(Disruptions).of_everything:
-        days = [day for day in days if not span.covers(day)]
+        for span in suspensions:
+            open_days = [day for day in open_days if not span.covers(day)]
+        if not period.rulebook.calendar.is_from_data:
+            days += open_days
+            continue
+        for day in open_days:
+            if day > last_close or all(fund in closes.instruments_on(day) for fund in priced_on(days, day)):
+                days.append(day)
     if days[: rulebook.basket.valuation_lag + 1][-1:] != [start]:
         raise CalculationError(_why_no_start(facts, rules, priced_on))
     return Days(days, rulebook.basket.valuation_lag)
 
 
-def _with_closes(
-    facts: Facts, weekdays: list[date], last_close: date, priced_on: Callable[[date], Collection[str]]
-) -> Iterator[date]:
-    closes = closes_in(facts)
-    for day in weekdays:
-        present = closes.instruments_on(day)
-        if day > last_close or all(instrument in present for instrument in priced_on(day)):
-            yield day
-
-
-def _why_no_start(facts: Facts, rules: Rules, priced_on: Callable[[date], Collection[str]]) -> str:
+def _why_no_start(facts: Facts, rules: Rules, priced_on: PricedOn) -> str:
     rulebook, start = rules.original, rules.original.basket_start
     if rulebook.calendar.is_from_data:
-        missing = [each for each in priced_on(start) if closes_in(facts).on(each, start) is None]
+        missing = [each for each in priced_on([], start) if closes_in(facts).on(each, start) is None]
         if missing:
             return (
                 f"{rulebook.id} starts on {start}, but there is no close on that day for {listed(missing)}.\n"

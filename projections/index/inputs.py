@@ -1,6 +1,7 @@
 """Everything that one index's calculation reads, gathered in one place."""
 
-from collections.abc import Collection
+from bisect import bisect_left
+from collections.abc import Collection, Sequence
 from datetime import date
 from functools import cached_property
 
@@ -16,6 +17,7 @@ from projections.index.limits import Verdict, judge
 from projections.index.plan import Rebalancing, Timing, known_targets, rebalancings
 from projections.index.rules import Rules
 from projections.index.targets import Target, opening_target
+from projections.index.taxes import Taxes
 from projections.index.timetable import appointments
 from projections.market.calendars import DAY, business_days
 from projections.market.figures import closes_in
@@ -35,6 +37,10 @@ class IndexInputs:
     @cached_property
     def actions(self) -> ActionBook:
         return action_book(self.facts, self.id, self.corrections)
+
+    @cached_property
+    def taxes(self) -> Taxes:
+        return self.facts.view(Taxes)
 
     @cached_property
     def universe(self) -> set[str]:
@@ -67,7 +73,7 @@ class IndexInputs:
 
     @cached_property
     def days(self) -> Days:
-        return calculation_days(self.facts, self.rules, self.last_close, self.components_by_rule)
+        return calculation_days(self.facts, self.rules, self.last_close, self._components_after)
 
     @cached_property
     def timing(self) -> Timing:
@@ -107,25 +113,34 @@ class IndexInputs:
             if (broken := self.verdict(target).broken)
         }
 
-    @calculating
     def components_by_rule(self, day: date) -> Collection[str]:
         """The funds whose closes make a calculation day, known without calculating any level."""
-        start, standing = (
-            self.rulebook.basket_start,
-            [t for t in self.standing_targets if not self.verdict(t).broken],
-        )
-        target = opening_target(self.rules, standing, self.disregarded)
+        return self._components_after(self.days.all, day)
+
+    @calculating
+    def _components_after(self, earlier: Sequence[date], day: date) -> Collection[str]:
+        """`earlier` has at least the calculation days before the day."""
+        standing = [target for target in self.standing_targets if not self.verdict(target).broken]
+        target, days_before = opening_target(self.rules, standing, self.disregarded), bisect_left(earlier, day)
         for candidate in standing:
-            if start < candidate.date < day and self._is_due_before(candidate.date, day):
-                target = candidate
+            if self.rulebook.basket_start < candidate.date < day:
+                due, lag = self._due(candidate, day)
+                if bisect_left(earlier, due) + lag < days_before:
+                    target = candidate
         return self.actions.inherited(target.amounts, target.date, day).keys()
 
-    def _is_due_before(self, recommended: date, day: date) -> bool:
-        rulebook = self.rules.on(recommended)
-        if rulebook.rebalance.schedule:
-            return bool(appointments(self.facts, rulebook, recommended, min(day - DAY, recommended + 400 * DAY)))
-        weekdays = business_days(self.facts, rulebook.rebalance.calendar or rulebook.calendar)
-        return weekdays.shift(weekdays.on_or_after(recommended), rulebook.rebalance.lag) < day
+    def _due(self, target: Target, horizon: date) -> tuple[date, int]:
+        """A date, and how many calculation days after it the target is carried out."""
+        rulebook = self.rules.on(target.date)
+        rebalance, own_lag = rulebook.rebalance, target.recommendation.lag if target.recommendation else None
+        if rebalance.schedule:
+            coming = appointments(self.facts, rulebook, target.date, min(horizon, target.date + 400 * DAY))
+            return coming[0].rebalancing if coming else date.max, 0
+        lag = rebalance.lag if own_lag is None else own_lag
+        if rebalance.calendar is None:
+            return target.date, lag
+        calendar = business_days(self.facts, rebalance.calendar)
+        return calendar.shift(calendar.on_or_after(target.date), lag), 0
 
     def market_in(self, era: Era) -> Facts:
         return self.facts.derived(era.ignored, lambda: self.facts.without(era.ignored))
