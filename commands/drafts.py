@@ -14,6 +14,8 @@ class Draft:
     line: int | None = None
     line_of: Callable[[str], int | None] | None = None
     """The line of one part of a batch, or of one instrument in a recommendation."""
+    attachment: Callable[[], Fact] | None = None
+    """Fetches the fact's attachment with its content, which is too bulky to wait in memory."""
 
     def where(self, part: str | None = None) -> str:
         """The start of a message about this draft; empty for a fact typed on the command line."""

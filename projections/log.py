@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from ledger.errors import InputError
 from ledger.event import Event, Record, decode, kind_of
-from ledger.facts import BY_TOPIC, DailyFigures, Fact
+from ledger.facts import BULKY_TOPICS, BY_TOPIC, DailyFigures, Fact
 
 F = TypeVar("F", bound=Fact)
 
@@ -25,15 +25,16 @@ class Log:
         self.extend(records)
 
     def extend(self, records: Iterable[Record]) -> None:
+        before = self._records[-1] if self._records else None
         for record in records:
-            before = self._records[-1] if self._records else None
-            if record.state or not self._fetch:
+            position, topic, state = record
+            if state or not self._fetch or topic not in BULKY_TOPICS:
                 record.check_hash()
             record.check_follows(before)
-            if record.topic not in BY_TOPIC:
+            if topic not in BY_TOPIC:
                 kind_of(record)
-            self._records.append(record)
-            self._positions[record.topic].append(record.position)
+            self._records.append(before := record)
+            self._positions[topic].append(position)
 
     def followed_by(self, events: Sequence[tuple[Event[Any], Record]], after: int) -> "Log":
         """A log that goes on with these events after a position, to see what they would do."""
@@ -71,17 +72,33 @@ class Log:
                 self._events[position] = event
         return event
 
+    def outline(self, position: int) -> Event[Any]:
+        """Like `event`, but an attachment comes without its content, as the event that it belongs to describes it."""
+        if 0 < position < len(self) and self.kind_at(position).topic in BULKY_TOPICS:
+            owner = self.event(position + 1)
+            if attachment := owner.fact.attached:
+                own = {"position": position, "previous": self.hash_at(position - 1), "replaces": (), "proposal": None}
+                return owner.model_copy(update=own | {"fact": attachment})
+        return self.event(position)
+
+    def hash_at(self, position: int) -> str:
+        is_on_disk = 0 < position < len(self) and not self._records[position - 1].state
+        return self.event(position + 1).previous if is_on_disk else self.record(position).hash
+
     def positions(self, kind: type[Fact], until: int) -> list[int]:
         positions = self._positions[kind.topic]
         return positions[: bisect_right(positions, until)]
 
     def events(self, kind: type[F], until: int) -> list[Event[F]]:
-        return [self.event(position) for position in self.positions(kind, until)]
+        positions, records, events = self.positions(kind, until), self._records, self._events
+        if kind.topic not in BULKY_TOPICS:
+            events.update({position: decode(records[position - 1]) for position in positions if position not in events})
+            return [events[position] for position in positions]
+        return [self.event(position) for position in positions]
 
     def proposals(self, until: int) -> list[Event[Fact]]:
-        candidates = (
-            record.position for record in self._records[:until] if b',"proposal":' in record.state or not record.state
-        )
+        """What was left on disk is an attachment, and only the fact that it belongs to can wait."""
+        candidates = (record.position for record in self._records[:until] if b',"proposal":' in record.state)
         return [event for event in map(self.event, candidates) if event.proposal]
 
     def positions_by_day(self, kind: type[DailyFigures], until: int) -> dict[date, list[int]]:

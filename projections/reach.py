@@ -5,11 +5,14 @@ from datetime import date
 
 from ledger.facts import (
     Alias,
+    AnnualFiling,
     Attributes,
     CalendarYears,
     Closure,
     Fact,
+    FilingText,
     FxFixings,
+    HoldingsReport,
     IndexAdded,
     InterestRates,
     Note,
@@ -27,7 +30,16 @@ from projections.index.inputs import IndexInputs
 from projections.index.taxes import Taxes
 from projections.log import Log
 
-_INERT: tuple[type[Fact], ...] = (Alias, Note, Publication, Restatement, Volumes)
+_INERT: tuple[type[Fact], ...] = (
+    Alias,
+    AnnualFiling,
+    FilingText,
+    HoldingsReport,
+    Note,
+    Publication,
+    Restatement,
+    Volumes,
+)
 """No calculation reads these."""
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from commands.auditing import packs
 from commands.desk import Desk, KnownAt
+from commands.selecting import repeat_selections
 from commands.table import Table
 from commands.workers import Jobs, for_each_index
 from ledger.errors import InputError, IntegrityError
@@ -78,6 +79,11 @@ def verify(
     if not any(fault.position for proof in proofs for fault in proof.faults):
         count = sum(proof.levels for proof in proofs)
         result.proved.append(f"{count:,} published levels are what the log gave when they were published.")
+    repeated, wrong = repeat_selections(desk, facts)
+    result.faults += wrong
+    if repeated and not wrong:
+        were = "selection was" if repeated == 1 else "selections were"
+        result.proved.append(f"{repeated:,} recorded {were} repeated, and gave the same weights.")
     result.faults.sort(key=lambda fault: fault.position or facts.position + 1)
     return result
 
@@ -112,6 +118,8 @@ def _check_events(facts: Facts) -> None:
         if event.recorded_at < before:
             raise IntegrityError(position, "was recorded earlier than the event before it")
         fact = event.fact
+        if fact.attached and log.kind_at(position - 1) is not type(fact.attached):
+            raise IntegrityError(position, "does not follow the text that belongs to it")
         targets = (
             fact.targets if isinstance(fact, Review) else [fact.target] if isinstance(fact, Void | Override) else []
         )

@@ -50,8 +50,26 @@ _KINDS = {
     "weights": _Kind(
         "Recommendations: date,instrument and weight or units.", "weights.csv --index VENN", ("index", "date")
     ),
+    "attributes": _Kind(
+        "Dated attributes: date, instrument or manager, and a column for each attribute.",
+        "market-caps.csv",
+        ("date", "skip_unknown"),
+    ),
+    "holdings": _Kind(
+        "Managers' holdings: manager,period,filed,instrument,value; or 13F filings from EDGAR.",
+        "0001067983-24-000012.txt",
+        ("manager", "period", "filed", "amendment", "unit", "skip_unknown"),
+    ),
+    "filings": _Kind(
+        "Annual filings: instrument,filed,form,path, each path relative to that file.", "filings.csv", ("skip_unknown",)
+    ),
 }
 _TEXT_OPTIONS = {
+    "manager": "The manager's id; by default a filing's CIK.",
+    "period": "The day of the holdings, if the file has none.",
+    "filed": "The day when they became public, if the file has none.",
+    "amendment": "restatement or new_holdings, if the file does not say.",
+    "unit": "dollars or thousands: what the values are in.",
     "instrument": "The one instrument that the file is about.",
     "index": "The index that the file is for.",
     "name": "The name of the rate.",

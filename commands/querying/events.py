@@ -8,7 +8,17 @@ from commands.desk import Desk, KnownAt
 from commands.table import Cell, DayLike, Table, optional_day
 from ledger.errors import InputError, did_you_mean, listed
 from ledger.event import Event
-from ledger.facts import BY_TOPIC, Action, Batch, DailyFigures, Fact, InterestRates, Publication, Recommendation
+from ledger.facts import (
+    BULKY_TOPICS,
+    BY_TOPIC,
+    Action,
+    Batch,
+    DailyFigures,
+    Fact,
+    InterestRates,
+    Publication,
+    Recommendation,
+)
 from ledger.facts.actions import ACTION_KINDS
 from projections.facts import Facts
 from projections.identifiers import Identifiers
@@ -52,7 +62,7 @@ def log(
     for position in reversed(positions):
         if last is not None and len(rows) >= last:
             break
-        if matcher.matches(event := facts.log.event(position)):
+        if matcher.matches(event := facts.log.outline(position)):
             rows.append(event_row(facts, event, matcher.narrowed(event.fact), in_full=history_of is not None))
     return Table(COLUMNS + _MORE_COLUMNS, rows[::-1])
 
@@ -71,11 +81,13 @@ def event_row(facts: Facts, event: Event[Fact], fact: Fact, in_full: bool = Fals
     return [
         *(event.position, event.recorded_at, event.actor, kind_of(fact), fact.day, subject, statement),
         *(_state(facts, event, fact), event.reason, event.source.name, event.source.sha256),
-        *(" ".join(map(str, event.replaces)), fact.topic, facts.log.record(event.position).hash),
+        *(" ".join(map(str, event.replaces)), fact.topic, facts.log.hash_at(event.position)),
     ]
 
 
 def _state(facts: Facts, event: Event[Fact], fact: Fact) -> str:
+    if fact.topic in BULKY_TOPICS:
+        return f"belongs to {event.position + 1}"
     if not facts.counts_from(event):
         review = facts.reviews.get(event.position)
         return f"rejected by {review.position}" if review else "waiting for approval"
@@ -106,7 +118,7 @@ def _history(facts: Facts, position: int) -> list[int]:
     asked = subjects_of(log.event(position).fact, log)
     found = {position}
     for each in range(1, facts.position + 1):
-        event = log.event(each)
+        event = log.outline(each)
         same = any(_about_the_same(one, other) for one in asked for other in subjects_of(event.fact, log))
         if same or found.intersection(event.replaces):
             found.update((each, *event.replaces))

@@ -1,14 +1,16 @@
 """One input while it is read: its sheets, the ledger's names, and what has been found so far."""
 
+import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 from functools import cached_property
+from hashlib import sha256
 
 from commands.drafts import Draft, Reading
 from commands.reading.options import ReadOptions
 from commands.reading.tables.rows import Refusal
-from commands.reading.tables.sources import Part, name_of, open_input
+from commands.reading.tables.sources import Part, bytes_of, name_of, open_input
 from ledger.errors import InputError
 from ledger.event import Source
 from ledger.facts import Fact
@@ -23,15 +25,28 @@ class File:
     def __init__(self, given: object, options: ReadOptions, facts: Facts | None) -> None:
         self.name = name_of(given)
         self.options = options
-        self._given = given
+        self.given = given
+        self.advance: Callable[[int, int], None] = lambda _done, _total: None
+        """For a reader that takes long: how much is done, and of how much."""
         self._identifiers = facts.view(Identifiers) if facts else None
         self._reading = Reading()
         self._problems: dict[tuple[int, str], None] = {}
         self._unlisted = 0
 
     @cached_property
+    def content(self) -> bytes:
+        """For a reader of something other than a table. A DataFrame has none."""
+        return bytes_of(self.given) if isinstance(self.given, str | os.PathLike) else b""
+
+    @cached_property
     def _opened(self) -> tuple[Source, dict[str, Part]]:
-        return open_input(self._given, self.options)
+        return open_input(self.given, self.options, vars(self).get("content"))
+
+    @property
+    def _source(self) -> Source:
+        if "_opened" in vars(self):
+            return self._opened[0]
+        return Source(name=self.name, sha256=sha256(self.content).hexdigest())
 
     @property
     def parts(self) -> dict[str, Part]:
@@ -73,14 +88,20 @@ class File:
         """Says how the file was read, for a dry run."""
         self._reading.how_read.append(self._placed(message, line))
 
-    def add(self, fact: Fact, line: int, line_of: Callable[[str], int | None] | None = None) -> None:
-        self._reading.drafts.append(Draft(fact, self._opened[0], line, line_of))
+    def add(
+        self,
+        fact: Fact,
+        line: int | None,
+        line_of: Callable[[str], int | None] | None = None,
+        attachment: Callable[[], Fact] | None = None,
+    ) -> None:
+        self._reading.drafts.append(Draft(fact, self._source, line, line_of, attachment))
 
     def build(
         self,
         kind: type[Fact],
         values: Mapping[str, object],
-        line: int,
+        line: int | None,
         line_of: Callable[[str], int | None] | None = None,
     ) -> None:
         """Adds the fact, or the problems with its values."""

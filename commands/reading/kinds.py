@@ -14,6 +14,10 @@ from commands.reading.readers.levels import levels_in
 from commands.reading.readers.prices import read_prices
 from commands.reading.readers.reference import read_aliases, read_instruments, read_withholding
 from commands.reading.readers.weights import read_weights
+from commands.reading.research.attributes import read_attributes
+from commands.reading.research.covers import with_covers
+from commands.reading.research.filings import read_filings
+from commands.reading.research.holdings import read_holdings
 from ledger.errors import listed
 from projections.facts import Facts
 
@@ -26,6 +30,9 @@ READERS: dict[str, Callable[[File, Facts], None]] = {
     "rates": read_rates,
     "withholding": read_withholding,
     "weights": read_weights,
+    "attributes": read_attributes,
+    "holdings": read_holdings,
+    "filings": read_filings,
 }
 KINDS = tuple(READERS)
 
@@ -37,15 +44,22 @@ class LevelReading(Reading):
     levels: dict[date, Decimal] = field(default_factory=dict)
 
 
-def read_files(kind: str, inputs: Sequence[object], options: ReadOptions, facts: Facts) -> Reading:
+def read_files(
+    kind: str,
+    inputs: Sequence[object],
+    options: ReadOptions,
+    facts: Facts,
+    advance: Callable[[int, int], None] | None = None,
+) -> Reading:
     """Each input is a path, "-" for standard input, or a DataFrame."""
     if kind not in READERS:
         return Reading(problems=[f'There is no kind of file "{kind}". The kinds are {listed(READERS, 20)}.'])
     whole = Reading(problems=options.faults())
     if whole.problems:
         return whole
-    for given in inputs:
+    for given in with_covers(inputs) if kind == "holdings" else inputs:
         file = File(given, options, facts)
+        file.advance = advance or file.advance
         with file.until_refused():
             READERS[kind](file, facts)
         reading = file.reading()

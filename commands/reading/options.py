@@ -29,6 +29,12 @@ class ReadOptions:
     sheet: str | None = None
     split_adjusted: bool | None = None
     skip_unknown: bool = False
+    manager: str | None = None
+    period: datetime.date | str | None = None
+    filed: datetime.date | str | None = None
+    amendment: str | None = None
+    unit: str | None = None
+    """Of holdings: dollars or thousands."""
 
     def faults(self) -> list[str]:
         choices = (("--dates", self.dates, DateOrder), ("--decimal", self.decimal, DecimalMark))

@@ -2,7 +2,7 @@
 
 import random
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
@@ -15,8 +15,9 @@ from commands.writing.consistency import faults, remarks
 from commands.writing.impact import impact, published_days_touched
 from ledger.errors import InputError, StoreError, UncertainAppendError
 from ledger.event import Event, Record, Source, encode
-from ledger.facts import Amendment, Fact, Override, Review, Termination, Void
+from ledger.facts import BULKY_TOPICS, Amendment, Fact, Override, Review, Termination, Void
 from ledger.store import PositionTaken
+from ledger.store.base import Mapped
 from projections.facts import Facts
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ def append(desk: Desk, decide: Callable[[Facts], Admission], reason: str | None,
             return receipt
 
 
-def _unless_it_landed(desk: Desk, records: list[Record], error: StoreError) -> StoreError:
+def _unless_it_landed(desk: Desk, records: Sequence[Record], error: StoreError) -> StoreError:
     """A connection can drop between a commit and its acknowledgement."""
     with suppress(StoreError):
         if not desk.store.holds(records[-1]):
@@ -94,12 +95,11 @@ def _unless_it_landed(desk: Desk, records: list[Record], error: StoreError) -> S
 
 def _prepare(
     desk: Desk, facts: Facts, admission: Admission, reason: str | None, dry_run: bool
-) -> tuple[list[Record], Receipt]:
+) -> tuple[Sequence[Record], Receipt]:
     if admission.problems:
         raise InputError(*admission.problems, *([f"The rest: {admission.tally}."] if dry_run else []))
-    entries = _not_yet_proposed(admission, facts)
+    entries = list(_with_attachments(_not_yet_proposed(admission, facts)))
     events = _events(desk, facts, entries, reason, [False] * len(entries))
-    records = [record for _, record in events]
     after = Facts(facts.log.followed_by(events, facts.position))
     if problems := [entry.draft.where() + fault for entry in entries for fault in faults(entry.fact, after)]:
         raise InputError(*problems)
@@ -111,7 +111,8 @@ def _prepare(
         admission.warnings.append(f"{why}, so it will need a --reason.")
     waits = [facts.settings.four_eyes and _is_reviewed(*each) for each in zip(entries, touched, strict=True)]
     if any(waits):
-        records = [record for _, record in _events(desk, facts, entries, reason, waits)]
+        events = _events(desk, facts, entries, reason, waits)
+    records = Mapped(lambda at: _whole(events[at][0], events[at][1], entries[at]), range(len(events)))
 
     positions = range(facts.position + 1, facts.position + 1 + len(entries))
     warnings = [*admission.warnings, *remarks([entry.fact for entry in entries], after, desk.clock().date())]
@@ -148,9 +149,29 @@ def _events(
             proposal=proposal if waiting else None,
             fact=entry.fact,
         )
-        events.append((event, record := encode(event)))
+        record = _encoded(event, entry)
+        events.append((event, record._replace(state=b"") if record.topic in BULKY_TOPICS else record))
         previous = record.hash
     return events
+
+
+def _with_attachments(entries: list[Entry]) -> Iterator[Entry]:
+    """An attachment is recorded exactly when its fact is, so finding repeats never has to read one."""
+    for entry in entries:
+        if attachment := entry.fact.attached:
+            yield Entry(entry.draft, attachment)
+        yield entry
+
+
+def _encoded(event: Event[Fact], entry: Entry) -> Record:
+    if event.fact.topic in BULKY_TOPICS and entry.draft.attachment:
+        event = event.model_copy(update={"fact": entry.draft.attachment()})
+    return encode(event)
+
+
+def _whole(event: Event[Fact], record: Record, entry: Entry) -> Record:
+    """A bulky record was let go once its hash was known, and is made again as it is written."""
+    return record if record.state else _encoded(event, entry)
 
 
 def _not_yet_proposed(admission: Admission, facts: Facts) -> list[Entry]:

@@ -25,7 +25,7 @@ def import_files(
     if options.index:
         desk.facts().rulebook(options.index)
     with desk.progress(f"Importing {kind}") as advance:
-        reading = read_files(kind, inputs, options, desk.facts())
+        reading = read_files(kind, inputs, options, desk.facts(), advance)
         advance(1, 2)
         receipt = append(desk, lambda facts: _admit(reading, facts, correct, dry_run), reason, dry_run)
     return replace(receipt, details=tuple(reading.how_read)) if dry_run else receipt

@@ -18,6 +18,7 @@ from ledger.facts import (
     Disruption,
     DisruptionEnd,
     Fact,
+    FilingText,
     IndexAdded,
     Instrument,
     LedgerCreated,
@@ -37,6 +38,7 @@ from projections.index.published import published
 _PERMANENT: dict[type[Fact], str] = {
     LedgerCreated: "It created the ledger.",
     CalendarYears: "To change a day, use record closure.",
+    FilingText: "It counts only through the filing that follows it: void that.",
     Instrument: "To change it, use correct instrument.",
     Publication: "What was published is changed by correcting its inputs, and then restate.",
     Restatement: "What was published is changed by correcting its inputs, and then restate.",

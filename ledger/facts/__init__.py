@@ -8,13 +8,14 @@ from ledger.facts.indices import Amendment, IndexAdded, Recommendation, Terminat
 from ledger.facts.market import Closes, DailyFigures, FxFixings, InterestRates, Volumes
 from ledger.facts.publications import Publication, Restatement
 from ledger.facts.reference import Alias, CalendarYears, Closure, Instrument, Withholding
-from ledger.facts.research import Attributes
+from ledger.facts.research import AnnualFiling, Attributes, FilingText, HoldingsReport
 
 __all__ = [
     "Action",
     "Adjustment",
     "Alias",
     "Amendment",
+    "AnnualFiling",
     "Attributes",
     "Batch",
     "CalendarYears",
@@ -25,7 +26,9 @@ __all__ = [
     "Disruption",
     "DisruptionEnd",
     "Fact",
+    "FilingText",
     "FxFixings",
+    "HoldingsReport",
     "IndexAdded",
     "Instrument",
     "InterestRates",
@@ -55,5 +58,5 @@ def _stored_kinds(base: type[Fact]) -> list[type[Fact]]:
 
 
 BY_TOPIC = {kind.topic: kind for kind in _stored_kinds(Fact)}
-BULKY_TOPICS: tuple[str, ...] = ()
+BULKY_TOPICS: tuple[str, ...] = (FilingText.topic,)
 """Events of these topics stay on disk until something asks for them."""

@@ -49,6 +49,11 @@ class Fact(Frozen):
         return (instrument,) if instrument else ()
 
     @property
+    def attached(self) -> "Fact | None":
+        """The bulky fact that is recorded just before this one, without its content."""
+        return None
+
+    @property
     def needs_reason(self) -> bool:
         return self.is_judgement
 

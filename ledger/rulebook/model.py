@@ -11,6 +11,7 @@ from ledger.rulebook.basket import Basket, Limits, Rebalance, Returns, Rounding
 from ledger.rulebook.dates import FROM_DATA, WEEKDAYS, Calendar, CalendarRule
 from ledger.rulebook.overlays import MONEY_MARKET, ExcessReturn, MoneyMarket, Overlay, RiskControl
 from ledger.rulebook.policies import Checks, Corrections
+from ledger.rulebook.selection import Selection
 from ledger.values import Country, Currency, Day, Frozen, Name, Positive
 
 Clause = Literal[
@@ -82,6 +83,7 @@ class Rulebook(Frozen):
     rounding: Rounding = Rounding.model_construct()
     rebalance: Rebalance = Rebalance.model_construct()
     limits: Limits = Limits.model_construct()
+    selection: Selection | None = None
     overlays: tuple[Overlay, ...] = ()
     money_market: MoneyMarket | None = None
     variants: dict[Name, Variant] = {}  # noqa: RUF012

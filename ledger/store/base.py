@@ -1,9 +1,9 @@
 """The one interface to the log, and what its stores share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import Any, TypeVar
 
 from eventsourcing.persistence import AggregateRecorder, StoredEvent
 
@@ -16,6 +16,25 @@ STREAM = "ledger"
 
 LOCK_WAIT_SECONDS = 60
 _PAGE = 512
+
+
+T = TypeVar("T")
+
+
+class Mapped(Sequence[T]):
+    """Makes each item when it is asked for, so that bulky ones are never all in memory. A retry can start over."""
+
+    def __init__(self, make: Callable[[Any], T], sources: Sequence[Any]) -> None:
+        self._make, self._sources = make, sources
+
+    def __len__(self) -> int:
+        return len(self._sources)
+
+    def __iter__(self) -> Iterator[T]:
+        return map(self._make, self._sources)
+
+    def __getitem__(self, at: Any) -> Any:
+        return Mapped(self._make, self._sources[at]) if isinstance(at, slice) else self._make(self._sources[at])
 
 
 class PositionTaken(Exception):
@@ -50,7 +69,7 @@ class Store(ABC):
     def append(self, records: Sequence[Record]) -> None:
         """Stores all the records or none, and returns once they are on disk. Raises PositionTaken."""
         with self._translating_errors():
-            self._recorder.insert_events([StoredEvent(STREAM, *record) for record in records])
+            self._recorder.insert_events(Mapped(lambda record: StoredEvent(STREAM, *record), records))
 
     @abstractmethod
     def read_without(self, topics: Collection[str], after: int, until: int) -> list[Record]:

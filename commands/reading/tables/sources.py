@@ -44,18 +44,18 @@ def name_of(given: object) -> str:
     return os.fsencode(Path(given).name or given).decode(errors="replace")
 
 
-def open_input(given: object, options: ReadOptions) -> tuple[Source, dict[str, Part]]:
-    """The source, and its tables by the names that --sheet takes."""
+def open_input(given: object, options: ReadOptions, data: bytes | None = None) -> tuple[Source, dict[str, Part]]:
+    """The source, and its tables by the names that --sheet takes. `data` are its bytes, if already read."""
     if not isinstance(given, str | os.PathLike):
         from commands.reading.tables.frames import frame_sheet
 
         sheet, digest = frame_sheet(given)
         return Source(name=name_of(given), sha256=digest), {"": [sheet]}
-    data = _bytes_of(given)
+    data = bytes_of(given) if data is None else data
     return Source(name=name_of(given), sha256=sha256(data).hexdigest()), _parts_of(data, options)
 
 
-def _bytes_of(given: str | os.PathLike[str]) -> bytes:
+def bytes_of(given: str | os.PathLike[str]) -> bytes:
     try:
         if given == "-":
             return _up_to(sys.stdin.buffer, MOST_BYTES, "is")

@@ -1,0 +1,1 @@
+"""Readers of what selections need: attributes, holdings and annual filings."""

@@ -1,0 +1,36 @@
+"""An index's selection on a day, by the method of the rulebook in force."""
+
+from datetime import date
+
+from ledger.errors import InputError
+from ledger.rulebook.selection import Consensus, Conviction, Keywords, Plain, Sectors
+from projections.arithmetic import calculating
+from projections.facts import Facts
+from projections.index.inputs import inputs_of
+from projections.selection.corpus import Spread, one_by_one
+from projections.selection.methods import consensus, conviction, keywords, plain, sectors
+from projections.selection.worksheet import Worksheet
+
+
+@calculating
+def choose(facts: Facts, index: str, day: date, spread: Spread = one_by_one) -> Worksheet:
+    """`spread` may share out the reading of filings. It changes no result."""
+    sheet = Worksheet(inputs_of(facts, index), day)
+    match rules := sheet.rulebook.selection:
+        case Plain():
+            plain.select(sheet, rules)
+        case Consensus():
+            consensus.select(sheet, rules)
+        case Keywords():
+            keywords.select(sheet, rules, spread)
+        case Sectors():
+            sectors.select(sheet, rules)
+        case Conviction():
+            conviction.select(sheet, rules)
+        case None:
+            raise InputError(
+                f"The rulebook of {index} has no [selection] on {day}.\n"
+                "  Add one with indexledger index amend, or give the weights: indexledger record recommendation"
+            )
+    sheet.stop_at_gaps()
+    return sheet

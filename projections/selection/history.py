@@ -1,0 +1,124 @@
+"""Closes, turnover and total returns over a span of days, in the index's currency."""
+
+from bisect import bisect_left, bisect_right
+from calendar import monthrange
+from collections.abc import Collection
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from ledger.rulebook.basket import Returns
+from ledger.values import as_percent
+from projections.arithmetic import ONE, ZERO
+from projections.basket.effects import Method, effect_of
+from projections.basket.prices import Prices
+from projections.index.actions import Step
+from projections.market.figures import Figures, closes_in, volumes_in
+from projections.selection.worksheet import IMPORT_PRICES, Worksheet
+
+LONGEST_CLOSURE = timedelta(days=7)
+"""No exchange's holidays last longer, so an older close is a gap in the data or a suspension."""
+
+
+def months_before(day: date, months: int) -> date:
+    """The same date, or the month's last day if it has no such date."""
+    year, month = divmod(day.year * 12 + day.month - 1 - months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+
+
+def month_end(year: int, month: int, months_earlier: int = 0) -> date:
+    first = months_before(date(year, month, 1), months_earlier)
+    return first.replace(day=monthrange(first.year, first.month)[1])
+
+
+class Series(NamedTuple):
+    dates: list[date]
+    values: list[Decimal]
+
+    def latest(self, day: date) -> Decimal | None:
+        at = bisect_right(self.dates, day)
+        return self.values[at - 1] if at else None
+
+    def fresh(self, day: date) -> Decimal | None:
+        """The latest value, unless it is older than any closure explains."""
+        at = bisect_right(self.dates, day)
+        return self.values[at - 1] if at and day - self.dates[at - 1] <= LONGEST_CLOSURE else None
+
+    def between(self, first: date, last: date) -> "Series":
+        span = slice(bisect_left(self.dates, first), bisect_right(self.dates, last))
+        return Series(self.dates[span], self.values[span])
+
+
+class History:
+    def __init__(self, sheet: Worksheet, instruments: Collection[str], first: date, last: date) -> None:
+        self._sheet, self._wanted = sheet, set(instruments)
+        self._span = first - LONGEST_CLOSURE, last
+        self._prices = Prices(sheet.inputs, sheet.facts)
+        self._total_returns: dict[tuple[str, Returns], Series] = {}
+        self.closes = self._read(closes_in(sheet.facts))
+        """In each instrument's own currency."""
+
+    @cached_property
+    def volumes(self) -> dict[str, Series]:
+        return self._read(volumes_in(self._sheet.facts))
+
+    def _read(self, figures: Figures) -> dict[str, Series]:
+        """Day by day, which is how the log holds them."""
+        found = {name: Series([], []) for name in self._wanted}
+        for day in figures.dates_between(*self._span):
+            batch = figures.batch(day)
+            for name, text in batch.parts().items() if batch else ():
+                if name in found:
+                    found[name].dates.append(day)
+                    found[name].values.append(Decimal(text))
+        return found
+
+    def converted(self, instrument: str, day: date, amount: Decimal) -> Decimal:
+        return amount * self._prices.fx_of(instrument, day)
+
+    def require_volumes(self, instrument: str, first: date, last: date) -> None:
+        """Closes with no volume at all beside them are a gap in the data, not an absence of trades."""
+        closes, volumes = (each[instrument].between(first, last) for each in (self.closes, self.volumes))
+        if closes.dates and not volumes.dates:
+            self._sheet.gap(f"There are closes but no volumes from {first} to {last} for", instrument, IMPORT_PRICES)
+        elif len(closes.dates) > len(volumes.dates):
+            self._sheet.note("Days with a close but no volume count as days without trades for", instrument)
+
+    def turnovers(self, instrument: str, days: list[date]) -> list[Decimal]:
+        """Close × volume. A day without trades counts 0."""
+        volumes, closes = dict(zip(*self.volumes[instrument], strict=True)), self.closes[instrument]
+        return [
+            self.converted(instrument, day, volume * (closes.latest(day) or ZERO))
+            if (volume := volumes.get(day))
+            else ZERO
+            for day in days
+        ]
+
+    def total_return(self, instrument: str, returns: Returns) -> Series:
+        """The worth of one share, bought at the first close, with its actions applied as in a basket of units."""
+        if (instrument, returns) not in self._total_returns:
+            self._total_returns[instrument, returns] = self._reinvested(instrument, returns)
+        return self._total_returns[instrument, returns]
+
+    def _reinvested(self, instrument: str, returns: Returns) -> Series:
+        sheet, (dates, closes) = self._sheet, self.closes[instrument]
+        steps_before: dict[int, list[Step]] = {}
+        for step in sheet.inputs.actions.about(instrument, sheet.day):
+            if step.instrument == instrument and (at := bisect_left(dates, step.date)):
+                steps_before.setdefault(at, []).append(step)
+        method, jump = Method(sheet.rulebook, "units", returns), sheet.rulebook.checks.jump
+        least, most, units, values = 1 - jump, 1 + jump, ONE, list[Decimal]()
+        for at, (day, close) in enumerate(zip(dates, closes, strict=True)):
+            price = closes[at - 1] if at else close
+            for step in steps_before.get(at, ()):
+                effect = effect_of(step, price, method, self._prices, dates[at - 1])
+                # What a spin-off hands out is reinvested, since the series is of one instrument.
+                units *= price / effect.price if step.child else effect.times / effect.over
+                if step.child and effect.price == price:
+                    sheet.note("A spin-off with no price counts as a loss in the returns of", f"{instrument} on {day}")
+                price = effect.price
+            if not least * price <= close <= most * price:
+                sheet.note(f"Returns of over {as_percent(jump)} that no action explains", f"{instrument} on {day}")
+            values.append(self.converted(instrument, day, units * close))
+        return Series(dates, values)

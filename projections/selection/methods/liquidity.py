@@ -1,0 +1,81 @@
+"""The largest stocks, and those among them that trade enough."""
+
+from datetime import date
+from decimal import Decimal
+
+from ledger.rulebook.selection import Sectors
+from projections.arithmetic import ZERO, round_result, shown
+from projections.market.calendars import DAY, business_days
+from projections.selection.history import History, months_before
+from projections.selection.statistics import quantile
+from projections.selection.worksheet import Candidate, Worksheet, ranked, take_top
+
+
+def invited(sheet: Worksheet, rules: Sectors, day: date) -> list[Candidate]:
+    """A stock with a ratio but no size is among them, so that the missing size is noticed."""
+    attributes = (rules.size_by, *rules.value_ratios)
+    names = {name for attribute in attributes for name in sheet.attributes.instruments_with(attribute, day)}
+    if day != sheet.day:
+        # A stock's ratios must go back a year further than its size.
+        names &= sheet.attributes.instruments_with(rules.size_by, day)
+    if not names:
+        sheet.refuse(
+            f"No instrument has a {rules.size_by} on or before {day}."
+            + " The sectors are scored on that day too, for their factors' predictability." * (day != sheet.day),
+            "Supply it: indexledger import attributes FILE",
+        )
+    return [Candidate(name) for name in sorted(names)]
+
+
+def largest(sheet: Worksheet, rules: Sectors, stocks: list[Candidate], day: date) -> list[Candidate]:
+    sizes = {}
+    for stock in stocks:
+        if sheet.is_on_the_market(stock, day) and sheet.passes(stock, rules.screens, day):
+            sizes[stock] = stock.working[rules.size_by] = sheet.number(stock.name, rules.size_by, day, positive=True)
+    return take_top(ranked(sizes, sizes.__getitem__), rules.universe_count, f" by {rules.size_by}")
+
+
+def liquid(sheet: Worksheet, rules: Sectors, history: History, stocks: list[Candidate], day: date) -> list[Candidate]:
+    first, last = months_before(day, rules.turnover_months), day - DAY
+    trading_days, measures = _trading_days(sheet, history, stocks, first, last), {}
+    for stock in stocks:
+        if not history.closes[stock.name].between(first, last).dates:
+            sheet.note(f"Dropped as untraded, since the ledger has no close from {first} to {last} for", stock.name)
+        history.require_volumes(stock.name, first, last)
+        turnovers = history.turnovers(stock.name, trading_days[stock.name]) or [ZERO]
+        measures[stock] = stock.working["liquidity"] = quantile(turnovers, rules.turnover_quantile)
+        stock.drop(f"it traded on too few days from {first} to {last}")
+    traded = [stock for stock in stocks if measures[stock]]
+    sheet.require(traded, rules.min_liquid, f"traded stocks on {day}", stocks)
+    threshold = _relaxed(rules, sorted(measures.values(), reverse=True)[rules.min_liquid - 1])
+    if threshold != rules.min_turnover and day == sheet.day:
+        sheet.note(f"The liquidity threshold is relaxed to {shown(threshold):f}, to keep {rules.min_liquid} stocks.")
+    for stock in traded:
+        if measures[stock] < threshold:
+            stock.drop(f"liquidity {round_result(measures[stock], 2):f} is under {shown(threshold):f}")
+    return [stock for stock in traded if measures[stock] >= threshold]
+
+
+def _relaxed(rules: Sectors, needed: Decimal) -> Decimal:
+    threshold = rules.min_turnover
+    while threshold > needed:
+        threshold -= rules.relaxation * (threshold if rules.relaxation_compounds else rules.min_turnover)
+    return max(threshold, ZERO)
+
+
+def _trading_days(
+    sheet: Worksheet, history: History, stocks: list[Candidate], first: date, last: date
+) -> dict[str, list[date]]:
+    """An exchange's holidays are no days without trades. It is open when any of its stocks has a close."""
+    calendar = business_days(sheet.facts, sheet.rulebook.calendar).between(first, last)
+    venues = {
+        each.name: sheet.text(each.name, "exchange") or sheet.text(each.name, "listing_country") for each in stocks
+    }
+    priced: dict[str | None, set[date]] = {}
+    for name, venue in venues.items():
+        priced.setdefault(venue, set()).update(history.closes[name].between(first, last).dates)
+    days = {venue: [day for day in calendar if day in open_days] for venue, open_days in priced.items()}
+    # No exchange is closed on one day in ten, so there the closes are too few to tell.
+    return {
+        name: days[venue] if 10 * len(days[venue]) >= 9 * len(calendar) else calendar for name, venue in venues.items()
+    }

@@ -1,0 +1,204 @@
+"""One selection while it is worked out: its candidates, what became of each, and what it found missing."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Literal, NoReturn
+
+from ledger.errors import CalculationError, listed
+from ledger.rulebook.selection import Filter
+from projections.arithmetic import shown
+from projections.attributes import AttributeBook, Value, as_flag, misfit, screen_fault, spelled
+from projections.index.inputs import IndexInputs
+from projections.index.taxes import Taxes
+
+Kind = Literal["instrument", "manager", "fund", "sector"]
+Figure = Decimal | int | str | bool | date | None
+
+IMPORT_ATTRIBUTES = "indexledger import attributes FILE"
+IMPORT_PRICES = "indexledger import prices FILE"
+_MOST_NAMES = 50
+
+
+@dataclass(eq=False)
+class Candidate:
+    name: str
+    kind: Kind = "instrument"
+    score: Decimal | None = None
+    weight: Decimal | None = None
+    verdict: Literal["kept", "reserve", "dropped"] = "dropped"
+    rule: str = ""
+    working: dict[str, Figure] = field(default_factory=dict)
+
+    def keep(self, rule: str) -> None:
+        self.verdict, self.rule = "kept", rule
+
+    def drop(self, rule: str) -> bool:
+        """False, so that a test can end with it."""
+        self.verdict, self.rule = "dropped", rule
+        return False
+
+
+def ranked(
+    candidates: Iterable[Candidate], by: Callable[[Candidate], Decimal | None] | None = None, lowest_first: bool = False
+) -> list[Candidate]:
+    """By score unless told otherwise. Ties go to the lower id, and those without a figure come last."""
+
+    def key(candidate: Candidate) -> tuple[bool, Decimal, str]:
+        figure = by(candidate) if by else candidate.score
+        # Equal figures that were reached by different sums differ in the digits that `shown` drops.
+        settled = shown(figure or Decimal(0))
+        return figure is None, settled if lowest_first else settled.copy_negate(), candidate.name
+
+    return sorted(candidates, key=key)
+
+
+def take_top(order: Sequence[Candidate], count: int, of_what: str = "") -> list[Candidate]:
+    for rank, candidate in enumerate(order, 1):
+        if rank <= count:
+            candidate.keep(f"rank {rank}{of_what} is among the top {count}")
+        else:
+            candidate.drop(f"rank {rank}{of_what} is outside the top {count}")
+    return list(order[:count])
+
+
+class Worksheet:
+    def __init__(self, inputs: IndexInputs, day: date) -> None:
+        self.inputs = inputs
+        self.facts = inputs.facts
+        self.day = day
+        self.rulebook = inputs.rules.on(day)
+        self.attributes = inputs.facts.view(AttributeBook)
+        self.candidates: list[Candidate] = []
+        self.columns: Sequence[str] = ()
+        """The working of the chosen instruments."""
+        self.lowest_first = False
+        self._notes: dict[str, set[str]] = {}
+        self._gaps: dict[tuple[str, str], set[str]] = {}
+
+    def add(self, name: str, kind: Kind = "instrument") -> Candidate:
+        self.candidates.append(candidate := Candidate(name, kind))
+        return candidate
+
+    def set_weights(self, weights: Mapping[str, Decimal]) -> None:
+        for candidate in self.candidates:
+            if candidate.kind == "instrument" and candidate.name in weights:
+                candidate.weight = shown(weights[candidate.name])
+
+    @property
+    def weights(self) -> dict[str, Decimal]:
+        return dict(sorted((each.name, each.weight) for each in self.candidates if each.weight))
+
+    # What the user must hear of
+
+    def note(self, text: str, *names: str) -> None:
+        """Notes of the same text become one, which lists their names."""
+        self._notes.setdefault(text, set()).update(names)
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"{text}: {listed(sorted(names))}." if names else text for text, names in self._notes.items()]
+
+    def gap(self, text: str, name: str, remedy: str = IMPORT_ATTRIBUTES) -> None:
+        """Something without which there is no result. The step goes on, so that one run names every gap."""
+        self._gaps.setdefault((text, remedy), set()).add(name)
+
+    def stop_at_gaps(self) -> None:
+        if self._gaps:
+            self.refuse(
+                *(
+                    f"{text}: {listed(sorted(names), _MOST_NAMES)}.\n    Mend it: {remedy}"
+                    for (text, remedy), names in self._gaps.items()
+                )
+            )
+
+    def refuse(self, *reasons: str) -> NoReturn:
+        raise CalculationError("\n  ".join((f"{self.inputs.id} cannot select on {self.day}.", *reasons)))
+
+    def require(self, found: Sequence[Candidate], count: int, what: str, among: Iterable[Candidate]) -> None:
+        """Refuses a list that is too short, and says where the others went."""
+        self.stop_at_gaps()
+        if len(found) < count:
+            names, present = listed(sorted(each.name for each in found), _MOST_NAMES), set(found)
+            dropped = [each for each in ranked(among, lowest_first=self.lowest_first) if each not in present]
+            self.refuse(
+                f"Too few {what}: it needs {count}, and has {len(found)}{f' ({names})' if found else ''}.",
+                *(f"{each.name} was dropped: {each.rule}." for each in dropped[:20]),
+                *([f"{len(dropped) - 20} more were dropped."] if len(dropped) > 20 else []),
+                *self.notes,
+            )
+
+    # Attributes
+
+    def attribute(self, instrument: str, name: str, day: date | None = None) -> Value | None:
+        value = self.attributes.of_instrument(instrument, name, day or self.day)
+        if value is None and name == "listing_country" and instrument in self.facts.instruments:
+            return self.facts.view(Taxes).country(instrument, "country")
+        return value
+
+    def text(self, instrument: str, name: str, day: date | None = None) -> str | None:
+        value = self.attribute(instrument, name, day)
+        return None if value is None else spelled(value)
+
+    def flag(self, instrument: str, name: str, day: date | None = None) -> bool | None:
+        value = self.attribute(instrument, name, day)
+        if value is not None and as_flag(value) is None:
+            self.gap(f"{name} is neither true nor false for", f"{instrument} ({spelled(value)})")
+        return None if value is None else as_flag(value)
+
+    def number(self, instrument: str, name: str, day: date | None = None, positive: bool = False) -> Decimal | None:
+        """An attribute that must be there. None leaves a gap."""
+        value = self.attribute(instrument, name, day)
+        if value is None:
+            self.lacks(instrument, name, day)
+        elif not isinstance(value, Decimal) or (positive and value <= 0):
+            self.gap(f"{name} is not a number{' above 0' * positive} for", f"{instrument} ({spelled(value)})")
+        else:
+            return value
+        return None
+
+    def lacks(self, instrument: str, name: str, day: date | None = None) -> None:
+        self.gap(f"{name} is missing on or before {day or self.day} for", instrument)
+
+    # Screens
+
+    def is_on_the_market(self, candidate: Candidate, day: date | None = None) -> bool:
+        """Attributes stay in force for ever, also those of a company that was taken over."""
+        action = self.inputs.actions.left_the_market(candidate.name, day or self.day)
+        return action is None or candidate.drop(f"it left the market with {action.label} on {action.date}")
+
+    def fails(self, candidate: Candidate, screens: Sequence[Filter], day: date | None = None) -> bool:
+        """Whether what is known of a candidate drops it, whatever else is missing."""
+        values = [(screen, self.attribute(candidate.name, screen.attribute, day)) for screen in screens]
+        candidate.working.update((screen.attribute, value) for screen, value in values if value is not None)
+        for screen, value in values:
+            if value is not None and not misfit(screen, value) and (fault := screen_fault(screen, value)):
+                return not candidate.drop(fault)
+        return False
+
+    def passes(
+        self, candidate: Candidate, screens: Sequence[Filter], day: date | None = None, matters: bool = True
+    ) -> bool:
+        """A missing attribute is reported only if it `matters`, and no other screen drops the candidate anyway."""
+        if self.fails(candidate, screens, day):
+            return False
+        faults = [self._doubt(candidate.name, screen, day, matters) for screen in screens]
+        return not any(faults) or candidate.drop("; ".join(filter(None, faults)))
+
+    def _doubt(self, name: str, screen: Filter, day: date | None, matters: bool) -> str | None:
+        if (value := self.attribute(name, screen.attribute, day)) is not None:
+            if (unfit := misfit(screen, value)) and matters:
+                self.gap(f"{screen.attribute} cannot be screened for", f"{name} ({unfit})")
+            return unfit
+        if matters and screen.missing == "refuse":
+            self.lacks(name, screen.attribute, day)
+        elif matters:
+            self.note(
+                f"Without {screen.attribute}, these {'pass' if screen.missing == 'pass' else 'fail'} its screen", name
+            )
+        return None if screen.missing == "pass" else f"{screen.attribute} is missing"
+
+
+def working_columns(candidates: Iterable[Candidate]) -> list[str]:
+    return list(dict.fromkeys(name for candidate in candidates for name in candidate.working))
