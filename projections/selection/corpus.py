@@ -22,6 +22,8 @@ Spread = Callable[[Callable[[Any], Any], Iterable[Any], int], Iterator[Any]]
 _HALF = Decimal("0.5")
 _STOP_WORD, _OTHER_WORD = "\0", "\1"
 _MOST_REMEMBERED = 200_000
+_ZLIB_LEVEL = 4
+"""Higher levels take far longer, for a few per cent."""
 
 
 def one_by_one(work: Callable[[Any], Any], items: Iterable[Any], _count: int) -> Iterator[Any]:
@@ -29,7 +31,7 @@ def one_by_one(work: Callable[[Any], Any], items: Iterable[Any], _count: int) ->
 
 
 def packed(text: str) -> str:
-    return b64encode(zlib.compress(text.encode())).decode("ascii")
+    return b64encode(zlib.compress(text.encode(), _ZLIB_LEVEL)).decode("ascii")
 
 
 def unpacked(text: str) -> str:
