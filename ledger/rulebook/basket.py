@@ -41,6 +41,7 @@ class Basket(Frozen):
     tax_stock_dividends: StrictBool = False
     ad_hoc_notice: Count | None = None
     side_pocket_split_day: Literal["scaled", "unscaled"] = "scaled"
+    side_pocket_proceeds: Literal["counted", "ignored"] = "counted"
     opening: Annotated[dict[Name, Portion], AfterValidator(check_weights)] | None = None
 
     @model_validator(mode="after")

@@ -101,7 +101,9 @@ class ConstantMix(Engine):
             )
         payouts = [s.fact for s in steps if s.instrument == name and isinstance(s.fact, SidePocketTransaction)]
         nav = ZERO if any(payout.final for payout in payouts) else price.value
-        return (nav + exact_sum(payout.proceeds for payout in payouts)) * self.prices.fx_of(name, day)
+        if payouts and self.inputs.rules.on(day).basket.side_pocket_proceeds == "counted":
+            nav += exact_sum(payout.proceeds for payout in payouts)
+        return nav * self.prices.fx_of(name, day)
 
     def _standing(self, weights: Mapping[str, Decimal], day: date) -> dict[str, Decimal]:
         """Without the funds that have left by a day, or with their replacements, and summing to 1."""

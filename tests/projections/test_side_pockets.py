@@ -91,6 +91,12 @@ def test_unscaled_the_split_day_is_a_loss(operator):
     assert levels(split(operator, "weights", basket__side_pocket_split_day="unscaled"))[1] == 900
 
 
+def test_with_proceeds_ignored_a_payout_is_a_loss(operator):
+    split(operator, "weights", basket__side_pocket_proceeds="ignored").prices(S=[None, None, 12])
+    operator.run(f"record side-pocket-transaction S {WED} --proceeds 8")
+    assert levels(operator)[2] == 960
+
+
 def test_new_weights_are_shared_with_the_side_pocket(operator):
     split(operator, "weights").run(f"record recommendation BASE {WED} A=20% B=80%")
     assert units(operator, column="weight") == {"A": 0.16, "B": 0.8, "S": 0.04}
