@@ -1,6 +1,7 @@
 """What the commands share: their options, the open ledger, and how each is declared."""
 
 import inspect
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from commands.cli.progress import terminal_progress
+from ledger.errors import InputError
 
 if TYPE_CHECKING:
     from commands.desk import Desk
@@ -25,6 +27,7 @@ class Format(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
+    xlsx = "xlsx"
 
 
 @dataclass
@@ -36,7 +39,16 @@ class Invocation:
     appends: bool = False
 
 
-AsFormat = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+def _printable_format(context: typer.Context, form: Format) -> Format:
+    """Refuses before the command runs, since it may append."""
+    if form == Format.xlsx and sys.stdout.isatty():
+        raise InputError(
+            f"A workbook cannot be shown in a terminal.\n  Send it to a file: {context.obj.command} > result.xlsx"
+        )
+    return form
+
+
+AsFormat = Annotated[Format, typer.Option("--format", help="How to print the result.", callback=_printable_format)]
 KnownAt = Annotated[
     str | None, typer.Option(metavar="POSITION|TIME", help="Answer as the ledger did then. Times are UTC by default.")
 ]

@@ -4,6 +4,7 @@ import csv
 import json
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from decimal import Context, Decimal
 from typing import TYPE_CHECKING
@@ -41,7 +42,7 @@ def tell(lines: Iterable[str], colour: str = "yellow", most: int = _MOST_NOTES) 
 
 
 def print_table(table: Table, form: Format, shown: Sequence[str] | None = None) -> None:
-    """`shown` names the columns that the eye gets; CSV and JSON always have all."""
+    """`shown` names the columns that the eye gets; the other formats always have all."""
     if form is Format.json:
         rows = [{name: _json_value(cell) for name, cell in zip(table.columns, row, strict=True)} for row in table.rows]
         print(json.dumps(rows, indent=2, ensure_ascii=False))
@@ -49,6 +50,8 @@ def print_table(table: Table, form: Format, shown: Sequence[str] | None = None) 
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(table.columns)
         writer.writerows([as_csv_cell(cell) for cell in row] for row in table.rows)
+    elif form is Format.xlsx:
+        _print_workbook(table)
     elif table.rows:
         _print_aligned(table, [number for number, name in enumerate(table.columns) if name in (shown or table.columns)])
     sys.stdout.flush()
@@ -56,6 +59,9 @@ def print_table(table: Table, form: Format, shown: Sequence[str] | None = None) 
 
 
 def print_receipt(receipt: "Receipt", form: Format = Format.table) -> None:
+    if form is Format.xlsx and receipt.table is None:
+        # Lines of text would leave a file that no spreadsheet opens.
+        receipt = replace(receipt, table=Table(("receipt",), [[line] for line in (*receipt.details, receipt.summary)]))
     if form is Format.table or receipt.table is None:
         say(*receipt.details)
     if receipt.table:
@@ -86,6 +92,14 @@ def print_tree(working: "Working", lead: str = "", indent: str = "") -> None:
     for part in working.parts:
         is_last = part is working.parts[-1]
         print_tree(part, indent + ("└─ " if is_last else "├─ "), indent + ("   " if is_last else "│  "))
+
+
+def _print_workbook(table: Table) -> None:
+    from commands.reporting.workbook import workbook
+
+    content, notes = workbook(table)
+    sys.stdout.buffer.write(content)
+    tell(notes)
 
 
 def _json_value(cell: Cell) -> object:
