@@ -1,0 +1,1 @@
+"""What happened to an index, day by day, with the positions of the events behind it."""
