@@ -1,5 +1,6 @@
 """The `indexledger` command."""
 
+import gc
 import io
 import os
 import shlex
@@ -11,7 +12,18 @@ from typing import Annotated
 
 import typer
 
-from commands.cli import auditing, basics, comparing, imports, indices, publishing, queries, record
+from commands.cli import (
+    auditing,
+    basics,
+    comparing,
+    imports,
+    indices,
+    publishing,
+    queries,
+    record,
+    reporting,
+    selecting,
+)
 from commands.cli.options import DEFAULT_LEDGER, Invocation, group
 from commands.cli.output import tell
 from ledger.errors import IndexLedgerError, UncertainAppendError
@@ -47,7 +59,7 @@ def _global_options(
     context.obj.ledger, context.obj.actor = ledger, actor
 
 
-for _module in (basics, queries, publishing, auditing, comparing):
+for _module in (basics, queries, selecting, publishing, auditing, comparing, reporting):
     app.add_typer(_module.app)
 app.add_typer(indices.app, name="index")
 app.add_typer(imports.app, name="import")
@@ -95,6 +107,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace", encoding=stream.encoding if stream.isatty() else "utf-8")
     # Nothing here multiplies floats, so numpy need not start its threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A replay makes millions of objects and next to no cycles; looking for them took a fifth of its time.
+    gc.set_threshold(500_000, 50, 50)
     try:
         code = run(sys.argv[1:])
         sys.stdout.flush()
@@ -106,6 +120,7 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         code = _PIPE_CLOSED if isinstance(error, BrokenPipeError) else 1
         tell([f"{error.filename or 'The output'}: {error.strerror}."] * (code == 1), "red")
+    gc.freeze()
     sys.exit(code)
 
 
