@@ -1,10 +1,14 @@
 """An event, and the bytes that it is stored and hashed as (docs/format.md)."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cache
 from hashlib import sha256
 from typing import Any, Generic, NamedTuple, TypeVar
+
+from pydantic import Field, create_model
 
 from ledger.errors import IntegrityError, StoreError
 from ledger.facts import BY_TOPIC, Fact
@@ -15,7 +19,7 @@ F = TypeVar("F", bound=Fact, covariant=True)
 NO_HASH = "0" * 64
 _OPENING, _BEFORE_HASH, _CLOSING = b'{"event":', b',"hash":"', b'"}'
 _HASH_START = -len(NO_HASH) - len(_CLOSING)
-_BODY_END = _HASH_START - len(_BEFORE_HASH)
+_BODY_START, _BODY_END = len(_OPENING), _HASH_START - len(_BEFORE_HASH)
 
 
 class Record(NamedTuple):
@@ -31,21 +35,22 @@ class Record(NamedTuple):
 
     def check_hash(self) -> None:
         state = self.state
-        framed = state.startswith(_OPENING) and state[_BODY_END:_HASH_START] == _BEFORE_HASH
-        body = memoryview(state)[len(_OPENING) : _BODY_END]
-        if not framed or not state.endswith(_CLOSING) or sha256(body).hexdigest() != self.hash:
+        ending = b',"hash":"%s"}' % sha256(state[_BODY_START:_BODY_END]).hexdigest().encode()
+        if not (state.endswith(ending) and state.startswith(_OPENING)):
             raise IntegrityError(self.position, "was altered: its content does not match its hash")
 
     def check_follows(self, before: "Record | None") -> None:
         """Checks the link without decoding: the keys are sorted, so `position` and `previous` adjoin."""
-        position, previous = (before.position + 1, before.hash) if before else (1, NO_HASH)
-        if self.position != position:
-            raise IntegrityError(position, f"is missing: the log goes on at {self.position}")
-        if not self.state or not previous:
+        position, topic, state = self
+        expected = before[0] + 1 if before else 1
+        if position != expected:
+            raise IntegrityError(expected, f"is missing: the log goes on at {position}")
+        previous = before[2][_HASH_START:-2] if before else NO_HASH.encode()
+        if not state or not previous:
             return  # One of the two was left on disk. `verify` reads both.
-        if self.state.rfind(b',"position":%d,"previous":"%s",' % (position, previous.encode())) < 0:
+        if state.rfind(b',"position":%d,"previous":"%s",' % (position, previous)) < 0:
             raise IntegrityError(position, "does not follow the event before it: the chain is broken")
-        if not self.state.endswith(b',"topic":"%s"}' % self.topic.encode(), 0, _BODY_END):
+        if not state.endswith(f',"topic":"{topic}"}}'.encode(), 0, _BODY_END):
             raise IntegrityError(position, "is filed under another topic than it was recorded with")
 
 
@@ -58,7 +63,8 @@ def chained(records: Iterable[Record]) -> Iterator[Record]:
         yield (before := record)
 
 
-class Source(Frozen):
+@dataclass(frozen=True, slots=True)
+class Source:
     """A file with its hash, or the command that was given."""
 
     name: str
@@ -90,7 +96,7 @@ def encode(event: Event[Fact]) -> Record:
         "position": event.position,
         "previous": event.previous,
         "recorded_at": event.recorded_at.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ"),
-        "source": event.source.model_dump(exclude_none=True),
+        "source": {"name": event.source.name} | ({"sha256": event.source.sha256} if event.source.sha256 else {}),
         "topic": event.fact.topic,
     }
     optional = {"proposal": event.proposal, "reason": event.reason, "replaces": event.replaces}
@@ -109,14 +115,17 @@ def kind_of(record: Record) -> type[Fact]:
     return BY_TOPIC[record.topic]
 
 
+@cache
+def _reader(kind: type[Fact]) -> Callable[[bytes], Event[Any]]:
+    event = create_model("StoredEvent", __base__=Event, fact=(kind, ...), topic=(str, Field(exclude=True)))
+    event.model_rebuild()
+    return event.__pydantic_validator__.validate_json
+
+
 def decode(record: Record) -> Event[Any]:
-    kind = kind_of(record)
     try:
-        body = json.loads(record.state)["event"]
-        del body["topic"]
-        body["fact"] = kind.model_validate(body["fact"])
-        return Event.model_validate(body)
-    except (KeyError, TypeError, ValueError) as error:
+        return _reader(kind_of(record))(record.state[_BODY_START:_BODY_END])
+    except (ArithmeticError, TypeError, ValueError) as error:
         record.check_hash()
         raise StoreError(
             f'Position {record.position} is no "{record.topic}" that this version can read; '

@@ -1,12 +1,13 @@
 """The value types that facts and rulebooks are made of, each strict about how it is written."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date, datetime
 from decimal import Context, Decimal
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainSerializer, PlainValidator
+from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator
+from pydantic_core import core_schema
 
 MOST_DIGITS = 34
 EARLIEST_DAY, LATEST_DAY = date(1800, 1, 1), date(2200, 12, 31)
@@ -145,16 +146,39 @@ def _at_most_whole(share: Decimal) -> Decimal:
     return share
 
 
-_AS_TYPED = PlainSerializer(plain, return_type=str)
+class _Parsed:
+    """Users' values go through parsers that word their faults.
 
-Number = Annotated[Decimal, PlainValidator(parse_number), _AS_TYPED]
-Positive = Annotated[Number, AfterValidator(_positive)]
-NotNegative = Annotated[Number, AfterValidator(_not_negative)]
-Share = Annotated[Decimal, PlainValidator(parse_share), _AS_TYPED]
-PositiveShare = Annotated[Share, AfterValidator(_positive)]
-Portion = Annotated[Share, AfterValidator(_at_most_whole)]
-Day = Annotated[date, BeforeValidator(parse_day)]
-Currency = Annotated[str, BeforeValidator(parse_currency)]
-Country = Annotated[str, BeforeValidator(parse_country)]
-Name = Annotated[str, BeforeValidator(parse_name)]
+    The log's JSON was written by us and is guarded by its hash, so pydantic's own code reads it, much faster.
+    """
+
+    def __init__(self, stored: core_schema.CoreSchema, *parsers: Callable[[Any], object]) -> None:
+        self._stored, self._parsers = stored, parsers
+
+    def _parse(self, value: object) -> object:
+        for parser in self._parsers:
+            value = parser(value)
+        return value
+
+    def __get_pydantic_core_schema__(self, kind: type, _handler: object) -> core_schema.CoreSchema:
+        as_typed = core_schema.plain_serializer_function_ser_schema(plain, return_schema=core_schema.str_schema())
+        return core_schema.json_or_python_schema(
+            self._stored,
+            core_schema.no_info_before_validator_function(self._parse, self._stored),
+            serialization=as_typed if kind is Decimal else None,
+        )
+
+
+_DECIMAL, _TEXT = core_schema.decimal_schema(allow_inf_nan=True), core_schema.str_schema()
+
+Number = Annotated[Decimal, _Parsed(_DECIMAL, parse_number)]
+Positive = Annotated[Decimal, _Parsed(_DECIMAL, parse_number, _positive)]
+NotNegative = Annotated[Decimal, _Parsed(_DECIMAL, parse_number, _not_negative)]
+Share = Annotated[Decimal, _Parsed(_DECIMAL, parse_share)]
+PositiveShare = Annotated[Decimal, _Parsed(_DECIMAL, parse_share, _positive)]
+Portion = Annotated[Decimal, _Parsed(_DECIMAL, parse_share, _at_most_whole)]
+Day = Annotated[date, _Parsed(core_schema.date_schema(), parse_day)]
+Currency = Annotated[str, _Parsed(_TEXT, parse_currency)]
+Country = Annotated[str, _Parsed(_TEXT, parse_country)]
+Name = Annotated[str, _Parsed(_TEXT, parse_name)]
 NewPerHeld = Annotated[Ratio, PlainValidator(parse_ratio), PlainSerializer(str, return_type=str)]

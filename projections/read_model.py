@@ -120,5 +120,5 @@ def _believed(row: sqlite3.Row) -> Kept | None:
         return None
     try:
         return Kept(int(row["position"]), row["hash"], _runs().validate_json(row["run"]))
-    except (TypeError, ValueError):
+    except (ArithmeticError, AttributeError, TypeError, ValueError):
         return None

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import ClassVar, Literal, NamedTuple, Self, get_args
 
-from pydantic import model_validator
+from pydantic import ValidationInfo, model_validator
 
 from ledger.facts.base import Fact, Key
 from ledger.values import Currency, Day, Name, NewPerHeld, NotNegative, Number, Portion, Positive, plain
@@ -72,7 +72,9 @@ class Action(Fact):
     index: Name | None = None
 
     @model_validator(mode="after")
-    def _has_the_terms_of_its_kind(self) -> Self:
+    def _has_the_terms_of_its_kind(self, info: ValidationInfo) -> Self:
+        if info.mode == "json":
+            return self  # It comes from the log, and was checked when it was recorded.
         terms, given = _TERMS[self.action], self.__dict__
         for term in _TERM_NAMES:
             if given[term] is None:

@@ -95,6 +95,10 @@ class Batch(Fact):
     def subject_of(self, part: str) -> str:
         raise NotImplementedError
 
+    def __bool__(self) -> bool:
+        """Without this, asking whether there is a batch would count its parts."""
+        return True
+
     def __len__(self) -> int:
         return len(self.parts())
 

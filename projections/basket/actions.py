@@ -26,6 +26,7 @@ def apply_actions(opening: Opening, unit_changes: list[Event[UnitChange]]) -> No
     late = [change for change in book.late if opening.eve < change.since <= opening.day]
     if not (late or unit_changes or opening.state.leaving or any(step.instrument in units for step in steps)):
         return
+    opening.look_up(step.instrument for step in steps)
     opening.value_before_actions = opening.value()
     newcomers = {name for step in steps if step.rank for name in step.fact.instruments_named}
     newcomers.update(event.fact.instrument for event in unit_changes)
@@ -47,7 +48,9 @@ def apply_actions(opening: Opening, unit_changes: list[Event[UnitChange]]) -> No
 
 
 def _apply(opening: Opening, step: Step) -> None:
-    if action := step.exit:
+    if step.rank == 0:
+        _adjust(opening, step)
+    elif action := step.exit:
         apply_exit(opening, step, action)
     elif isinstance(step.fact, SidePocketTransaction):
         _pay_out(opening, step, step.fact)
@@ -63,7 +66,9 @@ def _adjust(opening: Opening, step: Step) -> None:
     if effect.times != effect.over:
         opening.set_units(instrument, before * effect.times / effect.over)
     if effect.cash:
-        opening.flow(step.fact.subject, -before * effect.cash * opening.fx(instrument), step.positions)
+        opening.flow(
+            step.fact.subject if opening.working else "", -before * effect.cash * opening.fx(instrument), step.positions
+        )
     if child := step.child:
         opening.reprice(child, opening.prices.child_price(step, opening.eve).value)
         opening.add_units(child, before * effect.child_units / effect.child_over)

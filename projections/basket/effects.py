@@ -11,9 +11,8 @@ from ledger.rulebook.basket import Formula, Returns
 from ledger.rulebook.model import Rulebook
 from projections.arithmetic import ONE, ZERO
 from projections.basket.prices import Prices, Terms
-from projections.basket.terms import ex_price
+from projections.basket.terms import ex_price, less_payout
 from projections.index.actions import Step
-from projections.index.taxes import Taxes
 
 
 class Method(NamedTuple):
@@ -40,7 +39,10 @@ class Effect(NamedTuple):
 
 
 def effect_of(step: Step, price: Decimal, method: Method, prices: Prices, eve: date) -> Effect:
-    terms, fact = Terms(prices, step.instrument, eve), step.fact
+    terms = Terms(prices, step.instrument, eve)
+    if step.rank == 0:
+        return _dividends(step, price, method, prices, terms)
+    fact = step.fact
     after = ex_price(step, price, terms)
     by_divisor = method.formula == "divisor"
     if isinstance(fact, SidePocket):
@@ -50,11 +52,6 @@ def effect_of(step: Step, price: Decimal, method: Method, prices: Prices, eve: d
         return Effect(after, price, after) if scaled else Effect(after)
     if not isinstance(fact, Action) or fact.leaves:
         return Effect(after)
-    if fact.is_dividend:
-        paid, taxes = _reinvested(step, method, prices, terms)
-        if by_divisor or not paid:
-            return Effect(after, cash=paid, taxes=taxes)
-        return Effect(after, price, price - paid, taxes=taxes)
     assert fact.ratio is not None
     new, held = fact.ratio
     if fact.action == "spin_off":
@@ -103,28 +100,31 @@ def chained(steps: Iterable[Step], method: Method, prices: Prices) -> Iterable[t
         yield step, effect
 
 
-def _reinvested(
-    step: Step, method: Method, prices: Prices, terms: Terms
-) -> tuple[Decimal, tuple[tuple[Decimal, int], ...]]:
-    total, taxes = ZERO, []
+def _dividends(step: Step, price: Decimal, method: Method, prices: Prices, terms: Terms) -> Effect:
+    gross = reinvested = ZERO
+    taxes: tuple[tuple[Decimal, int], ...] = ()
     for dividend in step.facts:
+        amount = terms.local(dividend.amount, dividend.currency) if dividend.currency else dividend.amount
+        gross += amount
         taken: str = method.returns
         if taken == "price":
             is_special = dividend.action == "special_dividend"
             taken = method.rulebook.basket.special_dividends_in_price_return if is_special else "none"
+        if taken == "net":
+            taxes += (_tax(step, dividend, method, prices),)
+            amount *= 1 - taxes[-1][0]
         if taken != "none":
-            amount = terms.local(dividend.amount, dividend.currency)
-            if taken == "net":
-                taxes.append(_tax(step, dividend, method, prices))
-                amount *= 1 - taxes[-1][0]
-            total += amount
-    return total, tuple(taxes)
+            reinvested += amount
+    after = less_payout(step, price, gross)
+    if method.formula == "divisor" or not reinvested:
+        return Effect(after, ONE, ONE, reinvested, ZERO, ONE, taxes)
+    return Effect(after, price, price - reinvested, ZERO, ZERO, ONE, taxes)
 
 
 def _tax(step: Step, action: Action, method: Method, prices: Prices) -> tuple[Decimal, int]:
     if action.tax is not None:
         return action.tax, step.positions[step.facts.index(action)]
-    event = prices.inputs.facts.view(Taxes).in_force(method.rulebook, action.instrument, action.date)
+    event = prices.inputs.taxes.in_force(method.rulebook, action.instrument, action.date)
     return event.fact.rate, event.position
 
 

@@ -19,7 +19,7 @@ from projections.facts import Facts
 from projections.index.inputs import IndexInputs
 from projections.working import Working
 
-SNAPSHOT_EVERY = 128
+SNAPSHOT_EVERY = 256
 _UNMARKED = Marks()
 
 

@@ -1,7 +1,9 @@
-"""Closes as exact scaled integers, a month at a time, for valuing many days quickly."""
+"""Closes as exact scaled integers, a quarter at a time, for valuing many days quickly."""
 
-from calendar import monthrange
-from datetime import date
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,54 +20,81 @@ _MOST_DIGITS = 18
 _POWERS = 10 ** np.arange(_MOST_DIGITS + 1, dtype=np.int64)
 
 
-class Month(NamedTuple):
+class Block(NamedTuple):
+    days: Sequence[date]
     closes: Integers
-    """A row for each day of the month and a column for each instrument, in units of 10^-places.
+    """A row for each day and a column for each instrument, in units of 10^-places.
 
     A cell is 0 where there is no close of that very day, or one that does not fit. Those take the plain path.
     """
     places: int
+    largest: int
+    """No cell is above it."""
+
+
+class _Quarter(NamedTuple):
+    block: Block
+    row_of: dict[date, int]
 
 
 class Grid:
     def __init__(self, facts: Facts) -> None:
         self._closes = closes_in(facts)
         self.column_of = {instrument: column for column, instrument in enumerate(facts.instruments)}
-        self._months: dict[tuple[int, int, int | None], Month] = {}
+        self._quarters: dict[tuple[date, int | None], _Quarter] = {}
         self._last_list: tuple[str, Integers] = "", np.empty(0, np.int64)
 
-    def month(self, day: date, rounded_to: int | None) -> Month:
-        key = day.year, day.month, rounded_to
-        if key not in self._months:
-            self._months[key] = self._build(*key)
-        return self._months[key]
+    def columns(self, instruments: Sequence[str]) -> Integers:
+        return np.array([self.column_of[name] for name in instruments], np.int64)
 
-    def _build(self, year: int, month: int, rounded_to: int | None) -> Month:
-        length = monthrange(year, month)[1]
-        # One more column takes the closes of instruments that were voided.
-        cells = np.zeros((length, len(self.column_of) + 1), np.int64)
-        dates = self._closes.dates_between(date(year, month, 1), date(year, month, length))
-        batches = [batch for day in dates if (batch := self._closes.batch(day))]
-        if not batches:
-            return Month(cells, 0)
-        values, places = scaled_integers(",".join(batch.values for batch in batches), rounded_to)
+    def blocks(self, days: Sequence[date], columns: Integers, rounded_to: int | None) -> Iterator[Block]:
+        """The closes of some ascending days, in pieces that each have one scale."""
         start = 0
-        for batch in batches:
-            columns = self._columns(batch)
-            cells[batch.date.day - 1, columns] = values[start : start + len(columns)]
-            start += len(columns)
-        return Month(cells, places)
+        while start < len(days):
+            first, following = _quarter_of(days[start])
+            if (first, rounded_to) not in self._quarters:
+                self._quarters[first, rounded_to] = self._build(first, following, rounded_to)
+            block, row_of = self._quarters[first, rounded_to]
+            within = days[start : bisect_left(days, following, start)]
+            row = row_of.get(within[0], 0)
+            if block.days[row : row + len(within)] == within:
+                rows = block.closes[row : row + len(within)]
+            else:
+                rows = block.closes.take([row_of.get(day, -1) for day in within], 0)
+            yield Block(within, rows.take(columns, 1), block.places, block.largest)
+            start += len(within)
 
-    def _columns(self, batch: DailyFigures) -> Integers:
+    def _build(self, first: date, following: date, rounded_to: int | None) -> _Quarter:
+        dates = self._closes.dates_between(first, following - timedelta(1))
+        batches = [batch for day in dates if (batch := self._closes.batch(day))]
+        # The last row stays empty, for days without closes.
+        cells, places, start = np.zeros((len(batches) + 1, len(self.column_of)), np.int64), 0, 0
+        if batches:
+            values, places = scaled_integers(",".join(batch.values for batch in batches), rounded_to)
+            for row, batch in enumerate(batches):
+                columns = self._columns_of(batch)
+                cells[row, columns] = values[start : start + len(columns)]
+                start += len(columns)
+        days = [batch.date for batch in batches]
+        return _Quarter(Block(days, cells, places, int(cells.max())), {day: row for row, day in enumerate(days)})
+
+    def _columns_of(self, batch: DailyFigures) -> Integers:
         if batch.instruments != self._last_list[0]:
-            columns = [self.column_of.get(name, -1) for name in batch.instruments.split(",")]
-            self._last_list = batch.instruments, np.array(columns, np.int64)
+            self._last_list = batch.instruments, self.columns(batch.instruments.split(","))
         return self._last_list[1]
+
+
+@cache
+def _quarter_of(day: date) -> tuple[date, date]:
+    """Its first day, and that of the next."""
+    month = (day.month - 1) // 3 * 3
+    return date(day.year, month + 1, 1), date(day.year + (month == 9), (month + 3) % 12 + 1, 1)
 
 
 def scaled_integers(text: str, rounded_to: int | None) -> tuple[Integers, int]:
     """Reads comma-separated decimals to one common scale, by integer arithmetic alone."""
-    characters = np.frombuffer(text.encode() + b",", np.uint8)
+    raw = text.encode()
+    characters = np.frombuffer(raw + b",", np.uint8)
     ends, points = np.flatnonzero(characters == ord(",")), np.flatnonzero(characters == ord("."))
     digits, places = np.diff(ends, prepend=-1) - 1, np.zeros(len(ends), np.int64)
     with_point = slice(None) if len(points) == len(ends) else np.searchsorted(ends, points)
@@ -73,13 +102,15 @@ def scaled_integers(text: str, rounded_to: int | None) -> tuple[Integers, int]:
     digits[with_point] -= 1
     too_long = digits > _MOST_DIGITS
     if too_long.any():
-        text = ",".join("0" if long else cell for cell, long in zip(text.split(","), too_long, strict=True))
+        raw = b",".join(b"0" if long else cell for cell, long in zip(raw.split(b","), too_long, strict=True))
         places[too_long] = 0
-    values = np.fromstring(text.replace(".", ""), np.int64, sep=",")
+    values = np.fromstring(raw.translate(None, b"."), np.int64, sep=",")
     if rounded_to is not None and places.max() > rounded_to:
         step = _POWERS[np.maximum(places - rounded_to, 0)]
         values, places = (values + step // 2) // step, np.minimum(places, rounded_to)
     scale = int(places.max())
+    if places.min() == scale:
+        return values, scale
     missing = scale - places
     fits = values < _POWERS[_MOST_DIGITS - missing]
     return np.where(fits, values, 0) * _POWERS[missing], scale

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from ledger.facts import Adjustment, UnitChange
 from projections.arithmetic import ONE
@@ -14,18 +15,23 @@ from projections.basket.holdings import Holding, at_close, explain_value
 from projections.basket.opening import Opening
 from projections.basket.rebalancing import DEFAULT_DIVISOR, rebalance, start
 from projections.basket.risk import mark_disruptions, mark_side_pockets
-from projections.basket.valuation import IntegerValuer, plain_value
+from projections.basket.valuation import plain_value
 from projections.market.calendars import DAY
+
+if TYPE_CHECKING:
+    from projections.basket.integers import IntegerValuer
 
 INTEGERS_FROM = 20_000
 """Below so many prices, importing numpy takes longer than valuing them one by one."""
 
 
 class HeldBasket(Engine):
-    _valuer: IntegerValuer | None = None
+    _valuer: "IntegerValuer | None" = None
 
     def expect(self, count: int) -> None:
         if (count - len(self.run.levels)) * len(self.inputs.opening.amounts) >= INTEGERS_FROM:
+            from projections.basket.integers import IntegerValuer
+
             self._valuer = IntegerValuer(self.prices)
 
     def holdings(self) -> list[Holding]:

@@ -1,6 +1,6 @@
 """A basket between two closes: at the prices of the day before, while its units and divisor are changed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -69,6 +69,11 @@ class Opening:
             price = self._repriced[instrument] = price_held(self.state, self.prices, instrument, self.eve).value
         return price
 
+    def look_up(self, instruments: Iterable[str]) -> None:
+        """Fetches in one go the prices that are about to be asked for."""
+        fetched = self.prices.plain_closes(instruments, self.eve)
+        self._repriced = fetched | self.state.proceeds | self._repriced
+
     def reprice(self, instrument: str, price: Decimal) -> None:
         self._repriced[instrument] = price
 
@@ -110,6 +115,20 @@ class Opening:
                 table.pop(instrument, None)
         return units
 
+    def buy_all(self, values: Mapping[str, Decimal]) -> dict[str, Decimal]:
+        """Sets each instrument's units to what its value buys: `buy` and `set_units` in bulk."""
+        known, currency_of, own = self._repriced, self.prices.currency_of, self.inputs.rulebook.currency
+        bought = {
+            name: value / price if (price := known.get(name)) and currency_of(name) == own else self.buy(name, value)
+            for name, value in values.items()
+        }
+        if self.method.rulebook.rounding.units is not None or not all(bought.values()):
+            return {name: self.set_units(name, units) for name, units in bought.items()}
+        self.joined_or_left |= not bought.keys() <= self.state.units.keys()
+        self.changed.update(bought)
+        self.state.units.update(bought)
+        return bought
+
     def add_units(self, instrument: str, units: Decimal) -> Decimal:
         return self.set_units(instrument, max(self.state.units.get(instrument, ZERO) + units, ZERO))
 
@@ -133,7 +152,7 @@ class Opening:
         if self._causes:
             gains = exact_sum(move.closed - move.opened for move in self.realised.values())
             value = self.value_before_actions + gains
-            part = self.change_divisor(value + self._cash_flow, value, [p for *_, of in self._causes for p in of])
+            part = self.change_divisor(value + self._cash_flow, value, (p for *_, of in self._causes for p in of))
             if part:
                 part.add("value before", value, "{} + exits' gains and losses {}", self.value_before_actions, gains)
                 for label, change, positions in self._causes:
@@ -148,9 +167,15 @@ class Opening:
                 f"The divisor of {self.inputs.id} falls to 0 on {self.day}.\n"
                 "  Check that day's actions, and the rulebook's start_divisor and rounding.divisor."
             )
-        self.marks.divisor_causes += tuple(causes)
         return self.working and self.working.add(
-            "new divisor", self.state.divisor, "{} × {} / {}", old, new_value, old_value, topic="divisor"
+            "new divisor",
+            self.state.divisor,
+            "{} × {} / {}",
+            old,
+            new_value,
+            old_value,
+            positions=causes,
+            topic="divisor",
         )
 
 

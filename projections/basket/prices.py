@@ -4,6 +4,7 @@ A price is a function of the facts alone. Nothing has to be carried along for in
 """
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -39,12 +40,10 @@ class Prices:
         self.inputs = inputs
         self.facts = facts
         self.closes = closes_in(facts)
-        self._instruments = inputs.facts.instruments
+        self._currencies = inputs.facts.currencies
+        self.currency_of = self._currencies.__getitem__
         self._currency = inputs.rulebook.currency
         self._fx: dict[tuple[str, date], Decimal] = {}
-
-    def currency_of(self, instrument: str) -> str:
-        return self._instruments[instrument].currency
 
     def price(self, instrument: str, day: date) -> Price:
         price = self.find(instrument, day)
@@ -67,6 +66,13 @@ class Prices:
         if not steps or (price and steps[-1].date <= price.date):
             return price
         return self._theoretical(instrument, list(steps), seen_on or day)
+
+    def plain_closes(self, instruments: Iterable[str], day: date) -> dict[str, Decimal]:
+        """What `price` gives, in bulk, for those that have a close of the very day and are not disrupted."""
+        closes, places = self.closes.all_on(instruments, day), self.inputs.rules.on(day).rounding.price
+        for name in self.inputs.disruptions.among(closes, day):
+            del closes[name]
+        return closes if places is None else {name: round_input(close, places) for name, close in closes.items()}
 
     def _observed(self, instrument: str, day: date) -> Price | None:
         """The committee's price while one holds, or else the latest close."""
@@ -116,7 +122,7 @@ class Prices:
         return price
 
     def fx_of(self, instrument: str, day: date) -> Decimal:
-        return self.fx(self._instruments[instrument].currency, day, instrument)
+        return self.fx(self._currencies[instrument], day, instrument)
 
     def fx(self, currency: str, day: date, needed_for: str) -> Decimal:
         """Index currency per unit of a currency."""

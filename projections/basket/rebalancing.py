@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from decimal import Decimal
+from itertools import filterfalse
 
 from ledger.errors import CalculationError, listed
 from projections.arithmetic import ONE, ZERO, exact_sum, round_result
@@ -50,6 +51,7 @@ def rebalance(opening: Opening) -> None:
     state, planned = opening.state, opening.inputs.plan.get(opening.eve)
     if planned is None and state.glide is None:
         return
+    opening.look_up({*state.units, *(planned.target.amounts if planned else ())})
     value = opening.value()
     opening.method = opening.method._replace(is_rebalancing=True)
     if planned:
@@ -130,7 +132,7 @@ def _untradable(opening: Opening, wanted: Collection[str]) -> set[str]:
     state, inputs = opening.state, opening.inputs
     for name in [name for name in state.leaving if name in wanted and name not in state.proceeds]:
         del state.leaving[name]
-    stuck = {name for name in state.units if name in inputs.actions.parents or not opening.price(name)}
+    stuck = {*filterfalse(opening.price, state.units), *(state.units.keys() & inputs.actions.parents.keys())}
     return stuck.union(state.leaving, inputs.disruptions.among({*state.units, *wanted}, opening.day))
 
 
@@ -185,14 +187,14 @@ def _allocate(
     part = opening.note(heading, [position], "start" if opening.eve == opening.day else "rebalancing")
     for name in [name for name in units if name not in free and name not in kept]:
         opening.set_units(name, ZERO)
-    for name, weight in free.items():
-        bought = opening.set_units(name, opening.buy(name, weight * value / total))
-        if not bought:
-            opening.warn(f"The units of {name} round to 0 at the close of {opening.eve}; see rounding.units.")
-        if part:
+    bought = opening.buy_all({name: weight * value / total for name, weight in free.items()})
+    for name in [name for name, units in bought.items() if not units]:
+        opening.warn(f"The units of {name} round to 0 at the close of {opening.eve}; see rounding.units.")
+    if part:
+        for name, weight in free.items():
             source = opening.prices.positions_of(name, opening.prices.price(name, opening.eve))
             numbers = weight / total, value, opening.price(name), opening.fx(name)
-            part.add(name, bought, "{} × {} / ({} × {})", *numbers, positions=source)
+            part.add(name, bought[name], "{} × {} / ({} × {})", *numbers, positions=source)
     if part and kept:
         part.add(f"units kept: {listed(sorted(kept), 100)}", topic="disruption")
 

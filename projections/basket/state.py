@@ -4,9 +4,24 @@ from copy import copy
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
+
+from pydantic import PlainSerializer, PlainValidator
 
 from ledger.rulebook.basket import Formula
 from projections.arithmetic import ONE
+
+
+def _joined(numbers: list[Decimal]) -> str:
+    return ",".join(map(str, numbers))
+
+
+def _split(text: str) -> list[Decimal]:
+    return list(map(Decimal, text.split(","))) if text else []
+
+
+_Decimals = Annotated[list[Decimal], PlainValidator(_split), PlainSerializer(_joined)]
+"""In the read model they are one text, which is several times quicker than a JSON list."""
 
 
 @dataclass
@@ -62,7 +77,6 @@ class Marks:
     """For volatility: the day's growth without side pockets, over its true growth."""
     risk_gap: str | None = None
     """Why the day has no value for volatility."""
-    divisor_causes: tuple[int, ...] = ()
     rebalanced: int | None = None
     """The position of the target that the day's units were set by."""
 
@@ -71,8 +85,8 @@ class Marks:
 class Run:
     """A basket's days, numbered from its start."""
 
-    levels: list[Decimal] = field(default_factory=list)
-    divisors: list[Decimal] = field(default_factory=list)
+    levels: _Decimals = field(default_factory=list)
+    divisors: _Decimals = field(default_factory=list)
     marks: dict[int, Marks] = field(default_factory=dict)
     snapshots: dict[int, State] = field(default_factory=dict)
     """The state after so many days."""

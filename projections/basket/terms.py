@@ -26,11 +26,11 @@ def ex_price(step: Step, price: Decimal, terms: LocalTerms) -> Decimal:
     if not isinstance(fact, Action) or fact.leaves:
         return price
     if fact.is_dividend:
-        return _less(step, price, sum((terms.local(each.amount, each.currency) for each in step.facts), ZERO))
+        return less_payout(step, price, sum((terms.local(each.amount, each.currency) for each in step.facts), ZERO))
     assert fact.ratio is not None
     new, held = fact.ratio
     if fact.action == "spin_off":
-        return _less(step, price, terms.child_price(step) * new / held)
+        return less_payout(step, price, terms.child_price(step) * new / held)
     if fact.action == "stock_dividend":
         return price * held / (held + new)
     if fact.action in ("split", "capital_reduction"):
@@ -39,10 +39,10 @@ def ex_price(step: Step, price: Decimal, terms: LocalTerms) -> Decimal:
     if fact.action == "rights":
         right = (price - offer - terms.local(fact.amount or ZERO, fact.currency)) * new / (held + new)
         return price - max(right, ZERO)
-    return price if offer <= price else _less(step, price, offer * new / held) * held / (held - new)
+    return price if offer <= price else less_payout(step, price, offer * new / held) * held / (held - new)
 
 
-def _less(step: Step, price: Decimal, payout: Decimal) -> Decimal:
+def less_payout(step: Step, price: Decimal, payout: Decimal) -> Decimal:
     if payout >= price:
         raise CalculationError(
             f"{step.fact.subject[0].upper()}{step.fact.subject[1:]} pays out {figure(payout)} a share, "

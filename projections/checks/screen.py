@@ -1,7 +1,5 @@
 """A window's closes as one array. Floats only pick out the cells that the rules then judge in decimals."""
 
-from itertools import groupby
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -37,13 +35,9 @@ class Screen:
                 self.closes[row, column] = float(close)
 
     def _closes(self, window: Window) -> NDArray[np.float64]:
-        grid, blocks = window.inputs.facts.view(Grid), []
-        columns = np.array([grid.column_of[name] for name in self.names])
-        for _, of_month in groupby(window.days[self.first : window.numbers.stop], lambda day: (day.year, day.month)):
-            days = list(of_month)
-            month = grid.month(days[0], window.rulebook.rounding.price)
-            blocks.append(month.closes.take([day.day - 1 for day in days], 0).take(columns, 1) / 10.0**month.places)
-        closes: NDArray[np.float64] = np.concatenate(blocks)
+        grid, days = window.inputs.facts.view(Grid), window.days[self.first : window.numbers.stop]
+        blocks = grid.blocks(days, grid.columns(self.names), window.rulebook.rounding.price)
+        closes: NDArray[np.float64] = np.concatenate([block.closes / 10.0**block.places for block in blocks])
         closes[closes == 0] = np.nan
         return closes
 

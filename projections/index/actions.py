@@ -12,7 +12,7 @@ from projections.arithmetic import ZERO
 from projections.facts import Facts
 from projections.index.corrections import Corrections, Spell, standing_on
 
-_SIDE_POCKET_RANK, _TRANSACTION_RANK = 3, 8
+_SPIN_OFF_RANK, _TRANSACTION_RANK = 3, 8
 _Cell = tuple[str, date]
 
 
@@ -41,6 +41,8 @@ class Step(NamedTuple):
 
     @property
     def child(self) -> str | None:
+        if self.rank != _SPIN_OFF_RANK:
+            return None
         if isinstance(self.fact, SidePocket):
             return self.fact.side
         return self.fact.other if isinstance(self.fact, Action) and self.fact.action == "spin_off" else None
@@ -61,6 +63,8 @@ def successor_in(action: Action) -> str | None:
 
 
 def _order(step: Step) -> tuple[Any, ...]:
+    if step.rank == 0:
+        return step[:3]
     first = step.facts[0]
     return (
         step.date,
@@ -83,9 +87,11 @@ class ActionBook:
         """Each side pocket's parent."""
         for step in self.steps:
             self._about.setdefault(step.instrument, []).append(step)
-            if step.rank and (child := step.child):
+            if step.rank == 0:
+                continue
+            if child := step.child:
                 self._about.setdefault(child, []).append(step)
-            if step.rank and step.exit:
+            if step.exit:
                 self._exits.setdefault(step.instrument, []).append(step)
             if isinstance(pocket := step.fact, SidePocket):
                 self.parents[pocket.side] = pocket.instrument
@@ -121,6 +127,8 @@ class ActionBook:
         return next((action for action in exits if action and not _is_local(action)), None)
 
     def inherited(self, targets: Mapping[str, Decimal], named_on: date, day: date) -> dict[str, Decimal]:
+        if not self.late and self._exits.keys().isdisjoint(targets) and all(targets.values()):
+            return dict(sorted(targets.items()))
         kept: dict[str, Decimal] = {}
         for instrument in sorted(targets):
             if targets[instrument] and (heir := self.heir(instrument, named_on, day)):
@@ -144,7 +152,7 @@ def reachable(facts: Facts, instruments: Iterable[str]) -> set[str]:
             *facts.counting(SidePocket),
         ]
         for event in events:
-            if len(named := event.fact.instruments_named) > 1:
+            if getattr(event.fact, "other", True) and len(named := event.fact.instruments_named) > 1:
                 found.setdefault(event.fact.instrument, set()).update(named)
         return found
 
@@ -199,7 +207,7 @@ def _steps(facts: Facts, events: Iterable[Event[Any]]) -> list[Step]:
     for event in events:
         cells.setdefault(_cell(event), []).append(event)
     steps = [step for of_cell in cells.values() for step in _cell_steps(of_cell)]
-    steps += [_single(each, _SIDE_POCKET_RANK) for each in facts.standing(SidePocket).values()]
+    steps += [_single(each, _SPIN_OFF_RANK) for each in facts.standing(SidePocket).values()]
     return steps + [_single(each, _TRANSACTION_RANK) for each in facts.standing(SidePocketTransaction).values()]
 
 

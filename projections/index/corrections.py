@@ -1,4 +1,4 @@
-"""How an index treats events that come after the days they are about were published (methodology 7)."""
+"""How an index treats events that come after the days they are about were published."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator

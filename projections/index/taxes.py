@@ -1,6 +1,5 @@
 """The withholding tax rate on a distribution."""
 
-from bisect import bisect_right
 from datetime import date
 
 from ledger.errors import CalculationError
@@ -15,23 +14,28 @@ class Taxes:
     def __init__(self, facts: Facts) -> None:
         self._instruments = facts.instruments
         self._countries: dict[tuple[str, str], str | None] = {}
+        self._ladders: dict[tuple[str, str, str], list[Event[Withholding]]] = {}
         self._rates: dict[tuple[str | None, ...], list[Event[Withholding]]] = {}
         for event in sorted(facts.standing(Withholding).values(), key=lambda each: each.fact.date):
             self._rates.setdefault((event.fact.index, event.fact.instrument, event.fact.country), []).append(event)
 
     def in_force(self, rulebook: Rulebook, instrument: str, day: date) -> Event[Withholding]:
         """The most specific rate wins: an instrument's before a country's, an index's before the ledger's."""
-        index, country = rulebook.id, self.country(instrument, rulebook.basket.tax_country)
-        for key in (
-            (index, instrument, None),
-            (None, instrument, None),
-            (index, None, country),
-            (index, None, None),
-            (None, None, country),
-        ):
-            rates = self._rates.get(key)
-            if rates and (at := bisect_right(rates, day, key=lambda each: each.fact.date)):
-                return rates[at - 1]
+        index, by = rulebook.id, rulebook.basket.tax_country
+        if (index, instrument, by) not in self._ladders:
+            country = self.country(instrument, by)
+            keys = (
+                (index, instrument, None),
+                (None, instrument, None),
+                (index, None, country),
+                (index, None, None),
+                (None, None, country),
+            )
+            self._ladders[index, instrument, by] = [rate for key in keys for rate in reversed(self._rates.get(key, ()))]
+        for rate in self._ladders[index, instrument, by]:
+            if rate.fact.date <= day:
+                return rate
+        country = self.country(instrument, by)
         if country is None:
             raise CalculationError(
                 f"{instrument} pays out on {day}, but has neither a country nor an ISIN to give its withholding tax.\n"

@@ -16,6 +16,7 @@ class BusinessDays:
     def __init__(self, facts: Facts, rule: CalendarRule) -> None:
         self._facts = facts
         self._rule = rule
+        self._sorted: dict[int, list[date]] = {}
         self._years: dict[int, frozenset[date]] = {}
 
     def is_open(self, day: date) -> bool:
@@ -23,7 +24,7 @@ class BusinessDays:
 
     def between(self, first: date, last: date) -> list[date]:
         years = range(first.year, last.year + 1)
-        return [day for year in years for day in sorted(self._year(year)) if first <= day <= last]
+        return [day for year in years for day in self._in_order(year) if first <= day <= last]
 
     def on_or_after(self, day: date) -> date:
         while not self.is_open(day):
@@ -40,6 +41,11 @@ class BusinessDays:
         for _ in range(abs(count)):
             day = self.on_or_after(day + DAY) if count > 0 else self.on_or_before(day - DAY)
         return day
+
+    def _in_order(self, year: int) -> list[date]:
+        if year not in self._sorted:
+            self._sorted[year] = sorted(self._year(year))
+        return self._sorted[year]
 
     def _year(self, year: int) -> frozenset[date]:
         if year not in self._years:

@@ -1,7 +1,7 @@
 """Closes and volumes, looked up by instrument and date."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from copy import copy
 from datetime import date
 from decimal import Decimal
@@ -12,10 +12,25 @@ from ledger.facts import Closes, DailyFigures, Volumes
 from ledger.facts.market import columns_of
 from projections.facts import Facts
 
+_DAYS_KEPT_SPLIT = 64
+"""Keeping every day split would keep a string for every close."""
+
 
 class Dated(NamedTuple):
     date: date
     value: Decimal
+
+
+class _Day(dict[str, Decimal]):
+    """A day's figures, each turned into a decimal when it is first asked for."""
+
+    def __init__(self, batch: DailyFigures | None) -> None:
+        self.columns: Mapping[str, int] = columns_of(batch.instruments) if batch else {}
+        self._texts = batch.values.split(",") if batch else []
+
+    def __missing__(self, instrument: str) -> Decimal:
+        figure = self[instrument] = Decimal(self._texts[self.columns[instrument]])
+        return figure
 
 
 class Figures:
@@ -25,15 +40,14 @@ class Figures:
         self.dates = sorted(facts.days_with(kind))
         self._batches: dict[date, DailyFigures | None] = {}
         self._gaps: dict[str, tuple[int, int]] = {}
-        # Splitting every day would keep a string for every close.
-        self._split = lru_cache(maxsize=32)(self._split_day)
+        self._split = lru_cache(maxsize=_DAYS_KEPT_SPLIT)(self._split_day)
 
     def with_day(self, day: date, batch: DailyFigures | None) -> "Figures":
         """These figures, but with others on one day."""
         changed = copy(self)
         changed.dates = sorted([*self.dates, day]) if day not in self._facts.days_with(self._kind) else self.dates
         changed._batches, changed._gaps = {day: batch}, {}
-        changed._split = lru_cache(maxsize=32)(changed._split_day)
+        changed._split = lru_cache(maxsize=_DAYS_KEPT_SPLIT)(changed._split_day)
         return changed
 
     def batch(self, day: date) -> DailyFigures | None:
@@ -41,18 +55,22 @@ class Figures:
             self._batches[day] = self._facts.merged(self._kind, (day,))
         return self._batches[day]
 
-    def _split_day(self, day: date) -> tuple[Mapping[str, int], list[str]]:
-        batch = self.batch(day)
-        return (columns_of(batch.instruments), batch.values.split(",")) if batch else ({}, [])
+    def _split_day(self, day: date) -> "_Day":
+        return _Day(self.batch(day))
 
     def instruments_on(self, day: date) -> Collection[str]:
         batch = self.batch(day)
         return batch.instruments_named if batch else ()
 
     def on(self, instrument: str, day: date) -> Decimal | None:
-        columns, values = self._split(day)
-        column = columns.get(instrument)
-        return None if column is None else Decimal(values[column])
+        figures = self._split(day)
+        return figures[instrument] if instrument in figures.columns else None
+
+    def all_on(self, instruments: Iterable[str], day: date) -> dict[str, Decimal]:
+        """For those of the instruments that have a figure on the very day."""
+        figures = self._split(day)
+        names = list(filter(figures.columns.__contains__, instruments))
+        return dict(zip(names, map(figures.__getitem__, names), strict=True))
 
     def latest(self, instrument: str, day: date) -> Dated | None:
         """The figure on or before a day."""

@@ -89,8 +89,14 @@ class FxRates:
             self._partners.setdefault(quote, set()).add(base)
 
     def route(self, source: str, target: str, day: date) -> Route | None:
-        """The freshest way from one currency to another. Of equals, `max` keeps the first."""
-        return max(self._routes(source, target, day), key=lambda route: route.date, default=None)
+        """The freshest way from one currency to another; of equals, the first."""
+        best, best_date = None, date.min
+        for route in self._routes(source, target, day):
+            if (fixed_on := route.date) == day:
+                return route
+            if fixed_on > best_date:
+                best, best_date = route, fixed_on
+        return best
 
     def position_of(self, leg: Leg) -> int:
         return self._facts.positions_of_parts(FxFixings, (leg.fixing.date, leg.base))[leg.quote]
@@ -104,12 +110,11 @@ class FxRates:
                 yield Route((first, second))
 
     def _leg(self, source: str, target: str, day: date) -> Leg | None:
-        legs = [
-            Leg(base, quote, fixing, inverted=base != source)
-            for base, quote in ((source, target), (target, source))
-            if (base, quote) in self._series and (fixing := self._series[base, quote].latest(day))
-        ]
-        return max(legs, key=lambda leg: leg.fixing.date, default=None)
+        direct, inverse = self._series.get((source, target)), self._series.get((target, source))
+        forth, back = direct and direct.latest(day), inverse and inverse.latest(day)
+        if back and (not forth or back.date > forth.date):
+            return Leg(target, source, back, inverted=True)
+        return Leg(source, target, forth, inverted=False) if forth else None
 
 
 class Rates:
