@@ -4,7 +4,7 @@ from typing import Literal
 
 from commands.reading.file import File
 from commands.reading.readers.fields import DATE, INSTRUMENT, days_of, resolved
-from commands.reading.research.holdings import MANAGER
+from commands.reading.research.holdings import MANAGER, managers_of
 from commands.reading.tables.body import read_body
 from commands.reading.tables.headers import Field, Header
 from commands.reading.tables.numbers import from_percent, is_no_value, looks_like_number
@@ -36,8 +36,8 @@ def read_attributes(file: File, facts: Facts) -> None:
     roles = {header.column(each.name): each for each in (DATE, subject) if each.name in header.candidates}
     attributes = _attributes(file, header, set(roles))
     table = Table(file, header, attributes | roles)
-    days, names = days_of(table), table.ids(subject.name, required=True)
-    subjects = resolved(file, names, days) if subject is INSTRUMENT else names
+    days = days_of(table)
+    subjects = managers_of(table, True) if subject is MANAGER else resolved(file, table.ids("instrument", True), days)
     columns = {each.name: _values(table, column, each) for column, each in attributes.items()}
     for row, line in enumerate(table.lines):
         values = {name: value for name, cells in columns.items() if (value := cells[row])}

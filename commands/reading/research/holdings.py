@@ -18,7 +18,7 @@ from commands.reading.research.thirteen_f import (
     report_replaced,
     report_unmapped,
 )
-from commands.reading.tables.headers import Field
+from commands.reading.tables.headers import Field, key_of
 from commands.reading.tables.numbers import currencies_of, is_no_value
 from commands.reading.tables.table import Table, read_table
 from ledger.facts import HoldingsReport
@@ -69,7 +69,7 @@ def _read_table(file: File, facts: Facts) -> None:
     table = read_table(file, _FIELDS)
     table.require("instrument", "value")
     given = option(file, "manager", parse_name)
-    managers = filled_in(table, "manager", table.ids("manager", "manager" in table and not given), given)
+    managers = filled_in(table, "manager", managers_of(table, "manager" in table and not given), given)
     periods, filing_days = _days(table, "period"), _days(table, "filed")
     amendments = table.codes("amendment", parse_amendment)
     if amendment := option(file, "amendment", parse_amendment):
@@ -93,6 +93,16 @@ def _read_table(file: File, facts: Facts) -> None:
             file.build(HoldingsReport, terms | positions, report.line, report.lines.get)
     report_replaced(file, facts, (key[:3] for key in reports if not key[3]))
     report_unmapped(file, unmapped)
+
+
+def managers_of(table: Table, required: bool) -> list[str | None]:
+    """Managers are not registered, so a second spelling would quietly split a portfolio in two."""
+    managers, spellings = table.ids("manager", required), dict[str, str]()
+    for manager in filter(None, dict.fromkeys(managers)):
+        first = spellings.setdefault(key_of(manager_id(manager)), manager)
+        if manager_id(first) != manager_id(manager):
+            table.complain(managers.index(manager), "manager", f'is also written "{first}". Keep one spelling')
+    return managers
 
 
 def _days(table: Table, name: str) -> list[date | None]:

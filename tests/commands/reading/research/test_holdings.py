@@ -156,3 +156,9 @@ def test_an_unknown_name_is_refused_or_stays_in_the_total(operator):
     assert 'line 2: the instrument "TYPO"' in operator.refused(f"import holdings {file}")
     operator.run(f"import holdings {file} --skip-unknown")
     assert reports(operator)[0].codes == {"TYPO": 5}
+
+
+def test_two_spellings_of_a_manager_are_refused(operator):
+    rows = "".join(f"{manager},2020-12-31,2021-02-12,{APPLE},5\n" for manager in ("Alpha LP", "ALPHA L.P."))
+    file = operator.write("h.csv", f"{HEADER}\n{rows}")
+    assert 'line 3: manager "ALPHA L.P." is also written "Alpha LP"' in operator.refused(f"import holdings {file}")
