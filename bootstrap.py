@@ -25,7 +25,7 @@ def install(extras: str) -> None:
     print(f"Installing into {ENVIRONMENT} …", file=sys.stderr)
     if not list(PROGRAMS.glob("pip*")):
         venv.create(ENVIRONMENT, with_pip=True, clear=True)
-    pip = [PROGRAMS / "python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip = [str(PROGRAMS / "python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--editable", f".{extras}"], cwd=ROOT):
         sys.exit("The installation failed; pip says why above.")
     done.touch()

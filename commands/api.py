@@ -7,6 +7,7 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Self, TypeVar
 
+from commands import selecting
 from commands.auditing import checkpoints, explaining, packs, verifying
 from commands.auditing.verifying import Verification
 from commands.desk import Desk, KnownAt
@@ -176,6 +177,12 @@ class Ledger:
         return recording.void(self._desk, int(position), reason, _several(only), dry_run)
 
     @_verb
+    def record_selection(
+        self, index: str, date: DayLike, *, correct: bool = False, reason: str | None = None, dry_run: bool = False
+    ) -> Receipt:
+        return selecting.record_selection(self._desk, index, date, reason, dry_run, correct)
+
+    @_verb
     def publish(
         self,
         *indices: str,
@@ -268,6 +275,24 @@ class Ledger:
         known_at: KnownAt = None,
     ) -> "DataFrame":
         return levels.holdings(self._desk, index, date, variant, next, known_at).frame()
+
+    @_verb
+    def select(self, index: str, date: DayLike, *, explain: bool = False, known_at: KnownAt = None) -> "DataFrame":
+        return selecting.select(self._desk, index, date, explain, known_at).frame()
+
+    @_verb
+    def report(
+        self,
+        index: str,
+        output: Place | None = None,
+        *,
+        start: DayLike | None = None,
+        to: DayLike | None = None,
+        known_at: KnownAt = None,
+    ) -> Path:
+        from commands.reporting.report import report
+
+        return report(self._desk, index, _path(output), start, to, known_at)
 
     @_verb
     def check(self, *indices: str, to: DayLike | None = None, known_at: KnownAt = None) -> "DataFrame":

@@ -1,6 +1,7 @@
 """An open ledger, and who is working on it. Every verb takes one."""
 
 import getpass
+import os
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
@@ -72,7 +73,7 @@ class Desk:
     @cached_property
     def read_model(self) -> ReadModel:
         if is_address(self.location):
-            folder = Path.home() / ".cache" / "indexledger"
+            folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "indexledger"
             return ReadModel(folder / f"{sha256(self.store.name.encode()).hexdigest()[:16]}.cache")
         return ReadModel(Path(f"{self.location}.cache"))
 

@@ -66,6 +66,8 @@ class ReadModel(Memory):
                 database.execute("PRAGMA synchronous = OFF")
                 with database.atomic():
                     table = database.create_table("runs", _COLUMNS, pk=("index", "variant"), if_not_exists=True)
+                    if table.columns_dict != _COLUMNS:
+                        raise sqlite3.DatabaseError("another program's table")
                     table.insert_all(rows, replace=True)
 
     def _rows(self, where: str, *values: str) -> list[sqlite3.Row]:

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.machinery import postgres_server
 from tests.operator import Operator
 
 
@@ -24,3 +25,19 @@ def base(operator):
     """BASE holds 5 of A at 100 and 10 of B at 50 from Monday 2021-03-01: level 1000, units formula, gross return."""
     operator.start_base()
     return operator
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with postgres_server() as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def anywhere(request, blank, monkeypatch):
+    """An operator with an empty ledger, once on each store."""
+    if request.param == "postgres":
+        monkeypatch.setenv("XDG_CACHE_HOME", str(blank.folder))
+        blank.ledger = request.getfixturevalue("postgres").new_database()
+    blank.run("init")
+    return blank

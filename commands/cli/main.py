@@ -69,7 +69,7 @@ app.add_typer(record.correct_app, name="correct")
 
 # Some seventy subcommands take a tenth of a second to declare, so only the commands that need them wait for it.
 _declare_entries = cache(record.declare)
-_DECLARED_ON_DEMAND = {"import": cache(imports.declare), "record": _declare_entries, "correct": _declare_entries}
+DECLARED_ON_DEMAND = {"import": cache(imports.declare), "record": _declare_entries, "correct": _declare_entries}
 
 
 @cache
@@ -83,8 +83,8 @@ def run(arguments: Sequence[str]) -> int:
     arguments = _ledger_first(arguments)
     words = _after_global_options(arguments)
     invocation = Invocation(shlex.join(["indexledger", *words]))
-    if words and words[0] in _DECLARED_ON_DEMAND:
-        _DECLARED_ON_DEMAND[words[0]]()
+    if words and words[0] in DECLARED_ON_DEMAND:
+        DECLARED_ON_DEMAND[words[0]]()
     try:
         if any(not word.isascii() and _is_undecodable(word) for word in arguments):
             raise IndexLedgerError("An argument is not valid text.\n  Set your terminal and locale to UTF-8.")

@@ -65,7 +65,13 @@ Settings = Annotated[
 
 
 def group(summary: str, example: str) -> typer.Typer:
-    return typer.Typer(help=summary, epilog=_epilog(example), no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    return typer.Typer(
+        help=summary,
+        epilog=_epilog(example),
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
 
 
 def command(app: typer.Typer, example: str, name: str | None = None, **more: Any) -> Callable[[Function], Function]:

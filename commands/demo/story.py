@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from commands.auditing.explaining import explain
 from commands.auditing.verifying import verify
 from commands.demo.indices import SIMULATED, set_up
+from commands.demo.selections import SETTINGS, select_on_simulated_inputs
 from commands.desk import Desk
 from commands.querying.levels import levels
 from commands.table import Cell, Table
@@ -17,7 +18,7 @@ from commands.writing import entries
 from commands.writing.creating import init
 from commands.writing.publishing import publish, restate
 from commands.writing.recording import correct
-from ledger.errors import InputError
+from ledger.errors import InputError, listed
 from ledger.store import store_exists
 from projections.working import Working
 
@@ -36,10 +37,11 @@ def demo(desk: Desk, inputs: Path | None = None) -> Iterator[Scene]:
     init(desk, reason=SIMULATED, simulated=True)
     yield f"Building {desk.store.name}. Every price, rate and decision in it is SIMULATED; only the rulebooks are real."
     with nullcontext(inputs) if inputs else TemporaryDirectory() as folder:
-        set_up(desk, Path(folder), {})
+        set_up(desk, Path(folder), SETTINGS)
         publish(desk, None, accept="simulated history")
         yield from _the_indices(desk)
         yield from _one_error(desk)
+        yield from _selections(desk, Path(folder))
     yield "\n" + "\n".join(verify(desk).proved)
     yield "\nTry next:\n" + "\n".join(
         f"  indexledger --ledger {desk.store.name} {command}"
@@ -83,3 +85,12 @@ def _one_error(desk: Desk) -> Iterator[Scene]:
     (then,) = levels(desk, "VENN", None, _ERROR_DAY, _ERROR_DAY, known_at=before.position).rows
     yield f"\nAs known at position {before.position}, that day's level is still {then[1]}. Now it is explained as:\n"
     yield explain(desk, "VENN", _ERROR_DAY).focused_on(held.instrument)
+
+
+def _selections(desk: Desk, folder: Path) -> Iterator[Scene]:
+    yield "\nFour guidelines say how their components are chosen. On simulated filings, holdings and attributes:\n"
+    tables = select_on_simulated_inputs(desk, folder)
+    rows: list[list[Cell]] = [
+        [index, len(table.rows), listed((row[0] for row in table.rows), 3)] for index, table in tables.items()
+    ]
+    yield Table(("index", "chosen", "instruments"), rows, [note for table in tables.values() for note in table.notes])

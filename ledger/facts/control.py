@@ -117,3 +117,7 @@ class Note(Fact):
     @property
     def statement(self) -> str:
         return self.text + (f" [{self.attachment}]" if self.attachment else "")
+
+    @property
+    def in_full(self) -> str:
+        return self.statement + (f" with the SHA-256 {self.attachment_sha256}" if self.attachment else "")

@@ -49,6 +49,11 @@ class Publication(_Calculated):
         days = str(self.last) if self.first == self.last else f"{self.first} to {self.last}"
         return days + (f", {len(self.accepted)} findings accepted" if self.accepted else "")
 
+    @property
+    def in_full(self) -> str:
+        origin = f"{self.statement}, from position {self.calculated_at} by version {self.product_version}."
+        return " ".join((origin, *self.accepted))
+
 
 class RestatedLevel(Frozen):
     """Without `new`, the day's level is withdrawn; without `old`, the day had none."""
@@ -76,3 +81,7 @@ class Restatement(_Calculated):
     @property
     def statement(self) -> str:
         return f"{len(self.levels)} levels from {self.day} to {max(level.date for level in self.levels)}"
+
+    @property
+    def in_full(self) -> str:
+        return ", ".join(f"{each.variant} {each.date}: {each.old} to {each.new}" for each in self.levels)

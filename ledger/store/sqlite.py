@@ -96,7 +96,8 @@ class SQLiteStore(Store):
                     ORDER BY originator_version""",
                 (*topics, STREAM, after, until),
             )
-            return [Record(position, topic, as_bytes(state)) for position, topic, state in cursor.fetchall()]
+            rows = cursor.fetchall()
+        return [Record(at, topic, state if type(state) is bytes else as_bytes(state)) for at, topic, state in rows]
 
     def close(self) -> None:
         self._datastore.close()

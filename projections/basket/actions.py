@@ -4,7 +4,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import cast
 
-from ledger.errors import CalculationError
+from ledger.errors import CalculationError, listed
 from ledger.event import Event
 from ledger.facts import Action, SidePocketTransaction, UnitChange
 from ledger.rulebook.model import Clause
@@ -40,11 +40,24 @@ def apply_actions(opening: Opening, unit_changes: list[Event[UnitChange]]) -> No
                 _apply(opening, step)
             elif step.instrument in newcomers and step.instrument not in units:
                 _reprice_outsider(opening, step)
+            if opening.unspent and opening.method.rulebook.basket.same_day_exits == "in_turn":
+                _spread_in_turn(opening, step, steps)
     end_notice_periods(opening)
     spread_unspent(opening)
     for event in unit_changes:
         _change_units(opening, event)
     opening.settle_divisor()
+
+
+def _spread_in_turn(opening: Opening, done: Step, steps: list[Step]) -> None:
+    leaving = [each.instrument for each in steps if each.exit and each.date == done.date]
+    bought = [name for name in leaving if name in opening.state.units and name not in opening.state.proceeds]
+    if bought and not opening.by_divisor and any(cash.amount for cash in opening.unspent):
+        opening.warn(
+            f"The proceeds of {done.instrument} on {done.date} also bought {listed(bought)}, which left that day. "
+            'With basket.same_day_exits = "together" they would not.'
+        )
+    spread_unspent(opening)
 
 
 def _apply(opening: Opening, step: Step) -> None:

@@ -95,7 +95,6 @@ def end_notice_periods(opening: Opening) -> None:
 
 
 def spread_unspent(opening: Opening) -> None:
-    """Only when all of an ex-date's leavers are gone, so that none is bought with another's proceeds."""
     while opening.unspent:
         spread(opening, opening.unspent.pop(0))
 

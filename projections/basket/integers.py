@@ -29,7 +29,7 @@ class _Group:
     def __init__(self, names: list[str], units: list[int], grid: Grid) -> None:
         self.names, self.units, self.columns = names, units, grid.columns(names)
         self._size = -(-(max(units) * 10**_SPARE_DIGITS).bit_length() // 32) * 4
-        self._bytes = bytearray().join(map(int.to_bytes, units, repeat(self._size), repeat("little")))
+        self._bytes = bytearray().join([each.to_bytes(self._size, "little") for each in units])
 
     def set(self, slot: int, units: int) -> None:
         """Raises OverflowError if the units have outgrown their room."""

@@ -97,7 +97,7 @@ def rebalancings(opening: Target, targets: list[Target], timing: Timing, days: D
     due: dict[date, Target] = {}
     for target in targets:
         assert target.recommendation
-        if target.date > start and not timing.is_scheduled(target.date):
+        if target.date > start and target.since == date.min and not timing.is_scheduled(target.date):
             due[timing.close_for(target.recommendation)] = target
     for close in timing.scheduled:
         day = days.later(close, 1)
@@ -106,8 +106,8 @@ def rebalancings(opening: Target, targets: list[Target], timing: Timing, days: D
         due[close] = in_time[-1] if in_time else opening
 
     plan: dict[date, Rebalancing] = {}
-    fixings = {close: timing.fixing_for(close) for close in due if close != date.max}
-    due = {close: target for close, target in due.items() if close in fixings and days.later(close, 1) >= target.since}
+    due.pop(date.max, None)
+    fixings = {close: timing.fixing_for(close) for close in due}
     for target in targets:
         if target.since != date.min:
             close = days.before(target.since)

@@ -184,6 +184,7 @@ def add_index(operator, scenario, toml=""):
         toml,
         basket__formula=scenario.formula,
         basket__returns=scenario.returns,
+        basket__same_day_exits="together",
         rebalance__lag=scenario.lag,
         rebalance__days=scenario.steps,
         rebalance__fixing_lag=scenario.fixing_lag,

@@ -22,9 +22,17 @@ from tests.projections.paper import (
 @EVERY_FORMULA
 @pytest.mark.parametrize(("delisted", "insolvent", "level"), [("A", "B", 750), ("B", "A", 500)])
 def test_proceeds_never_buy_a_stock_that_leaves_the_same_day(operator, formula, delisted, insolvent, level):
-    start_three(operator, formula).prices(C=[25, 25])
+    start_three(operator, formula, basket__same_day_exits="together").prices(C=[25, 25])
     operator.run(f"record delisting {delisted} {TUE}\nrecord insolvency {insolvent} {TUE}")
     assert levels(operator) == [1000, level]
+
+
+def test_leavers_that_go_in_turn_can_buy_each_other_with_a_warning(operator):
+    start_three(operator).prices(C=[25, 25])
+    operator.run(f"record delisting A {TUE}\nrecord insolvency B {TUE}")
+    # A's 500 doubles B and C, and then B is lost.
+    assert levels(operator) == [1000, 500]
+    assert names_all(operator.run("levels BASE").err, "also bought B", "same_day_exits")
 
 
 @EVERY_FORMULA

@@ -1,0 +1,74 @@
+import pytest
+
+
+@pytest.fixture
+def proposed(blank):
+    blank.run("init --four-eyes")
+    blank.start_base()
+    blank.prices(A=[100, 110], B=[50, 50])
+    blank.run("publish BASE")
+    assert "approve" in blank.run("correct price A 2021-03-02 120 --reason notice").out
+    return blank
+
+
+def last_level(operator, options=""):
+    return operator.levels(f"BASE {options}")["2021-03-02"]
+
+
+def test_a_correction_counts_from_its_approval(proposed):
+    proposal = proposed.position
+    assert last_level(proposed) == "1050.00"
+    assert [row["position"] for row in proposed.rows("log --waiting")] == [str(proposal)]
+    assert "[approval]" in proposed.attempt("check").out
+    assert "another actor" in proposed.named("OPS").refused(f"approve {proposal}")
+    proposed.named("reviewer").run(f"approve {proposal}")
+    assert (last_level(proposed), last_level(proposed, f"--known-at {proposal}")) == ("1100.00", "1050.00")
+    proposed.run("restate BASE --reason notice\nverify")
+
+
+def test_a_rejected_one_stays_in_the_log_and_never_counts(proposed):
+    proposal, reviewer = proposed.position, proposed.named("reviewer")
+    assert "reason" in reviewer.refused(f"reject {proposal}")
+    reviewer.run(f"reject {proposal} --reason 'another share class'")
+    assert "rejected" in reviewer.refused(f"approve {proposal}")
+    assert f"rejected by {proposal + 1}" in [row["state"] for row in proposed.rows(f"log {proposal}")]
+    assert last_level(proposed) == "1050.00"
+
+
+def test_proposing_it_again_appends_nothing(proposed):
+    proposal = proposed.position
+    proposed.run("correct price A 2021-03-02 120 --reason notice")
+    assert proposed.position == proposal
+
+
+def test_a_proposal_that_was_overtaken_cannot_be_approved(proposed):
+    first, reviewer = proposed.position, proposed.named("reviewer")
+    proposed.run("correct price A 2021-03-02 130 --reason better")
+    reviewer.run(f"approve {first + 1}")
+    assert "has changed" in reviewer.refused(f"approve {first}")
+    assert last_level(proposed) == "1150.00"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "index amend BASE 2021-03-02 --set rounding.level=1",
+        "index terminate BASE 2021-03-01",
+        "record dividend A 2021-03-02 5",
+        "void 8",
+    ],
+)
+def test_other_changes_wait_too(proposed, line):
+    before = proposed.levels("BASE")
+    proposed.run(f"{line} --reason x")
+    assert proposed.levels("BASE") == before
+    proposed.named("reviewer").run(f"approve {proposed.position}")
+    assert proposed.levels("BASE") != before
+
+
+def test_a_files_corrections_are_approved_together_and_its_new_days_count_at_once(proposed):
+    proposed.prices(A=[101, 111, 112], B=[50, 50, 50], options="--correct --reason vendor")
+    assert proposed.levels("BASE")["2021-03-03"] == "1060.00"
+    proposed.named("reviewer").run(f"approve {proposed.position - 1}")
+    # 500 / 101 units at 111, and 500.
+    assert last_level(proposed) == "1049.50"

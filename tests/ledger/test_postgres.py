@@ -1,0 +1,115 @@
+"""Roles, secrets, lock waits and lost connections."""
+
+import re
+from uuid import uuid4
+
+import pytest
+
+from indexledger import Ledger, StoreError
+from tests.machinery import PASSWORD, ROOT, execute, free_port
+
+
+@pytest.fixture
+def owner(blank, postgres, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(blank.folder))
+    blank.ledger = postgres.new_database()
+    blank.run("init")
+    blank.start_base()
+    return blank
+
+
+@pytest.fixture
+def roles(owner):
+    """The operator and the auditor, set up by the manual's own SQL."""
+    (sql,) = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/servers.md").read_text(encoding="utf-8"), re.S)
+    suffix = uuid4().hex
+    execute(owner.ledger, re.sub(r"\b(operator|auditor)\b", rf"\1_{suffix}", sql).replace("…", PASSWORD))
+    people = [owner.named(role) for role in ("operator", "auditor")]
+    for person in people:
+        person.ledger = owner.ledger.replace("//owner:", f"//{person.actor}_{suffix}:")
+    return people
+
+
+def test_the_operator_can_only_append(roles):
+    operator, _ = roles
+    operator.run("record price A 2021-03-02 101\nrecord price B 2021-03-02 50\npublish BASE")
+    assert operator.levels("BASE --published")["2021-03-02"] == "1005.00"
+    for statement in (
+        "DELETE FROM stored_events",
+        "DROP TRIGGER no_change ON stored_events",
+        "DROP TABLE stored_events",
+    ):
+        with pytest.raises(Exception, match=r"permission denied|must be owner"):
+            execute(operator.ledger, statement)
+
+
+def test_the_auditor_can_only_read(roles):
+    _, auditor = roles
+    auditor.run("levels BASE\nexplain BASE 2021-03-01\nverify\nexport pack")
+    assert "permission denied" in auditor.refused("record price A 2021-03-02 101")
+
+
+def test_no_password_reaches_the_log_or_a_message(owner):
+    right = owner.ledger
+    said = owner.run(f"record instrument D USD --ledger {right}").out + owner.run("log --format json").out
+    for wrong in (
+        right.replace("//owner", "//nobody"),
+        right + "_missing",
+        right + "?nonsense=1",
+        right.replace(PASSWORD, f"a@{PASSWORD}"),
+        right.replace(PASSWORD, f"a/{PASSWORD}"),
+        right.replace(PASSWORD, f"%zz{PASSWORD}"),
+        right.replace("postgresql", "mysql"),
+        f"postgresql://127.0.0.1:{free_port()}/x?password={PASSWORD}",
+    ):
+        owner.ledger = wrong
+        outcome = owner.attempt("head")
+        assert outcome.code == 1
+        said += outcome.out + outcome.err
+    assert PASSWORD not in said
+
+
+def test_a_database_without_a_ledger(blank, postgres):
+    blank.ledger = postgres.new_database()
+    assert "init" in blank.attempt("head").err
+    assert execute(blank.ledger, "SELECT to_regclass('stored_events')") == [(None,)]
+
+
+def test_a_lock_wait_is_bounded(owner):
+    import psycopg
+
+    impatient = owner.named("ops")
+    impatient.ledger += "?options=-c%20lock_timeout%3D20ms"
+    with psycopg.connect(owner.ledger) as holder:
+        holder.execute("LOCK TABLE stored_events IN EXCLUSIVE MODE")
+        assert "lock timeout" in impatient.refused("record instrument D USD")
+    assert execute(owner.ledger, "SHOW lock_timeout") == [("0",)]
+    with Ledger(owner.ledger) as ledger, ledger._desk.store._datastore.cursor() as cursor:
+        assert cursor.execute("SHOW lock_timeout").fetchone()["lock_timeout"] == "6s"
+
+
+def test_an_uncommitted_event_cannot_be_overtaken(owner):
+    import psycopg
+
+    insert = "INSERT INTO stored_events VALUES ('ledger', {}, 'note.v1', '')"
+    head = owner.position
+    with psycopg.connect(owner.ledger) as slow:
+        slow.execute(insert.format(head + 1))
+        with pytest.raises(psycopg.IntegrityError):
+            execute(owner.ledger, insert.format(head + 2))
+        assert owner.position == head
+        slow.rollback()
+
+
+def test_a_dropped_connection_is_mended_or_reported(owner):
+    database = owner.ledger.rpartition("/")[2]
+    drop = f"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '{database}'"
+    outside = owner.ledger.replace(database, "postgres")
+    with Ledger(owner.ledger, "ops") as ledger:
+        execute(outside, drop)
+        assert len(ledger.record("instrument", "D", "USD").positions) == 1
+        execute(outside, f"ALTER DATABASE {database} ALLOW_CONNECTIONS false", drop)
+        with pytest.raises(StoreError, match="server is up"):
+            ledger.record("instrument", "E", "USD")
+    execute(outside, f"ALTER DATABASE {database} ALLOW_CONNECTIONS true")
+    assert [row["subject"] for row in owner.rows("log --last 1")] == ["instrument D"]

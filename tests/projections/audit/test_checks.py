@@ -1,0 +1,154 @@
+"""Each finding appears when it should, and goes when its remedy is applied."""
+
+import csv
+import io
+from datetime import date
+
+import pytest
+
+from tests.operator import weekdays
+
+
+def found(operator, options=""):
+    outcome = operator.attempt(f"check --format csv {options}")
+    rows = list(csv.DictReader(io.StringIO(outcome.out)))
+    assert outcome.code == (3 if rows else 0), outcome.err
+    assert all("indexledger" in row["remedy"] for row in rows)
+    return {row["kind"]: f"{row['finding']} {row['remedy']}" for row in rows}
+
+
+def moving(count, start):
+    return [start + number % 2 for number in range(count)]
+
+
+def test_clean_data_has_no_finding_and_published_days_are_not_checked_again(base):
+    base.prices(A=[100, 101, 200], B=[50, 51, 52])
+    assert found(base, "--to 2021-03-02") == {}
+    base.run("publish BASE --accept real")
+    assert found(base) == {}
+
+
+def test_a_missing_close(base):
+    base.prices(A=[100, None, None, 101], B=[50, 51, 52, 53])
+    assert "A from 2021-03-02 to 2021-03-03" in found(base)["missing-close"]
+    base.run("record price A 2021-03-02 100.5\nrecord disruption A 2021-03-03 --until 2021-03-03")
+    assert found(base) == {}
+
+
+@pytest.mark.parametrize(("closed", "expected"), [(1, set()), (2, {"missing-close"})])
+def test_a_whole_market_may_be_closed_for_a_while(operator, closed, expected):
+    operator.start_base(checks__stale_close_days=1)
+    operator.prices(A=[100, *[None] * closed, 101], B=[50, *[None] * closed, 51])
+    assert set(found(operator)) == expected
+
+
+def test_a_newcomers_close_is_checked_before_it_is_bought(base):
+    base.prices(A=[100, 101], B=[50, 51], C=[10, None])
+    base.run("record recommendation BASE 2021-03-02 C=100%")
+    assert "C on 2021-03-02" in found(base)["missing-close"]
+
+
+@pytest.mark.parametrize(("days", "expected"), [(9, set()), (10, {"stale-close"})])
+def test_a_close_that_stands_still(base, days, expected):
+    base.prices(A=[100] * days, B=moving(days, 50))
+    assert set(found(base)) == expected
+
+
+@pytest.mark.parametrize(
+    ("close", "kind", "words"),
+    [(10000, "unit-change", "missed 1:100 split"), (49, "jump", "record split A 2021-03-02 2:1"), (127, "jump", "127")],
+)
+def test_a_jump_without_an_action(base, close, kind, words):
+    base.prices(A=[100, close], B=[50, 51])
+    assert words in found(base)[kind]
+
+
+def test_a_jump_after_a_gap_and_the_rulebooks_threshold(operator):
+    operator.start_base(checks__jump="5%")
+    operator.prices(A=[100, None, 106], B=[50, 51, 52])
+    assert "from 100 to 106" in found(operator)["jump"]
+
+
+def test_pounds_in_a_feed_of_pence_stop_a_publication(operator):
+    operator.instruments("L", currency="GBp", country="GB")
+    operator.prices(L=["609.6", "5.854"])
+    operator.add_index(currency="GBP")
+    operator.run("record recommendation BASE 2021-03-01 L=100%")
+    assert "pounds for pence" in found(operator)["unit-change"]
+    assert "change of unit" in operator.refused("publish BASE")
+
+
+@pytest.mark.parametrize(("close", "expected"), [(100, {"no-jump"}), (51, set()), (20, {"jump"})])
+def test_a_split_and_the_price_after_it(base, close, expected):
+    base.prices(A=[100, close], B=[50, 51])
+    base.run("record split A 2021-03-02 2:1")
+    assert set(found(base)) == expected
+
+
+def test_a_dividend_that_comes_again_a_day_later(base):
+    base.prices(A=[100, 99, 98], B=[50, 51, 52])
+    base.run("record dividend A 2021-03-02 1\nrecord dividend A 2021-03-03 1.0")
+    assert f"void {base.position}" in found(base)["duplicate"]
+    base.run(f"void {base.position} --reason duplicate")
+    assert found(base) == {}
+
+
+def test_stale_fx_and_rates(operator):
+    operator.instruments("E", currency="EUR")
+    operator.prices(E=moving(5, 100))
+    overlay = '[[overlays]]\nkind = "risk_control"\ntarget = "5%"\nwindow = 1\nlag = 1\ncash = "R"\n'
+    operator.add_index(toml=overlay, start_date="2021-03-03", basket__start_date="2021-03-01")
+    operator.run("record recommendation BASE 2021-03-01 E=100%")
+    assert "record fx EUR USD 2021-03-01" in found(operator)["stopped"]
+    operator.load("fx", "date,base,quote,rate\n" + "".join(f"{day},EUR,USD,1.2\n" for day in weekdays(4)))
+    operator.run("record rate R 2021-03-03 1")
+    findings = found(operator)
+    assert "on 2021-03-05" in findings["stale-fx"] and "record rate R 2021-03-04" in findings["stale-rate"]
+
+
+def test_a_day_with_one_of_two_navs(operator):
+    operator.start_base(calendar="data", basket__formula="weights")
+    operator.prices(A=[100, 101, None, 102], B=[50, None, None, 51])
+    assert "B has no NAV on 2021-03-02" in found(operator)["missing-close"]
+
+
+def test_overdue_and_disregarded_recommendations(operator):
+    operator.start_base("[rebalance]\nschedule = { day = 3 }\n[limits]\nmin_count = 2\n")
+    operator.prices(A=moving(4, 100), B=moving(4, 50))
+    operator.run("record recommendation BASE 2021-03-02 A=100%")
+    assert set(found(operator)) == {"overdue-recommendation", "disregarded"}
+    operator.run("correct recommendation BASE 2021-03-02 A=60% B=40% --reason x")
+    assert found(operator) == {}
+
+
+def test_an_overdue_publication_is_mended_by_publishing(operator):
+    operator.start_base(checks__publish_within_days=25)
+    assert set(found(operator)) == {"overdue-publication"}
+    operator.run("publish BASE")
+    assert found(operator) == {}
+
+
+def test_the_committee_is_asked_from_the_sixth_day(base):
+    base.prices(A=[100], B=moving(8, 50))
+    base.run("record disruption A 2021-03-02")
+    assert found(base, "--to 2021-03-09") == {}
+    assert "From 2021-03-10" in found(base)["committee"]
+    base.run("record committee-price BASE A 2021-03-10 decline --reason 'no basis'")
+    assert found(base) == {}
+
+
+@pytest.mark.parametrize(("announced", "expected"), [("2021-03-01", set()), ("2021-03-02", {"short-notice"})])
+def test_short_notice_of_a_takeover(operator, announced, expected):
+    operator.start_base(checks__action_notice_days=2)
+    operator.prices(A=[100, 101], B=moving(3, 50))
+    operator.run(f"record acquisition A 2021-03-03 --announced {announced}")
+    assert set(found(operator)) == expected
+
+
+def test_short_notice_of_an_amendment(operator):
+    operator.start_base(checks__amendment_notice_days=60)
+    operator.run("index amend BASE 2199-01-01 --set rounding.level=4 --reason x")
+    assert found(operator) == {}
+    operator.prices(first=date(2021, 3, 2), A=[101], B=[51])
+    operator.run("index amend BASE 2021-03-02 --set rounding.level=3 --reason x")
+    assert set(found(operator)) == {"short-notice"}
