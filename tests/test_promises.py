@@ -1,0 +1,62 @@
+"""Programs and ledgers that were made with one release keep working in every later one.
+
+The fixtures are never regenerated. A release may add lines to interface.txt, and a ledger for each new format.
+"""
+
+import json
+import shutil
+
+import pytest
+
+from ledger.facts import BY_TOPIC
+from ledger.version import FORMAT
+from tests.interface import promises
+from tests.machinery import ROOT
+
+FIXTURES = ROOT / "tests" / "fixtures"
+
+
+@pytest.fixture(params=range(1, FORMAT + 1))
+def old(request, blank):
+    """A small ledger of simulated data in each format, and what its release said about it."""
+    shutil.copyfile(FIXTURES / f"format-{request.param}.db", blank.ledger)
+    return blank, json.loads((FIXTURES / f"format-{request.param}.json").read_text(encoding="utf-8"))
+
+
+def test_the_interface_is_the_one_that_was_promised():
+    promised, offered = set((FIXTURES / "interface.txt").read_text(encoding="utf-8").splitlines()), set(promises())
+    assert promised - offered == set(), "these promises are broken"
+    assert offered - promised == set(), "add these to interface.txt; they are promises from now on"
+
+
+def test_an_old_ledger_opens_whole_and_gives_its_published_levels(old):
+    operator, said = old
+    assert operator.rows("head") == [said["head"]]
+    operator.run("verify\nrecord note later\nverify")
+    # 5 of A and 10 of B. On the third day A splits to 55, and B pays 2 and falls to 48.
+    assert list(operator.levels("PLAIN").values())[:3] == ["1000.00", "1050.00", "1050.00"]
+
+
+def test_outputs_keep_their_columns(old):
+    operator, said = old
+    for line, columns in said["columns"].items():
+        assert f"{operator.attempt(f'{line} --format csv').out.splitlines()[0]},".startswith(f"{columns},"), line
+
+
+def test_every_topic_is_in_a_fixture(blank):
+    topics = set()
+    for fixture in FIXTURES.glob("format-*.db"):
+        blank.ledger = str(shutil.copy(fixture, blank.folder))
+        topics |= {row["topic"] for row in blank.rows("log")}
+    assert topics == set(BY_TOPIC)
+
+
+def test_renaming_a_class_changes_no_hash_and_no_level(old, monkeypatch):
+    operator, said = old
+    for kind in BY_TOPIC.values():
+        monkeypatch.setattr(kind, "__name__", f"Renamed{kind.__name__}")
+        monkeypatch.setattr(kind, "__qualname__", f"Renamed{kind.__qualname__}")
+        monkeypatch.setattr(kind, "__module__", "ledger.facts.base")
+    operator.run("record price A 2021-03-15 58\nverify")
+    assert operator.rows(f"head --known-at {said['head']['position']}") == [said["head"]]
+    assert operator.rows("log --last 1")[0]["topic"] == "closes.v1"
