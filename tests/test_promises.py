@@ -11,9 +11,16 @@ import pytest
 from ledger.facts import BY_TOPIC
 from ledger.version import FORMAT
 from tests.interface import promises
-from tests.machinery import ROOT
+from tests.machinery import ROOT, command_line, finish, start
 
 FIXTURES = ROOT / "tests" / "fixtures"
+RENAMING = """
+from ledger.facts import BY_TOPIC
+for kind in BY_TOPIC.values():
+    kind.model_rebuild()
+    kind.__name__ = kind.__qualname__ = f"Renamed{kind.__name__}"
+    kind.__module__ = "ledger.facts.base"
+"""
 
 
 @pytest.fixture(params=range(1, FORMAT + 1))
@@ -51,12 +58,10 @@ def test_every_topic_is_in_a_fixture(blank):
     assert topics == set(BY_TOPIC)
 
 
-def test_renaming_a_class_changes_no_hash_and_no_level(old, monkeypatch):
+def test_renaming_and_moving_every_class_changes_no_hash_and_no_level(old):
     operator, said = old
-    for kind in BY_TOPIC.values():
-        monkeypatch.setattr(kind, "__name__", f"Renamed{kind.__name__}")
-        monkeypatch.setattr(kind, "__qualname__", f"Renamed{kind.__qualname__}")
-        monkeypatch.setattr(kind, "__module__", "ledger.facts.base")
-    operator.run("record price A 2021-03-15 58\nverify")
+    for line in ("record price A 2021-03-15 58", "verify"):
+        words = command_line(operator, line)
+        assert finish(start([*words[:2], RENAMING + words[2], *words[3:]]))[0] == 0
     assert operator.rows(f"head --known-at {said['head']['position']}") == [said["head"]]
     assert operator.rows("log --last 1")[0]["topic"] == "closes.v1"
