@@ -1,8 +1,9 @@
-"""Shares out work on many documents among the machine's cores, with only a few of them in memory at a time.
+"""Shares out work among the machine's cores, with only a few items in memory at a time.
 
 The workers are plain subprocesses. Those of `multiprocessing` would run a Python user's own script again.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -73,7 +74,8 @@ def on_workers(work: Callable[[Item], Result], items: Iterable[Item], workers: i
 class _Worker:
     def __init__(self) -> None:
         # It must find the very code that this process runs, whatever the working folder holds.
-        start = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; import {__name__}; {__name__}.serve()"
+        start = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; import {__name__}; "
+        start += f"{__name__}.serve({gc.get_threshold()})"
         self._process = subprocess.Popen([sys.executable, "-c", start], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
     def call(self, work: Callable[[Any], Any], item: object) -> Any:
@@ -81,11 +83,14 @@ class _Worker:
         try:
             pickle.dump((work, item), self._process.stdin)
             self._process.stdin.flush()
-            return pickle.load(self._process.stdout)
+            outcome = pickle.load(self._process.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             raise IndexLedgerError(
                 "A worker process died, perhaps for lack of memory.\n  Run the command again."
             ) from None
+        if isinstance(outcome, IndexLedgerError):
+            raise outcome
+        return outcome
 
     def stop(self) -> None:
         self._process.kill()
@@ -95,11 +100,16 @@ class _Worker:
                 pipe.close()
 
 
-def serve() -> None:
+def serve(collector_thresholds: tuple[int, int, int]) -> None:
     """A worker's life. An interrupt is its parent's to handle, and the end of its input is its own end."""
+    gc.set_threshold(*collector_thresholds)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(EOFError, BrokenPipeError):
         while True:
             work, item = pickle.load(sys.stdin.buffer)
-            pickle.dump(work(item), sys.stdout.buffer)
+            try:
+                outcome = work(item)
+            except IndexLedgerError as refusal:
+                outcome = refusal
+            pickle.dump(outcome, sys.stdout.buffer)
             sys.stdout.buffer.flush()

@@ -1,22 +1,22 @@
 """Does one piece of work for each of many indices: here, on local cores, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing
 from functools import partial
-from multiprocessing import get_context
 from typing import Any, TypeVar
 
+from commands.cores import core_count, on_workers
 from commands.desk import Desk
 from ledger.errors import InputError, StoreError
 from projections.facts import Facts
 
 Result = TypeVar("Result")
 Jobs = int | str
-"""A number of processes, or the address of a Dask scheduler."""
+"""A number of processes, "auto", or the address of a Dask scheduler."""
 
 _CONNECT_SECONDS = 30
+_INDICES_WORTH_A_PROCESS = 50
+"""Each process has to start, and to read the log."""
 
 
 def for_each_index(
@@ -29,14 +29,14 @@ def for_each_index(
     jobs: Jobs,
 ) -> list[Result]:
     """Calls `work(desk, facts, index, *arguments)`. Every worker reads the log to the same position and hash."""
-    jobs = _parsed(jobs)
+    jobs = _parsed(jobs, len(indices))
     results: list[Result] = []
     task = partial(_work_on, desk.shareable_location, facts.position, facts.hash, work, arguments)
     with desk.progress(label) as advance:
         if isinstance(jobs, str):
             shares = _on_cluster(jobs, task, indices)
         elif jobs > 1 and len(indices) > 1:
-            shares = _on_local_cores(jobs, task, indices)
+            shares = on_workers(task, _shares(indices, jobs), min(jobs, len(indices)))
         else:
             shares = ([work(desk, facts, index, *arguments)] for index in indices)
         for share in shares:
@@ -45,7 +45,9 @@ def for_each_index(
     return results
 
 
-def _parsed(jobs: Jobs) -> Jobs:
+def _parsed(jobs: Jobs, indices: int) -> Jobs:
+    if jobs == "auto":
+        return max(min(core_count(), indices // _INDICES_WORTH_A_PROCESS), 1)
     if isinstance(jobs, str) and ":" in jobs:
         return jobs
     if not str(jobs).isdecimal() or not 1 <= int(jobs) <= 1024:
@@ -72,15 +74,6 @@ def _work_on(
 def _shares(indices: Sequence[str], count: int) -> list[Sequence[str]]:
     size = max(-(-len(indices) // count), 1)
     return [indices[start : start + size] for start in range(0, len(indices), size)]
-
-
-def _on_local_cores(count: int, task: Callable[..., list[Result]], indices: Sequence[str]) -> Iterator[list[Result]]:
-    # A forked child would share this process's database connection.
-    with ProcessPoolExecutor(min(count, len(indices)), get_context("spawn")) as pool:
-        try:
-            yield from pool.map(task, _shares(indices, count))
-        except BrokenProcessPool:
-            raise StoreError("A worker process died.\n  Run the command again, perhaps with fewer --jobs.") from None
 
 
 def _on_cluster(address: str, task: Callable[..., list[Result]], indices: Sequence[str]) -> Iterator[list[Result]]:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _COLUMNS = {"index": str, "variant": str, "position": int, "hash": str, "code": str, "run": str, "checksum": str}
 _LOCK_WAIT_SECONDS = 2
+_MOST_IN_MEMORY = 32
 
 
 class ReadModel(Memory):
@@ -31,6 +32,9 @@ class ReadModel(Memory):
     def keep(self, inputs: IndexInputs, variant: str, run: Run) -> None:
         # A look at the past must not displace what the next evening builds on.
         if inputs.facts.position == len(inputs.facts.log):
+            if len(self._kept) >= _MOST_IN_MEMORY:
+                self.save()
+                self._kept.clear()
             super().keep(inputs, variant, run)
             self._unsaved.add((inputs.id, variant))
 

@@ -50,7 +50,7 @@ def verify(
     jobs: Jobs = 1,
     known_at: KnownAt = None,
 ) -> Verification:
-    if pack and (jobs not in (1, "1") or known_at is not None):
+    if pack and (jobs not in (1, "1", "auto") or known_at is not None):
         raise InputError("A pack is verified whole, in one process.\n  For --jobs or --known-at, restore it first.")
     if public_key and not checkpoints:
         raise InputError("--public-key says who signed a checkpoint, so it needs --checkpoint.")

@@ -61,7 +61,7 @@ def verify(
         list[Path] | None, typer.Option("--checkpoint", metavar="FILE", help="Also hold the log against this.")
     ] = None,
     public_key: Annotated[Path | None, typer.Option(metavar="FILE", help="The key that must have signed it.")] = None,
-    jobs: Jobs = "1",
+    jobs: Jobs = "auto",
     known_at: KnownAt = None,
     form: AsFormat = Format.table,
 ) -> None:

@@ -58,7 +58,7 @@ Index = Annotated[str, typer.Argument(metavar="INDEX", help="The index's id.")]
 Variant = Annotated[str | None, typer.Option(metavar="NAME", help="By default, the rulebook's default variant.")]
 From = Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first day.")]
 To = Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last day.")]
-Jobs = Annotated[str, typer.Option(metavar="N|ADDRESS", help="So many local processes, or a Dask scheduler.")]
+Jobs = Annotated[str, typer.Option(metavar="N|ADDRESS", help="So many local processes, auto, or a Dask scheduler.")]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Sets a rulebook key, such as rounding.level=4.")
 ]

@@ -53,7 +53,7 @@ def publish(
     every: Annotated[bool, typer.Option("--all", help="Every index, or none if one is refused.")] = False,
     until: To = None,
     accept: Annotated[str | None, typer.Option(metavar="REASON", help="Records check's findings as accepted.")] = None,
-    jobs: Jobs = "1",
+    jobs: Jobs = "auto",
     reason: Reason = None,
     dry_run: DryRun = False,
 ) -> None:

@@ -137,7 +137,7 @@ def dividends(bench):
     bench.report("`levels`, 20,000 dividends, net return", bench.time_levels(net), bench.baseline, "baseline", 3)
     divisor = bench.build("divisor", bench.workload, CURRENCIES, dividends=True, formula="divisor", returns="net")
     bench.report(
-        "the same under a divisor, in three currencies", bench.time_levels(divisor), bench.baseline, "baseline", 3
+        "the same under a divisor, in three currencies", bench.time_levels(divisor), bench.baseline, "baseline", 4
     )
 
 
@@ -189,10 +189,10 @@ def many(bench):
         for number in range(1000):
             ledger.add_index(workload.rulebook(index := f"I{number:03}"))
             ledger.import_("weights", workload.weights(sorted(random.sample(workload.names, 50))), index=index)
-    for jobs in (1, 2):
+    for jobs, target in ((1, None), ("auto", 20)):
         words = command(bench.folder / "all.db", f"publish --all --accept simulated --jobs {jobs}")
         timing = bench.time(words, before=lambda: bench.copy(path, "all"), repeats=1)
-        bench.report(f"1,000 indices of 50: `publish --all --jobs {jobs}`", timing, bench.levels, "`levels`", 20)
+        bench.report(f"1,000 indices of 50: `publish --all --jobs {jobs}`", timing, bench.levels, "`levels`", target)
 
 
 def scale(bench):

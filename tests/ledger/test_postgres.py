@@ -113,3 +113,12 @@ def test_a_dropped_connection_is_mended_or_reported(owner):
             ledger.record("instrument", "E", "USD")
     execute(outside, f"ALTER DATABASE {database} ALLOW_CONNECTIONS true")
     assert [row["subject"] for row in owner.rows("log --last 1")] == ["instrument D"]
+
+
+def test_the_text_of_a_filing_goes_in_and_stays_on_the_server(owner):
+    owner.write("report.txt", "A simulated annual report on machine learning.")
+    owner.load("filings", "instrument,filed,form,path\nA,2021-02-01,10-K,report.txt\n")
+    owner.run("verify\nexport pack\nverify pack")
+    with Ledger(owner.ledger) as ledger:
+        text, filing = ledger._desk.store.read_without(["filing-text.v1"], owner.position - 2, owner.position)
+    assert (text.topic, text.state, filing.topic) == ("filing-text.v1", b"", "filing.v1")

@@ -129,3 +129,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_result(twelve):
             process.wait()
     with Ledger(operator.ledger) as ledger:
         assert publications_of(ledger) == expected
+
+
+def test_one_refused_index_on_a_worker_publishes_none(twelve):
+    operator, _ = twelve
+    operator.add_index("EMPTY")
+    assert "EMPTY has no opening composition" in operator.refused("publish --all --jobs 2")
