@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import wraps
+from inspect import signature
 from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Self, TypeVar
 
 from commands import selecting
+from commands.arguments import checked, tidy
 from commands.auditing import checkpoints, explaining, packs, verifying
 from commands.auditing.verifying import Verification
 from commands.desk import Desk, KnownAt
@@ -40,12 +42,17 @@ R = TypeVar("R")
 
 
 def _verb(method: Callable[Concatenate["Ledger", P], R]) -> Callable[Concatenate["Ledger", P], R]:
-    """Shields a verb from the caller's decimal context, and saves what it calculated."""
-    shielded = calculating(method)
+    """Checks a verb's arguments, shields it from the caller's decimal context, and saves what it calculated."""
+    shielded, parameters = calculating(method), signature(method)
 
     @wraps(method)
     def run(ledger: "Ledger", /, *args: P.args, **kwargs: P.kwargs) -> R:
-        result = shielded(ledger, *args, **kwargs)
+        try:
+            call = parameters.bind(ledger, *args, **kwargs)
+        except TypeError as error:
+            raise TypeError(f"Ledger.{method.__name__}(): {error}") from None
+        tidy(call)
+        result = shielded(*call.args, **call.kwargs)
         ledger._desk.read_model.save()
         return result
 
@@ -56,15 +63,15 @@ class Ledger:
     """An open ledger, for one thread. Each method does what the command of its name does (docs/api.md)."""
 
     def __init__(self, location: Place, actor: str | None = None) -> None:
-        self._desk = Desk(fspath(location), actor)
+        self._desk = _desk(location, actor)
         self._desk.facts()
 
     @classmethod
     def init(cls, location: Place, actor: str | None = None, *, four_eyes: bool = False) -> Self:
         """Creates the ledger unless it exists, and opens it."""
-        desk = Desk(fspath(location), actor)
+        desk = _desk(location, actor)
         try:
-            creating.init(desk, four_eyes)
+            creating.init(desk, checked("four_eyes", four_eyes, bool))
         finally:
             desk.close()
         return cls(location, actor)
@@ -130,6 +137,8 @@ class Ledger:
         **options: Any,
     ) -> Receipt:
         """`options` are those of the command, such as index="VENN" or columns={"close": "PX_LAST"}."""
+        if not data:
+            raise InputError("Give the paths or DataFrames to import, after their kind.")
         return importing.import_files(self._desk, kind, data, _read_options(options), correct, reason, dry_run)
 
     @_verb
@@ -174,7 +183,7 @@ class Ledger:
     def void(
         self, position: int, *, only: Sequence[str] = (), reason: str | None = None, dry_run: bool = False
     ) -> Receipt:
-        return recording.void(self._desk, int(position), reason, _several(only), dry_run)
+        return recording.void(self._desk, position, reason, _several(only), dry_run)
 
     @_verb
     def record_selection(
@@ -205,15 +214,15 @@ class Ledger:
     def override(
         self, position: int, index: str, treatment: str, *, reason: str | None = None, dry_run: bool = False
     ) -> Receipt:
-        return oversight.override(self._desk, int(position), index, treatment, reason, dry_run)
+        return oversight.override(self._desk, position, index, treatment, reason, dry_run)
 
     @_verb
     def approve(self, *positions: int, reason: str | None = None, dry_run: bool = False) -> Receipt:
-        return oversight.review(self._desk, [*map(int, positions)], True, reason, dry_run)
+        return oversight.review(self._desk, [*positions], True, reason, dry_run)
 
     @_verb
     def reject(self, *positions: int, reason: str | None = None, dry_run: bool = False) -> Receipt:
-        return oversight.review(self._desk, [*map(int, positions)], False, reason, dry_run)
+        return oversight.review(self._desk, [*positions], False, reason, dry_run)
 
     # Asking
 
@@ -318,6 +327,7 @@ class Ledger:
     @_verb
     def indicative(
         self,
+        /,
         index: str,
         trades: "Place | DataFrame",
         *,
@@ -325,14 +335,9 @@ class Ledger:
         interval: int = 15,
         date: DayLike | None = None,
         known_at: KnownAt = None,
+        **options: Any,
     ) -> "DataFrame":
-        if isinstance(trades, str | PathLike):
-            ticks = indicative.read_ticks(fspath(trades))
-        else:
-            rows = ({str(key).lower(): value for key, value in row.items()} for row in trades.to_dict("records"))
-            ticks = sorted(
-                (indicative.tick_from(row, f"row {at}") for at, row in enumerate(rows, 1)), key=lambda tick: tick.time
-            )
+        ticks = indicative.read_ticks(trades, _read_options({**options, "date": date}), self._desk.facts(known_at))
         found = indicative.indicative(self._desk, index, ticks, variant, interval, date, known_at)
         return Table(indicative.COLUMNS, list(found)).frame()
 
@@ -358,7 +363,7 @@ class Ledger:
     def verify(
         self,
         *,
-        checkpoints: Iterable[Place] = (),
+        checkpoints: Place | Iterable[Place] = (),
         public_key: Place | None = None,
         jobs: int | str = 1,
         known_at: KnownAt = None,
@@ -383,23 +388,29 @@ class Ledger:
     @classmethod
     def restore(cls, pack: Place, location: Place, actor: str | None = None) -> Self:
         """Creates a ledger from an audit pack, and opens it."""
-        desk = Desk(fspath(location), actor)
+        desk = _desk(location, actor)
         try:
-            packs.restore(desk, Path(pack))
+            packs.restore(desk, Path(checked("pack", pack, Place)))
         finally:
             desk.close()
         return cls(location, actor)
 
     @staticmethod
-    def verify_pack(pack: Place, *, checkpoints: Iterable[Place] = (), public_key: Place | None = None) -> Verification:
-        return verifying.verify(Desk(fspath(pack)), Path(pack), _paths(checkpoints), _path(public_key))
+    def verify_pack(
+        pack: Place, *, checkpoints: Place | Iterable[Place] = (), public_key: Place | None = None
+    ) -> Verification:
+        return verifying.verify(_desk(pack), Path(pack), _paths(checkpoints), _path(public_key))
+
+
+def _desk(location: Place, actor: str | None = None) -> Desk:
+    return Desk(fspath(checked("location", location, Place)), checked("actor", actor, str | None))
 
 
 def _path(place: Place | None) -> Path | None:
-    return None if place is None else Path(place)
+    return None if place is None else Path(checked("path", place, Place))
 
 
-def _paths(places: Iterable[Place]) -> list[Path]:
+def _paths(places: Place | Iterable[Place]) -> list[Path]:
     return [Path(places)] if isinstance(places, str | PathLike) else [Path(place) for place in places]
 
 
@@ -412,4 +423,6 @@ def _read_options(options: Mapping[str, Any]) -> ReadOptions:
         raise InputError(
             f"There is no option {min(unknown)}. The options: {', '.join(ReadOptions.__dataclass_fields__)}."
         )
-    return ReadOptions(**options)
+    fields = ReadOptions.__dataclass_fields__
+    given = {name: checked(name, value, fields[name].type) for name, value in options.items() if value is not None}
+    return ReadOptions(**given)

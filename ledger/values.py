@@ -53,9 +53,14 @@ def parse_number(value: object) -> Decimal:
         hint = "; write a decimal point and no thousands separator" if "," in text else ""
         raise ValueError(f"is not a number{hint}")
     number = Decimal(text)
-    if len(text) > MOST_DIGITS and len(number.as_tuple().digits) > MOST_DIGITS:
+    # An exponent's zeros count, since a number is stored written out, and must pass here again.
+    if number.adjusted() >= MOST_DIGITS or (len(text) > MOST_DIGITS and len(number.as_tuple().digits) > MOST_DIGITS):
         raise ValueError(f"has more than {MOST_DIGITS} digits")
     return number
+
+
+def parse_positive(value: object) -> Decimal:
+    return _positive(parse_number(value))
 
 
 def parse_share(value: object) -> Decimal:
@@ -82,6 +87,15 @@ def parse_day(value: object) -> date:
     return day
 
 
+def parse_moment(value: object) -> datetime:
+    try:
+        moment = value if isinstance(value, datetime) else datetime.fromisoformat(str(value).strip())
+    except ValueError:
+        raise ValueError("is not a time such as 2021-03-01T19:30+01:00") from None
+    parse_day(moment)
+    return moment
+
+
 def parse_currency(value: object) -> str:
     text = str(value).strip()
     # Upper-casing GBp would turn pence into pounds.
@@ -95,7 +109,8 @@ def parse_country(value: object) -> str:
     code = str(value).strip().upper()
     if not _COUNTRY.fullmatch(code):
         raise ValueError("is not a country code; use two letters, such as US")
-    return code
+    # Britain has both in daily use, and a tax rate recorded under one would not be found under the other.
+    return "GB" if code == "UK" else code
 
 
 def parse_name(value: object) -> str:

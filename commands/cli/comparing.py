@@ -65,12 +65,22 @@ def indicative(
     ] = None,
     known_at: KnownAt = None,
     form: AsFormat = Format.table,
+    columns: file_options.Columns = None,
+    dates: file_options.Dates = None,
+    decimal: file_options.Decimals = None,
+    encoding: file_options.Encoding = None,
+    separator: file_options.Separator = None,
+    sheet: file_options.Sheet = None,
 ) -> None:
     """Value the day's opening holdings at the latest trades, through all overlays. JSON comes one object a line."""
     from commands.querying import indicative as verbs
+    from commands.reading.options import ReadOptions
 
+    how: dict[str, Any] = {"dates": dates, "decimal": decimal, "encoding": encoding, "separator": separator}
+    options = ReadOptions(columns=file_options.mapped_columns(columns), sheet=sheet, date=day, **how)
     with open_desk(context) as desk:
-        rows = verbs.indicative(desk, index, verbs.read_ticks(file), variant, interval, day, known_at)
+        ticks = verbs.read_ticks(file, options, desk.facts(known_at))
+        rows = verbs.indicative(desk, index, ticks, variant, interval, day, known_at)
         if form not in (Format.table, Format.csv, Format.json):
             print_table(Table(verbs.COLUMNS, list(rows)), form)
         for number, row in enumerate(rows):

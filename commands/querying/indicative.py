@@ -7,15 +7,17 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from itertools import chain
-from pathlib import Path
-from typing import NamedTuple
 
 from commands.desk import Desk, KnownAt
+from commands.reading.kinds import read_trades
+from commands.reading.options import ReadOptions
+from commands.reading.readers.trades import Tick
 from commands.table import DayLike, optional_day
 from ledger.errors import InputError
 from ledger.facts.publications import Status
 from ledger.validation import parsed
 from ledger.values import parse_currency, parse_number
+from projections.facts import Facts
 from projections.identifiers import Identifiers
 from projections.intraday import Intraday
 
@@ -26,14 +28,6 @@ _HEADERS = {
     "price": ("price", "last", "close", "rate"),
 }
 _LONGEST_DAY = timedelta(hours=24)
-
-
-class Tick(NamedTuple):
-    time: datetime
-    name: str
-    """An instrument, or a pair of currencies such as EUR/USD."""
-    price: Decimal
-    where: str
 
 
 def indicative(
@@ -90,17 +84,11 @@ def _pair(tick: Tick) -> tuple[str, str]:
         ) from None
 
 
-def read_ticks(file: str | Path) -> Iterable[Tick]:
-    """Standard input is taken as it comes. A file is read whole, and may be in any order."""
-    if str(file) == "-":
+def read_ticks(given: object, options: ReadOptions, facts: Facts) -> Iterable[Tick]:
+    """Standard input is taken as it comes, so it must be plain CSV. A file is read whole, as import reads it."""
+    if isinstance(given, str) and given == "-":
         return _ticks_in(io.TextIOWrapper(sys.stdin.buffer, "utf-8-sig", newline=""), "standard input")
-    try:
-        content = Path(file).read_bytes()
-    except OSError as error:
-        raise InputError(f"{file}: {error.strerror}.") from None
-    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    lines = io.TextIOWrapper(io.BytesIO(content), encoding, newline="")
-    return sorted(_ticks_in(lines, Path(file).name), key=lambda tick: tick.time)
+    return read_trades(given, options, facts)
 
 
 def _ticks_in(lines: Iterator[str], name: str) -> Iterator[Tick]:
@@ -114,12 +102,12 @@ def _ticks_in(lines: Iterator[str], name: str) -> Iterator[Tick]:
                     raise InputError(
                         f"{name}, line {rows.line_num}: {len(row)} cells, but the header has {len(columns)}."
                     )
-                yield tick_from(dict(zip(columns, row, strict=True)), f"{name}, line {rows.line_num}")
+                yield _tick_from(dict(zip(columns, row, strict=True)), f"{name}, line {rows.line_num}")
     except (UnicodeError, csv.Error) as error:
         raise InputError(f"{name} is not CSV in UTF-8: {error}.") from None
 
 
-def tick_from(row: Mapping[str, object], where: str) -> Tick:
+def _tick_from(row: Mapping[str, object], where: str) -> Tick:
     cells = {}
     for field, headers in _HEADERS.items():
         if (header := next((each for each in headers if each in row), None)) is None:

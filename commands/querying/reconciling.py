@@ -73,6 +73,8 @@ def reconcile(
     notes = list(reading.warnings)
     if strangers := sorted(day for day in reading.levels if day not in ours):
         notes.append(f"Not compared, since {index} has no level on them: {listed(strangers, 5)}.")
+    if gaps := sorted(day for day in ours if day > days[0] and day not in reading.levels):
+        notes.append(f"Not compared, since the file has no level on them: {listed(gaps, 5)}.")
     table = Table(("date", "ours", "theirs", "bp"), rows, notes)
     if not past:
         return Reconciliation(table, len(days), None, [], f"All {len(days):,} days agree within {allowed:f} bp.")

@@ -13,12 +13,13 @@ from commands.reading.readers.fixings import read_fx, read_rates
 from commands.reading.readers.levels import levels_in
 from commands.reading.readers.prices import read_prices
 from commands.reading.readers.reference import read_aliases, read_instruments, read_withholding
+from commands.reading.readers.trades import Tick, ticks_in
 from commands.reading.readers.weights import read_weights
 from commands.reading.research.attributes import read_attributes
 from commands.reading.research.covers import with_covers
 from commands.reading.research.filings import read_filings
 from commands.reading.research.holdings import read_holdings
-from ledger.errors import listed
+from ledger.errors import InputError, listed
 from projections.facts import Facts
 
 READERS: dict[str, Callable[[File, Facts], None]] = {
@@ -70,6 +71,17 @@ def read_files(
         whole.warnings += reading.warnings
         whole.how_read += reading.how_read
     return whole
+
+
+def read_trades(given: object, options: ReadOptions, facts: Facts) -> list[Tick]:
+    if faults := options.faults():
+        raise InputError(*faults)
+    file, ticks = File(given, options, facts), []
+    with file.until_refused():
+        ticks = ticks_in(file, facts)
+    if problems := file.reading().problems:
+        raise InputError(*problems)
+    return ticks
 
 
 def read_levels(given: object, options: ReadOptions) -> LevelReading:

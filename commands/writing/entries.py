@@ -5,9 +5,11 @@ A docstring is the command's help, and its last line is the example.
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date as Date
+from datetime import datetime
 from decimal import Decimal
 from inspect import signature
 
+from commands.arguments import tidy
 from ledger.errors import InputError, did_you_mean
 from ledger.facts import (
     Adjustment,
@@ -32,7 +34,7 @@ from ledger.facts import (
 )
 from ledger.rulebook.dates import calendar_name
 from ledger.validation import build, parsed
-from ledger.values import parse_day, parse_name, parse_number, plain
+from ledger.values import parse_currency, parse_day, parse_moment, parse_name, parse_number, parse_positive, plain
 
 Day = str | Date
 Number = str | int | float | Decimal
@@ -50,19 +52,23 @@ def fact_from(kind: str, values: Sequence[object], options: Mapping[str, object]
     """For Python callers. A mapping among the values stands for its NAME=VALUE pairs."""
     function = ENTRIES.get(kind.replace("_", "-"))
     if function is None:
-        raise InputError(f'There is no kind of fact "{kind}".{did_you_mean(kind, ENTRIES)}')
+        hint = f" Use record_{kind}." if kind in ("note", "calendar") else did_you_mean(kind, ENTRIES)
+        raise InputError(f'There is no kind of fact "{kind}".{hint}')
     words = [word for value in values for word in _as_words(value)]
     flags = {f"is_{name}": value for name, value in options.items() if f"is_{name}" in signature(function).parameters}
     options = {name: value for name, value in options.items() if f"is_{name}" not in flags} | flags
     try:
-        signature(function).bind(*words, **options)
+        call = signature(function).bind(*words, **{name: each for name, each in options.items() if each is not None})
     except TypeError as error:
         raise InputError(f"{kind}: {error}.\n  See: indexledger record {kind} --help") from None
-    return function(*words, **options)
+    tidy(call)
+    return function(*call.args, **call.kwargs)
 
 
 def _as_words(value: object) -> list[object]:
-    return [f"{name}={each}" for name, each in value.items()] if hasattr(value, "items") else [value]
+    if not isinstance(value, Mapping):
+        return [value]
+    return [f"{name}={'' if each is None else each}" for name, each in value.items()]
 
 
 def _build(kind: type[Fact], **values: object) -> Fact:
@@ -141,7 +147,8 @@ def fx(base: str, quote: str, date: Day, rate: Number) -> Fact:
 
     fx EUR USD 2021-03-03 1.2048
     """
-    return _build(FxFixings, date=date, base=base, rates={quote: rate})
+    rates = {parsed("quote", quote, parse_currency): parsed("rate", rate, parse_positive)}
+    return _build(FxFixings, date=date, base=base, rates=rates)
 
 
 @entry
@@ -150,12 +157,13 @@ def rate(name: str, date: Day, percent: Number) -> Fact:
 
     rate EURIBOR3M 2021-03-03 -0.545
     """
-    return _build(InterestRates, name=name, percents={date: str(percent).removesuffix("%")})
+    number = parsed("percent", str(percent).removesuffix("%"), parse_number)
+    return _build(InterestRates, name=name, percents={parsed("date", date, parse_day): number})
 
 
 @entry
 def withholding(target: str, date: Day, rate: Number, *, index: Text = None, is_instrument: bool = False) -> Fact:
-    """A withholding tax rate from a date on. TARGET is a country, an instrument, or with --index "all".
+    """A withholding tax rate from a date on. TARGET is a country's two letters, an instrument, or with --index "all".
 
     withholding US 2000-01-01 30%
     """
@@ -185,14 +193,20 @@ def attribute(subject: str, date: Day, *values: str, is_manager: bool = False) -
 
 @entry
 def recommendation(
-    index: str, date: Day, *targets: str, units: bool = False, lag: Number | None = None, received: Text = None
+    index: str,
+    date: Day,
+    *targets: str,
+    units: bool = False,
+    lag: Number | None = None,
+    received: str | datetime | None = None,
 ) -> Fact:
     """Target weights for an index, or with --units target units.
 
     recommendation PAIR 2021-03-01 AAA=60% BBB=40%
     """
     amounts = {"units" if units else "weights": _pairs(targets, "INSTRUMENT=WEIGHT, such as AAA=60%")}
-    return _build(Recommendation, index=index, date=date, lag=lag, received=received, **amounts)
+    moment = None if received is None else parsed("received", received, parse_moment)
+    return _build(Recommendation, index=index, date=date, lag=lag, received=moment, **amounts)
 
 
 @entry

@@ -85,3 +85,27 @@ def test_a_stream_is_answered_before_it_ends(base):
 )
 def test_bad_trades(base, row, words):
     assert words in base.refused("indicative BASE " + base.write("t.csv", f"time,instrument,price\n{row}\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("Trades\nDatum;Uhrzeit;Symbol;Kurs\n02.03.2021;15:30:01;A;110,50\n", "--dates day-first"),
+        ("Time,Ticker,Last\n2 Mar 2021 3:30:01 PM,A,$110.50\n", ""),
+        ("time,instrument,price\n15:30:01,A,110.5\n15:30:02,B,N/A\n", "--date 2021-03-02"),
+    ],
+)
+def test_trades_in_the_forms_that_import_reads(base, text, options):
+    (row,) = base.rows(f"indicative BASE {base.write('t.csv', text)} {options}")
+    assert (row["time"], row["level"]) == ("2021-03-02T15:30:15Z", "1052.50")
+
+
+def test_every_bad_trade_is_reported(base):
+    text = "time,instrument,price\n2021-03-02T25:00,A,1\n2021-03-02T10:00,A,€1\n"
+    message = base.refused(f"indicative BASE {base.write('t.csv', text)}")
+    assert "line 2" in message and "line 3" in message
+
+
+def test_days_that_their_file_lacks_are_named(paid):
+    file = paid.write("t.csv", "date,level\n2021-03-01,1000\n2021-03-03,1050\n")
+    assert "the file has no level on them: 2021-03-02" in paid.run(f"reconcile BASE {file}").err
