@@ -1,6 +1,7 @@
 """One input while it is read: its sheets, the ledger's names, and what has been found so far."""
 
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
@@ -19,6 +20,7 @@ from projections.facts import Facts
 from projections.identifiers import Identifiers
 
 MOST_PROBLEMS = 10_000
+_SUFFIXES = re.compile(r"(\.(csv|tsv|txt|xlsx|gz|zip))+$", re.IGNORECASE)
 
 
 class File:
@@ -71,6 +73,13 @@ class File:
     def knows(self, name: str) -> bool:
         """Whether the name means an instrument on any day."""
         return self.is_dated(name) or self.resolve(name) is not None
+
+    @cached_property
+    def namesake(self) -> str | None:
+        """The known instrument that the file is named after, as AZN.L.csv.gz is."""
+        stem = _SUFFIXES.sub("", self.name)
+        is_path = isinstance(self.given, str | os.PathLike)
+        return stem if is_path and self.knows(stem) else None
 
     def _placed(self, message: str, line: int | None) -> str:
         return f"{self.name}, line {line}: {message}" if line else f"{self.name}: {message}"

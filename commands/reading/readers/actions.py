@@ -65,6 +65,11 @@ def read_actions(file: File, facts: Facts) -> None:
         has_kinds = any(key_of(name) in FIELDS[2].ranks for name in header.names)
         if header.candidates.keys() & {"dividend", "split"} and not has_kinds:
             return read_price_actions(file, facts, header, EX_DATE)
+        # Among a folder of downloads, some stocks have no such columns.
+        if header.candidates.keys() >= {"close", "volume"} and not has_kinds and not mapped:
+            return file.warn(
+                "it has closes, but no column of dividends or splits. Name one with --column dividend=HEADER."
+            )
     header = header_of(file, FIELDS)
     if "action" not in header.candidates:
         raise header.lacks("action", ", or name a column of dividends with --column dividend=HEADER")
@@ -75,7 +80,7 @@ def _read_rows(table: Table, facts: Facts) -> None:
     file, days = table.file, days_of(table)
     if file.options.split_adjusted:
         raise Refusal("--split-adjusted is for price files. A list of actions gives amounts as they were paid.")
-    given = option(file, "instrument", parse_name)
+    given = option(file, "instrument", parse_name) or (None if "instrument" in table else file.namesake)
     names = filled_in(table, "instrument", table.ids("instrument", "instrument" in table and not given), given)
     instruments = resolved(file, names, days)
     others = [None if name and is_no_value(name) and not file.knows(name) else name for name in table.ids("other")]

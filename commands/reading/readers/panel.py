@@ -96,6 +96,8 @@ class Panel:
                 names += [self._id(name, given)] * len(table)
         if not given:
             return names
+        if (namesake := self.file.namesake) and self.file.resolve(namesake) != self.file.resolve(given):
+            self.file.warn(f"it is named after {namesake}, but is read as {given}, as --instrument says.")
         stated = set(filter(None, names))
         meant = self.file.resolve(given) or given
         others = sorted(name for name in stated if (self.file.resolve(name) or name) != meant)
@@ -107,7 +109,14 @@ class Panel:
     def _id(self, name: str | None, given: str | None) -> str | None:
         header = self.table.header
         if name is None and not given:
-            raise header.lacks("instrument", ", or say whose file it is with --instrument ID")
+            if not self.file.namesake:
+                raise header.lacks(
+                    "instrument",
+                    ", or say whose file it is with --instrument ID.\n"
+                    "  A file that is named after a registered instrument, such as AAPL.csv, needs neither",
+                )
+            self.file.note(f"instrument from the file's name: {self.file.namesake}.")
+            return self.file.namesake
         try:
             return None if name is None else self.table.id(name)
         except ValueError as fault:

@@ -66,6 +66,8 @@ def bytes_of(given: str | os.PathLike[str]) -> bytes:
             return _up_to(stream, MOST_BYTES, "is")
     except FileNotFoundError:
         raise Refusal(f'there is no file "{given}".') from None
+    except IsADirectoryError:
+        raise Refusal(f"this is a folder. Name its files: {Path(given) / '*'}") from None
     except (OSError, ValueError) as error:
         raise Refusal(f"cannot be read: {getattr(error, 'strerror', None) or error}.") from None
 

@@ -100,7 +100,7 @@ def test_standard_input_and_the_problems_of_every_file(monkeypatch, tmp_path, no
     reading = read_files("prices", [tmp_path / "absent.csv", "-", tmp_path, 5], ReadOptions(), no_facts)
     assert "absent.csv: there is no file" in reading.problems[0]
     assert reading.problems[1] == 'standard input, line 2: close "fifty" is not a number.'
-    assert "cannot be read" in reading.problems[2]
+    assert "is a folder" in reading.problems[2]
     assert "neither a path nor a DataFrame" in reading.problems[3]
 
 
