@@ -11,6 +11,16 @@ from ledger.errors import InputError, did_you_mean
 Model = TypeVar("Model", bound=BaseModel)
 Value = TypeVar("Value")
 
+# pydantic's own words name Python's types and our classes.
+_EXPECTED = {
+    **dict.fromkeys(("model", "dict"), "a table of keys and values"),
+    **dict.fromkeys(("tuple", "list"), "a list in [ ]"),
+    "int": "a whole number, without quotes or a decimal point",
+    "bool": "true or false",
+    "string": "text in quotes",
+    "datetime": "a time such as 2021-03-01T19:30+01:00",
+}
+
 
 def build(model: type[Model], values: Mapping[str, object], where: str = "") -> Model:
     """Raises InputError with one sentence for each fault. A value of None counts as not given."""
@@ -35,14 +45,30 @@ def _sentence(model: type[BaseModel], fault: ErrorDetails) -> str:
         return f'the key "{key}" is unknown.' + did_you_mean(steps[-1], _keys_beside(model, steps))
     if fault["type"] == "missing":
         return f"{key} is missing."
-    if fault["type"] != "value_error":
-        complaint = fault["msg"].removeprefix("Input ")
-        complaint = complaint[0].lower() + complaint[1:]
-    else:
-        complaint = fault["msg"].removeprefix("Value error, ")
+    if fault["type"] == "union_tag_not_found":
+        return f"{key}.{_tag_key(fault)} is missing."
+    if fault["type"] == "union_tag_invalid":
+        key, given = f"{key}.{_tag_key(fault)}", fault["ctx"]["tag"]
+    complaint = _complaint(fault)
     if isinstance(given, Mapping | list | tuple | BaseModel):
         return f"{key}: {complaint}." if key else f"{complaint}."
-    return f'{key} "{given}" {complaint}.'
+    return f'{key} "{str(given).lower() if isinstance(given, bool) else given}" {complaint}.'
+
+
+def _tag_key(fault: ErrorDetails) -> str:
+    return str(fault["ctx"]["discriminator"]).strip("'")
+
+
+def _complaint(fault: ErrorDetails) -> str:
+    if fault["type"] == "value_error":
+        return fault["msg"].removeprefix("Value error, ")
+    if fault["type"] == "union_tag_invalid":
+        return f"should be one of {fault['ctx']['expected_tags']}"
+    expected = _EXPECTED.get(fault["type"].partition("_")[0])
+    if expected and fault["type"].endswith(("_type", "_parsing", "_from_float")):
+        return f"should be {expected}"
+    complaint = fault["msg"].removeprefix("Input ")
+    return complaint[0].lower() + complaint[1:]
 
 
 def _keys_beside(model: type[BaseModel], steps: list[str]) -> set[str]:

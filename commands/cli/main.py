@@ -89,6 +89,10 @@ def run(arguments: Sequence[str]) -> int:
         if any(not word.isascii() and _is_undecodable(word) for word in arguments):
             raise IndexLedgerError("An argument is not valid text.\n  Set your terminal and locale to UTF-8.")
         declared = len(imports.app.registered_commands) + len(record.record_app.registered_commands)
+        if "--help" in words or not words:
+            from commands.cli.helping import lay_out
+
+            lay_out(_built(declared))
         _built(declared)(list(arguments), prog_name="indexledger", obj=invocation)
     except SystemExit as stop:
         if stop.code == _INTERRUPTED:

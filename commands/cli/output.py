@@ -83,7 +83,7 @@ def print_tree(working: "Working", lead: str = "", indent: str = "") -> None:
     value = working.value
     figures = [] if value is None else [text_of(value) if len(value.as_tuple().digits) < 20 else figure(value)]
     is_words = working.formula[:1].islower() and not working.formula.startswith("min(")
-    statement = (", " if is_words else " = ").join(filter(None, [*figures, working.formula]))
+    statement = (", " if is_words else " = ").join(dict.fromkeys(filter(None, [*figures, working.formula])))
     positions = sorted(set(working.positions))
     sources = [f"position{'s' * (len(positions) > 1)} {', '.join(map(str, positions))}"] * bool(positions)
     sources += [f"§ {working.clause}"] * bool(working.clause)

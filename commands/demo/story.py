@@ -93,4 +93,5 @@ def _selections(desk: Desk, folder: Path) -> Iterator[Scene]:
     rows: list[list[Cell]] = [
         [index, len(table.rows), listed((row[0] for row in table.rows), 3)] for index, table in tables.items()
     ]
-    yield Table(("index", "chosen", "instruments"), rows, [note for table in tables.values() for note in table.notes])
+    notes = [f"{index}: {note}" for index, table in tables.items() for note in table.notes]
+    yield Table(("index", "chosen", "instruments"), rows, notes)

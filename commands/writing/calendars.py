@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ledger.errors import InputError, did_you_mean
 from ledger.facts import CalendarYears
+from ledger.rulebook.dates import FROM_DATA, WEEKDAYS
 from ledger.rulebook.model import Rulebook
 from projections.facts import Facts
 from projections.market.calendars import recorded_years
@@ -29,6 +30,8 @@ def calendars_for(rulebook: Rulebook, facts: Facts, this_year: int) -> Iterator[
 
 def missing_years(name: str, first: int, last: int, facts: Facts) -> Iterator[CalendarYears]:
     """Recorded years stay as they are, and the new ones join up with them."""
+    if name in (WEEKDAYS, FROM_DATA):
+        raise InputError(f'The calendar "{name}" has no holidays, and needs no years recorded.')
     recorded = recorded_years(facts, name)
     spans = [(first, recorded[0].first_year - 1), (recorded[-1].last_year + 1, last)] if recorded else [(first, last)]
     for begin, end in spans:

@@ -41,6 +41,7 @@ def add_index(
         admission = admit(drafts, facts, correct, remedy)
         if correct and admission.conflicting and published(facts, rulebook.id).last_day:
             raise InputError(f"{rulebook.id} has published levels, so its rulebook stays.\n  Use index amend.")
+        admission.warnings += _assumed_currencies(rulebook, needed)
         return admission
 
     return append(desk, decide, reason, dry_run)
@@ -79,6 +80,16 @@ def new_instruments(rulebook: Rulebook, facts: Facts) -> Iterator[Instrument]:
         if name not in facts.instruments:
             listing = rulebook.instruments.get(name) or Listing()
             yield Instrument(instrument=name, currency=listing.currency or rulebook.currency, country=listing.country)
+
+
+def _assumed_currencies(rulebook: Rulebook, needed: list[Fact]) -> Iterator[str]:
+    """A vendor's file seldom names its currency, so nothing later would notice a wrong one."""
+    stated = {name for name, listing in rulebook.instruments.items() if listing.currency}
+    if names := [each.instrument for each in needed if isinstance(each, Instrument) and each.instrument not in stated]:
+        yield (
+            f"Taken to be quoted in {rulebook.currency}, the index's currency: {listed(names, 5)}.\n"
+            '  If one is not: indexledger correct instrument ID CURRENCY --reason "…"'
+        )
 
 
 def _check_start(rulebook: Rulebook, facts: Facts) -> None:

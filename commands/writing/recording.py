@@ -65,7 +65,12 @@ def correct(
     def decide(facts: Facts) -> Admission:
         new = _resolved(fact, facts)
         old = None if replaces is None else facts.log.event(replaces).fact
-        if replaces is not None and old and (type(old), old.key) != (type(new), new.key):
+        if old and type(old) is not type(new) and (type(old), type(new)) != (DisruptionEnd, Disruption):
+            raise InputError(
+                f"Position {replaces} is {old.subject}, which {new.subject} cannot replace.\n"
+                "  Find the position with indexledger log. To withdraw a fact of another kind, use void."
+            )
+        if replaces is not None and old and not _is_about_the_same(old, new):
             parts = [*new.parts()] if isinstance(new, Batch) and isinstance(old, Batch) and len(old) > 1 else []
             admission = admit(from_command(desk, [*_void(facts, replaces, parts), new]), facts, True, "")
             admission.entries = [
@@ -111,6 +116,12 @@ def record_note(
             raise InputError(f"{attachment}: {error.strerror}.") from None
     note = build(Note, values)
     return append_facts(desk, lambda _: [note], reason, dry_run)
+
+
+def _is_about_the_same(old: Fact, new: Fact) -> bool:
+    if (type(old), old.key) != (type(new), new.key):
+        return False
+    return not (isinstance(old, Batch) and isinstance(new, Batch)) or new.parts().keys() <= old.parts().keys()
 
 
 def _void(facts: Facts, position: int, only: Sequence[str]) -> Iterator[Void]:

@@ -1,6 +1,7 @@
 """Reads rulebooks from TOML, and changes their keys."""
 
 import json
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
@@ -13,6 +14,7 @@ from ledger.rulebook.model import Rulebook
 from ledger.validation import build
 
 _SHIPPED = files("ledger.rulebook") / "shipped"
+_KEY_WITH_ID = re.compile(r"(basket\.opening)\.(.+)|(instruments)\.(.+)\.(currency|country)")
 
 
 def shipped_names() -> list[str]:
@@ -73,7 +75,7 @@ def as_json(changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _set(table: dict[str, Any], key: str, value: Any) -> None:
-    *path, last = key.split(".")
+    *path, last = _steps(key)
     place: Any = table
     for step in path:
         place = _list_item(place, step, key) if isinstance(place, list) else place.setdefault(step, {})
@@ -86,6 +88,14 @@ def _set(table: dict[str, Any], key: str, value: Any) -> None:
             raise InputError(f'The key "{key}" cannot be removed: the rulebook does not have it.')
     else:
         place[last] = value
+
+
+def _steps(key: str) -> list[str]:
+    """An instrument's id may hold dots, as BRK.B does. Quotes around it, as in TOML, are allowed."""
+    if found := _KEY_WITH_ID.fullmatch(key):
+        tables, name, field = found[1] or found[3], found[2] or found[4], found[5]
+        return [*tables.split("."), name.strip("\"'"), *filter(None, [field])]
+    return key.split(".")
 
 
 def _list_item(items: list[Any], step: str, key: str) -> Any:
