@@ -9,6 +9,8 @@ from ledger.facts import (
     Attributes,
     CalendarYears,
     Closure,
+    Disruption,
+    DisruptionEnd,
     Fact,
     FilingText,
     FxFixings,
@@ -18,14 +20,18 @@ from ledger.facts import (
     Note,
     Override,
     Publication,
+    Recommendation,
     Restatement,
     Review,
+    Ruling,
+    SidePocket,
     Termination,
     Void,
     Volumes,
     Withholding,
 )
 from ledger.rulebook.dates import FROM_DATA, WEEKDAYS
+from projections.facts import Facts
 from projections.index.inputs import IndexInputs
 from projections.index.taxes import Taxes
 from projections.log import Log
@@ -41,6 +47,8 @@ _INERT: tuple[type[Fact], ...] = (
     Volumes,
 )
 """No calculation reads these."""
+MOVABLE = (Disruption, DisruptionEnd, Ruling, SidePocket, Termination)
+"""Their first day is no part of their key, so a correction can move it."""
 
 
 def first_day_reached(inputs: IndexInputs, positions: Iterable[int]) -> date:
@@ -63,7 +71,16 @@ def subjects_of(fact: Fact, log: Log) -> list[Fact]:
 def reach_of(inputs: IndexInputs, fact: Fact) -> date:
     if fact.scope not in (None, inputs.id) or (isinstance(fact, Review) and not fact.approved):
         return date.max
-    return min(_reach(inputs, subject) for subject in subjects_of(fact, inputs.facts.log))
+    subjects = subjects_of(fact, inputs.facts.log)
+    return min(_reach(inputs, each) for subject in subjects for each in _with_kin(subject, inputs.facts))
+
+
+def _with_kin(fact: Fact, facts: Facts) -> list[Fact]:
+    """The fact, and those of other days that it may displace or bring back."""
+    if not isinstance(fact, MOVABLE):
+        return [fact]
+    versions = facts.versions(Ruling if isinstance(fact, Disruption) else type(fact), fact.key)
+    return [fact, *(version.event.fact for version in versions if version.event)]
 
 
 def _reach(inputs: IndexInputs, fact: Fact) -> date:
@@ -86,7 +103,8 @@ def _reach(inputs: IndexInputs, fact: Fact) -> date:
         taxes, known = inputs.facts.view(Taxes), inputs.universe & inputs.facts.instruments.keys()
         if not any(taxes.country(name, by) == fact.country for name in known for by in ("country", "isin")):
             return date.max
-    if isinstance(fact, IndexAdded):
+    # Under a valuation lag, the opening composition is valued at closes before its own date.
+    if isinstance(fact, IndexAdded) or (isinstance(fact, Recommendation) and fact.date <= inputs.rulebook.basket_start):
         return date.min
     named = fact.instruments_named
     if named and not fact.scope and not any(name in inputs.universe for name in named):

@@ -118,15 +118,17 @@ def _changes(old: Mapping[str, Any], new: Mapping[str, Any], prefix: str = "") -
 
 @calculating
 def _largest_move(desk: Desk, facts: Facts, needed: list[Fact], amendment: Amendment) -> Decimal:
-    """Over the days that have levels. An amendment beyond them is tried on the last one."""
-    inputs_of(supposing(desk, facts, [*needed, amendment]), amendment.index)
-    old, largest = desk.calculation(facts, amendment.index), ZERO
-    for variant in old.rulebook.variant_names:
+    """Over the days that have levels. An amendment that starts beyond them is tried on the last one."""
+    amended_facts, largest = supposing(desk, facts, [*needed, amendment]), ZERO
+    periods = inputs_of(amended_facts, amendment.index).rules.periods
+    starts = next(each.first for each in periods if amended_facts.position in each.positions)
+    for variant in facts.rulebook(amendment.index).variant_names:
         try:
-            before = old.levels(variant).series
-            last: date = before.dates[-1] if before.dates else amendment.date
-            trial = amendment.model_copy(update={"date": min(amendment.date, last)})
-            after = desk.calculation(supposing(desk, facts, [*needed, trial]), amendment.index).levels(variant).series
+            dates = desk.calculation(facts, amendment.index).levels(variant).dates
+            trials = facts, amended_facts
+            if dates and starts > dates[-1]:
+                trials = _brought_forward(desk, facts, needed, amendment, dates[-1])
+            before, after = (desk.calculation(each, amendment.index).levels(variant).series for each in trials)
         except CalculationError:
             continue  # With no level there is none to move. `check` names what is missing.
         levels = dict(zip(before.dates, before.levels, strict=True))
@@ -135,3 +137,20 @@ def _largest_move(desk: Desk, facts: Facts, needed: list[Fact], amendment: Amend
         )
         largest = max(largest, *moves, ZERO)
     return largest
+
+
+def _brought_forward(
+    desk: Desk, facts: Facts, needed: list[Fact], amendment: Amendment, day: date
+) -> tuple[Facts, Facts]:
+    """Without and with the amendment, as if it and those that it builds on had begun on a day."""
+    changes: dict[str, Any] = {}
+    for each in sorted(
+        (event.fact for event in facts.of_index(Amendment, amendment.index)), key=lambda each: each.date
+    ):
+        if each.date == day != amendment.date or day < each.date < amendment.date:
+            changes |= each.changes
+    without, with_it = (
+        supposing(desk, facts, [*needed, amendment.model_copy(update={"date": day, "changes": tried})])
+        for tried in (changes, changes | amendment.changes)
+    )
+    return without, with_it

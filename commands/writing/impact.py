@@ -5,12 +5,15 @@ from datetime import date
 from commands.desk import Desk
 from commands.table import Cell, Table
 from ledger.errors import CalculationError, InputError
-from ledger.facts import Closure, Fact, Override, Recommendation
-from projections.audit.differences import differences
+from ledger.facts import Amendment, Closure, Fact, InterestRates, Override, Recommendation, Termination
+from projections.audit.differences import Stated, differences, stated
+from projections.calculation import Calculation
 from projections.facts import Facts
 from projections.index.inputs import IndexInputs, inputs_of
 from projections.index.published import published
-from projections.reach import first_day_reached, reach_of, subjects_of
+from projections.reach import MOVABLE, first_day_reached, reach_of, subjects_of
+
+_BY_LEVEL_DATE = (Amendment, InterestRates, Termination)
 
 
 def published_days_touched(new_facts: list[Fact], before: Facts, after: Facts) -> list[list[str]]:
@@ -18,22 +21,60 @@ def published_days_touched(new_facts: list[Fact], before: Facts, after: Facts) -
     last_days = {index: day for index in before.rulebooks if (day := published(before, index).last_day)}
     latest = max(last_days.values(), default=None)
     return [
-        [
-            index
-            for index, last_day in last_days.items()
-            if index in after.rulebooks and first_day_concerned(inputs_of(after, index), fact) <= last_day
-        ]
-        if latest and (fact.day or date.min) <= latest
+        [index for index, last_day in last_days.items() if _touches(fact, index, last_day, before, after)]
+        if latest and may_touch(fact, latest)
         else []
         for fact in new_facts
     ]
 
 
+def may_touch(fact: Fact, last_published: date) -> bool:
+    """A quick test, which errs towards yes."""
+    return (fact.day or date.min) <= last_published or isinstance(fact, (Closure, *MOVABLE))
+
+
+def _touches(fact: Fact, index: str, last_day: date, before: Facts, after: Facts) -> bool:
+    if index not in after.rulebooks or reach_of(inputs := inputs_of(after, index), fact) > last_day:
+        return False
+    subjects, first_day = subjects_of(fact, after.log), first_day_concerned(inputs, fact)
+    if first_day <= last_day:
+        by_own_date = any(isinstance(each, _BY_LEVEL_DATE) for each in subjects)
+        return by_own_date or not _awaits_valuation(first_day, last_day, inputs_of(before, index), inputs)
+    # A closure ahead can move a date that is counted back from it, such as a month's last business day.
+    return any(isinstance(each, Closure) for each in subjects) and changes_levels(index, last_day, before, after)
+
+
+def _awaits_valuation(day: date, last_day: date, before: IndexInputs, after: IndexInputs) -> bool:
+    """Under a valuation lag, the last published days' own closes are still to come."""
+    if not after.rulebook.basket.valuation_lag:
+        return False
+    try:
+        old, new = (each.days.all[: each.days.count_until(last_day)] for each in (before, after))
+    except CalculationError:
+        return False
+    return old == new and after.days.number(day) >= len(new) - after.days.lag
+
+
+def changes_levels(index: str, last_day: date, before: Facts, after: Facts) -> bool:
+    return _levels_until(last_day, index, before) != _levels_until(last_day, index, after)
+
+
+def _levels_until(last_day: date, index: str, facts: Facts) -> list[Stated] | None:
+    try:
+        calculation = Calculation(facts, index)
+        return [stated(calculation.levels(variant, last_day)) for variant in calculation.rulebook.variant_names]
+    except (CalculationError, InputError):
+        return None
+
+
 def first_day_concerned(inputs: IndexInputs, fact: Fact) -> date:
     reached = reach_of(inputs, fact)
-    if reached != date.max and isinstance(fact, Closure):
-        return fact.date
-    if reached != date.max and isinstance(fact, Recommendation):
+    if reached == date.max:
+        return reached
+    subject, *others = subjects_of(fact, inputs.facts.log)
+    if isinstance(subject, Closure) and not others:
+        return subject.date
+    if isinstance(fact, Recommendation):
         return inputs.timing.takes_effect(fact)
     return reached
 
@@ -48,8 +89,9 @@ def impact(desk: Desk, before: Facts, after: Facts) -> Table:
         if first_day_reached(inputs, new_positions) == date.max:
             continue
         try:
-            treatment = "/".join(sorted({*_treatments(inputs, new_positions)})) or "unpublished"
             changes = differences(desk.calculation(before, index), desk.calculation(after, index))
+            otherwise = "restate" if any(each.date <= was_published for each in changes) else "unpublished"
+            treatment = "/".join(sorted({*_treatments(inputs, new_positions)})) or otherwise
         except (CalculationError, InputError) as error:
             notes.append(f"{index} cannot be compared: {error}")
             continue

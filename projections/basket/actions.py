@@ -1,23 +1,19 @@
 """Applies a day's corporate actions to a basket."""
 
-from decimal import Decimal
 from itertools import groupby
-from typing import cast
 
 from ledger.errors import CalculationError, listed
 from ledger.event import Event
-from ledger.facts import Action, SidePocketTransaction, UnitChange
-from ledger.rulebook.model import Clause
-from projections.arithmetic import ONE, ZERO
-from projections.basket.effects import Effect, chained, effect_of, share_count_factor
+from ledger.facts import SidePocketTransaction, UnitChange
+from projections.arithmetic import ZERO
+from projections.basket.action_working import explain_action
+from projections.basket.effects import effect_of
 from projections.basket.exits import apply_exit, end_notice_periods, invest, spread, spread_unspent
+from projections.basket.late import apply_late
 from projections.basket.opening import Cash, Opening
 from projections.basket.prices import Terms
 from projections.basket.terms import ex_price
-from projections.index.actions import LateChange, Step
-from projections.working import Working
-
-_TOPICS = {"special_dividend": "dividend", "stock_dividend": "split"}
+from projections.index.actions import Step
 
 
 def apply_actions(opening: Opening, unit_changes: list[Event[UnitChange]]) -> None:
@@ -31,8 +27,8 @@ def apply_actions(opening: Opening, unit_changes: list[Event[UnitChange]]) -> No
     newcomers = {name for step in steps if step.rank for name in step.fact.instruments_named}
     newcomers.update(event.fact.instrument for event in unit_changes)
     newcomers.update(book.parents.values())
-    for change in late:
-        _apply_late(opening, change)
+    if late:
+        apply_late(opening, late)
     for _, of_one_date in groupby(steps, lambda step: step.date):
         spread_unspent(opening)
         for step in of_one_date:
@@ -86,35 +82,7 @@ def _adjust(opening: Opening, step: Step) -> None:
         opening.reprice(child, opening.prices.child_price(step, opening.eve).value)
         opening.add_units(child, before * effect.child_units / effect.child_over)
     if opening.working:
-        _explain(opening, opening.working, step, price, before, effect)
-
-
-def _explain(opening: Opening, working: Working, step: Step, price: Decimal, units: Decimal, effect: Effect) -> None:
-    kind = step.fact.action if isinstance(step.fact, Action) else "side_pocket"
-    terms = "; ".join(fact.statement for fact in step.facts)
-    part = working.add(
-        step.fact.subject, None, terms, positions=step.positions, topic=cast(Clause, _TOPICS.get(kind, kind))
-    )
-    at_eve = opening.prices.price(step.instrument, opening.eve)
-    part.add("price before", price, positions=opening.prices.positions_of(step.instrument, at_eve))
-    part.add("theoretical price", effect.price)
-    for rate, position in effect.taxes:
-        part.add("withholding tax", rate, positions=[position])
-    if effect.times != effect.over:
-        now = opening.state.units.get(step.instrument, ZERO)
-        part.add("units", now, "{} × {} / {}", units, effect.times, effect.over)
-    if effect.cash:
-        part.add("cash per unit", effect.cash, "on {} units, at the FX rate {}", units, opening.fx(step.instrument))
-    if effect.child_units:
-        gained = units * effect.child_units / effect.child_over
-        part.add(
-            f"units of {step.child} gained",
-            gained,
-            "{} × {} / {}",
-            units,
-            effect.child_units,
-            effect.child_over,
-        )
+        explain_action(opening, opening.working, step, price, before, effect)
 
 
 def _reprice_outsider(opening: Opening, step: Step) -> None:
@@ -169,48 +137,3 @@ def _change_units(opening: Opening, event: Event[UnitChange]) -> None:
     elif before and after:
         # The change makes up for a move in the price that no recorded action describes.
         opening.reprice(change.instrument, opening.price(change.instrument) * before / after)
-
-
-def _apply_late(opening: Opening, change: LateChange) -> None:
-    """A correction that is made going forward: today's units get the difference of the ex-date's effects."""
-    state, instrument = opening.state, change.instrument
-    if instrument not in state.units or opening.method.formula == "weights":
-        return
-    positions = tuple(position for step in (*change.old, *change.new) for position in step.positions)
-    label = f"the late change to the actions of {instrument} on {change.ex_date}"
-    if change.ex_date > state.kept_since.get(instrument, state.reset_at):
-        (old, old_children), (new, new_children) = _total(opening, change.old), _total(opening, change.new)
-        held, times, over = state.units[instrument], new.times * old.over, new.over * old.times
-        since = share_count_factor(instrument, change.ex_date, opening.eve, opening.method, opening.prices)
-        on_ex_date = held * old.over / old.times / since
-        after = opening.set_units(instrument, held * times / over)
-        opening.flow(label, -on_ex_date * (new.cash - old.cash) * opening.fx(instrument), positions)
-        part = opening.note(label, positions, "corrections")
-        if part:
-            part.add("units", after, "{} × {} / {}", held, times, over)
-        for child in sorted(old_children.keys() | new_children.keys()):
-            gained = on_ex_date * (new_children.get(child, ZERO) - old_children.get(child, ZERO))
-            _price_late_child(opening, child, change)
-            opening.add_units(child, gained)
-            if part:
-                part.add(f"units of {child} gained", gained)
-    for step in change.new:
-        if (action := step.exit) and instrument in state.units:
-            apply_exit(opening, step, action)
-
-
-def _price_late_child(opening: Opening, child: str, change: LateChange) -> None:
-    price = opening.prices.find(child, opening.eve, seen_on=change.since) or opening.prices.find(child, opening.eve)
-    opening.reprice(child, price.value if price else ZERO)
-
-
-def _total(opening: Opening, steps: list[Step]) -> tuple[Effect, dict[str, Decimal]]:
-    """What one unit became through an ex-date's steps, and the spun-off shares that it brought."""
-    times, over, cash = ONE, ONE, ZERO
-    children: dict[str, Decimal] = {}
-    for step, effect in chained(steps, opening.method._replace(is_rebalancing=False), opening.prices):
-        cash += effect.cash * times / over
-        if step.child and effect.child_units:
-            children[step.child] = effect.child_units * times / (effect.child_over * over)
-        times, over = times * effect.times, over * effect.over
-    return Effect(ZERO, times, over, cash), children

@@ -10,7 +10,7 @@ from decimal import Decimal
 
 from ledger.errors import CalculationError
 from ledger.facts import SidePocket, SidePocketTransaction
-from projections.arithmetic import ONE, ZERO, exact_sum
+from projections.arithmetic import EXACT, ONE, ZERO, exact_sum
 from projections.basket.actions import apply_actions
 from projections.basket.engine import Engine
 from projections.basket.holdings import Holding, explain_price
@@ -151,6 +151,14 @@ class ConstantMix(Engine):
         """The share s of a target weight that its fund keeps."""
         return ONE - exact_sum(share for of, share in self.state.pockets.values() if of == target)
 
+    def _explain_return(self, opening: Opening, part: Working, name: str, weight: Decimal, value: Decimal) -> None:
+        prices, units = self.prices, self.state.units[name]
+        before = EXACT.multiply(prices.price(name, opening.eve).value, prices.fx_of(name, opening.eve))
+        factor = units / (weight / before)
+        part.add("return", value / weight, "{} / {}" + " × {}" * (factor != 1), value / units, before, factor)
+        if factor != 1:
+            part.add("units after the day's actions, over those before", factor, "{} / {}", units, weight / before)
+
     def _explain(self, opening: Opening, working: Working, earned: dict[str, Decimal], growth: Decimal) -> None:
         working.add(f"level on {opening.eve}", self.state.value)
         total = working.add("growth", growth, "Σ weight × return", topic="level")
@@ -162,6 +170,8 @@ class ConstantMix(Engine):
             else:
                 part = total.add(name, value, "{} units that joined today", self.state.units[name])
             explain_price(part, self.state, self.prices, name, opening.day)
+            if weight:
+                self._explain_return(opening, part, name, weight, value)
             for step in self.inputs.actions.between(opening.eve, opening.day):
                 if step.instrument == name and isinstance(step.fact, SidePocketTransaction):
                     part.add(step.fact.statement, step.fact.proceeds, positions=step.positions, topic="side_pocket")

@@ -51,6 +51,8 @@ class Opening:
         self.known_value: Decimal | None = None
         """The last close's value, while no unit has changed and the prices are the same."""
         self.value_before_actions = ZERO
+        self.late_gain = ZERO
+        """What corrections that are made going forward have added to that value."""
         self.realised: dict[str, Move] = {}
         """Positions that were settled, perhaps for more or less than their price: a true gain or loss."""
         self.unspent: list[Cash] = []
@@ -150,11 +152,12 @@ class Opening:
 
     def settle_divisor(self) -> None:
         if self._causes:
-            gains = exact_sum(move.closed - move.opened for move in self.realised.values())
+            gains = exact_sum(move.closed - move.opened for move in self.realised.values()) + self.late_gain
             value = self.value_before_actions + gains
             part = self.change_divisor(value + self._cash_flow, value, (p for *_, of in self._causes for p in of))
             if part:
-                part.add("value before", value, "{} + exits' gains and losses {}", self.value_before_actions, gains)
+                formula = "{} + {} from exits and late changes" if gains else f"at the close of {self.eve}"
+                part.add("value before", value, formula, self.value_before_actions, gains)
                 for label, change, positions in self._causes:
                     part.add(f"ΔM of {label}", change, positions=positions)
 

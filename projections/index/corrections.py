@@ -52,11 +52,11 @@ class Corrections:
         self._rulebook = rulebook
         self._published = published(facts, rulebook.id)
         self._overrides = {each.fact.target: each.fact.treatment for each in facts.of_index(Override, rulebook.id)}
-        self._policies = list(self._amended_policies())
+        self._policies = list(self._policies_as_known())
 
     @cached_property
     def restates_everything(self) -> bool:
-        policies = [self._rulebook.corrections, *(policy for _, _, policy in self._policies)]
+        policies = [self._rulebook.corrections, *(policy for _, dated in self._policies for _, policy in dated)]
         plain = all(each.market_data == "restate" and each.window is None for each in policies)
         return not self._published.publications or (plain and not self._overrides)
 
@@ -82,7 +82,9 @@ class Corrections:
         spells = [Spell(date.min, None)]
         for cause, event in self._facts.versions(kind, key):
             if not self.restates_everything and self.treatment(cause, kind, takes_effect) == "forward":
-                since = self._last_valued(cause) + DAY
+                # Rounding and overlays follow a level's own date, and the basket that of its closes.
+                since = (self._last_published(cause) if kind is Amendment else self._last_valued(cause)) or date.min
+                since += DAY
                 spells = [*(spell for spell in spells if spell.since < since), Spell(since, event)]
             else:
                 spells = [Spell(date.min, event)]
@@ -114,12 +116,14 @@ class Corrections:
             yield position, of_kind, day
             yield from ((void.position, of_kind, day) for void in facts.voids.get(position, ()))
 
+    def _counted(self, cause: int) -> int:
+        if not self._facts.settings.four_eyes:
+            return cause
+        return self._facts.counts_from(self._facts.log.event(cause)) or 0
+
     def _last_published(self, cause: int) -> date | None:
         """The last published day when an event came to count."""
-        counted = cause
-        if self._facts.settings.four_eyes:
-            counted = self._facts.counts_from(self._facts.log.event(cause)) or 0
-        return self._published.last_day_before(counted)
+        return self._published.last_day_before(self._counted(cause))
 
     def _last_valued(self, cause: int) -> date:
         """The day whose closes that last published level came from."""
@@ -128,16 +132,30 @@ class Corrections:
         return business_days(self._facts, self._rulebook.calendar).shift(last, -self._rulebook.basket.valuation_lag)
 
     def _policy(self, cause: int, last_published: date) -> Policy:
-        in_force = [each for position, day, each in self._policies if position < cause and day <= last_published]
+        """As it stood when the event came to count: withdrawing a policy does not undo what was done under it."""
+        known = [dated for position, dated in self._policies if position < self._counted(cause)]
+        in_force = [policy for day, policy in known[-1] if day <= last_published] if known else []
         return in_force[-1] if in_force else self._rulebook.corrections
 
-    def _amended_policies(self) -> Iterator[tuple[int, date, Policy]]:
-        rulebook = self._rulebook
-        for event in sorted(self._facts.of_index(Amendment, rulebook.id), key=lambda each: each.fact.date):
-            changes = {key: new for key, new in event.fact.changes.items() if key.split(".")[0] == "corrections"}
-            if changes:
-                rulebook = amended(rulebook, changes)
-                yield self._facts.counts_from(event) or 0, event.fact.date, rulebook.corrections
+    def _policies_as_known(self) -> Iterator[tuple[int, list[tuple[date, Policy]]]]:
+        """After each event that amended the policy, or withdrew such an amendment: the policies by their first days."""
+        facts = self._facts
+        keys = {each.fact.key for each in facts.ever_of_index(Amendment, self._rulebook.id) if _of_policy(each.fact)}
+        steps = [
+            (self._counted(cause), cause, key, event) for key in keys for cause, event in facts.versions(Amendment, key)
+        ]
+        standing: dict[Key, Event[Amendment] | None] = {}
+        for counted, _, key, event in sorted(steps, key=lambda step: step[:2]):
+            standing[key] = event
+            rulebook, dated = self._rulebook, []
+            for amendment in sorted((each.fact for each in standing.values() if each), key=lambda each: each.date):
+                rulebook = amended(rulebook, _of_policy(amendment))
+                dated.append((amendment.date, rulebook.corrections))
+            yield counted, dated
+
+
+def _of_policy(amendment: Amendment) -> dict[str, Any]:
+    return {key: new for key, new in amendment.changes.items() if key.split(".")[0] == "corrections"}
 
 
 def standing_on(spells: list[Spell], day: date) -> Event[Any] | None:

@@ -14,7 +14,7 @@ from projections.index.corrections import Corrections, Era
 from projections.index.days import Days, calculation_days
 from projections.index.disruptions import Disruptions
 from projections.index.limits import Verdict, judge
-from projections.index.plan import Rebalancing, Timing, known_targets, rebalancings
+from projections.index.plan import Rebalancing, Timing, known_targets, latest_versions, rebalancings, targets_in_turn
 from projections.index.rules import Rules
 from projections.index.targets import Target, opening_target
 from projections.index.taxes import Taxes
@@ -33,6 +33,7 @@ class IndexInputs:
         self.disruptions = facts.view(Disruptions)
         self.closes = closes_in(facts)
         self._verdicts: dict[int, Verdict] = {}
+        self._targets_in_turn: dict[tuple[date, date], list[Target]] = {}
 
     @cached_property
     def actions(self) -> ActionBook:
@@ -120,27 +121,51 @@ class IndexInputs:
     @calculating
     def _components_after(self, earlier: Sequence[date], day: date) -> Collection[str]:
         """`earlier` has at least the calculation days before the day."""
-        standing = [target for target in self.standing_targets if not self.verdict(target).broken]
-        target, days_before = opening_target(self.rules, standing, self.disregarded), bisect_left(earlier, day)
-        for candidate in standing:
-            if self.rulebook.basket_start < candidate.date < day:
-                due, lag = self._due(candidate, day)
-                if bisect_left(earlier, due) + lag < days_before:
-                    target = candidate
+        start, days_before = self.rulebook.basket_start, bisect_left(earlier, day)
+        due: list[Target] = []
+        for fact in self._recommendations:
+            if fact.date <= start:
+                due += self._versions(fact, start)
+            elif fact.date < day:
+                close, lag = self._due(fact.date, fact.lag, day)
+                if (first := bisect_left(earlier, close) + lag + 1) <= days_before:
+                    due += self._versions(fact, earlier[first] if first < days_before else day)
+        target = opening_target(self.rules, due, self.disregarded)
+        for candidate in due:
+            is_news = candidate.date > start or (candidate.since != date.min and candidate.date >= target.date)
+            if is_news and candidate.since <= day and not self._has_lapsed(candidate, earlier, day):
+                target = candidate
         return self.actions.inherited(target.amounts, target.date, day).keys()
 
-    def _due(self, target: Target, horizon: date) -> tuple[date, int]:
-        """A date, and how many calculation days after it the target is carried out."""
-        rulebook = self.rules.on(target.date)
-        rebalance, own_lag = rulebook.rebalance, target.recommendation.lag if target.recommendation else None
+    @cached_property
+    def _recommendations(self) -> list[Recommendation]:
+        return latest_versions(self.facts, self.id)
+
+    def _versions(self, fact: Recommendation, takes_effect: date) -> list[Target]:
+        if (key := (fact.date, takes_effect)) not in self._targets_in_turn:
+            every = targets_in_turn(fact, self.corrections, takes_effect)
+            self._targets_in_turn[key] = [target for target in every if not self.verdict(target).broken]
+        return self._targets_in_turn[key]
+
+    def _has_lapsed(self, target: Target, earlier: Sequence[date], day: date) -> bool:
+        """One that was withdrawn going forward is held until the next rebalancing."""
+        if target.until > day or not self.rules.on(target.until).rebalance.schedule:
+            return False
+        last_published = earlier[bisect_left(earlier, target.until) - 1]
+        return bisect_left(earlier, self._due(last_published, None, day)[0]) < bisect_left(earlier, day)
+
+    def _due(self, dated: date, own_lag: int | None, horizon: date) -> tuple[date, int]:
+        """A date, and how many calculation days after it a recommendation is carried out."""
+        rulebook = self.rules.on(dated)
+        rebalance = rulebook.rebalance
         if rebalance.schedule:
-            coming = appointments(self.facts, rulebook, target.date, min(horizon, target.date + 400 * DAY))
+            coming = appointments(self.facts, rulebook, dated, min(horizon, dated + 400 * DAY))
             return coming[0].rebalancing if coming else date.max, 0
         lag = rebalance.lag if own_lag is None else own_lag
         if rebalance.calendar is None:
-            return target.date, lag
+            return dated, lag
         calendar = business_days(self.facts, rebalance.calendar)
-        return calendar.shift(calendar.on_or_after(target.date), lag), 0
+        return calendar.shift(calendar.on_or_after(dated), lag), 0
 
     def market_in(self, era: Era) -> Facts:
         return self.facts.derived(era.ignored, lambda: self.facts.without(era.ignored))

@@ -79,17 +79,25 @@ def known_targets(facts: Facts, index: str, corrections: Corrections, timing: Ti
     """Every recommendation that the index ever took to stand, in the order of their dates."""
     if corrections.restates_everything:
         return sorted(map(Target.of, facts.of_index(Recommendation, index)), key=lambda target: target.date)
+    latest = latest_versions(facts, index)
+    return [target for fact in latest for target in targets_in_turn(fact, corrections, timing.takes_effect(fact))]
+
+
+def latest_versions(facts: Facts, index: str) -> list[Recommendation]:
+    """One for each date that ever had a recommendation, in their order."""
     latest = {each.fact.date: each.fact for each in facts.ever_of_index(Recommendation, index)}
-    targets = []
-    for _, fact in sorted(latest.items()):
-        spells = corrections.spells(Recommendation, fact.key, timing.takes_effect(fact))
-        ends = [spell.since for spell in spells[1:]] + [date.max]
-        targets += [
-            Target.of(spell.event)._replace(since=spell.since, until=until)
-            for spell, until in zip(spells, ends, strict=True)
-            if spell.event
-        ]
-    return targets
+    return [latest[day] for day in sorted(latest)]
+
+
+def targets_in_turn(fact: Recommendation, corrections: Corrections, takes_effect: date) -> list[Target]:
+    """What the index took to be the recommendation of one date, from the outset and after each forward change."""
+    spells = corrections.spells(Recommendation, fact.key, takes_effect)
+    ends = [spell.since for spell in spells[1:]] + [date.max]
+    return [
+        Target.of(spell.event)._replace(since=spell.since, until=until)
+        for spell, until in zip(spells, ends, strict=True)
+        if spell.event
+    ]
 
 
 def rebalancings(opening: Target, targets: list[Target], timing: Timing, days: Days) -> dict[date, Rebalancing]:

@@ -123,3 +123,27 @@ def test_a_note_keeps_its_attachments_hash(base):
     (base.folder / "mail.eml").write_bytes(b"abc")
     base.run("record note 'A licensee objects.' --category complaint --index BASE --attach mail.eml")
     assert "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad" in base.run(f"log {base.position}").out
+
+
+@pytest.mark.parametrize("formula", ["units", "divisor", "weights"])
+@pytest.mark.parametrize(
+    ("action", "price"),
+    [
+        ("dividend A 2021-03-02 5 --currency EUR", 94),
+        ("rights A 2021-03-02 1:4 --price 60 --amount 5", 93),
+        ("buyback A 2021-03-02 1:5 --price 120", 95),
+        ("spin-off A 2021-03-02 1:2 C --price 40", 80),
+        ("stock-dividend A 2021-03-02 1:4", 80),
+        ("split A 2021-03-02 2:1", 50),
+        ("side-pocket A 2021-03-02 --side C --parent-nav 60 --side-nav 20", 75),
+    ],
+)
+def test_a_calculator_gets_from_an_actions_terms_to_its_price(operator, formula, action, price):
+    operator.start_base(basket__formula=formula)
+    operator.run(f"record fx EUR USD 2021-03-01 1.2\nrecord price A 2021-03-02 90\nrecord {action}")
+    rows = operator.rows("explain BASE 2021-03-02")
+    worked = {row["label"]: by_calculator(row["formula"]) for row in rows}
+    assert worked["theoretical price"] == pytest.approx(price)
+    assert formula != "weights" or all(by_calculator(row["formula"]) for row in rows if row["label"] == "return")
+    for row in rows:
+        assert by_calculator(row["formula"]) in (None, pytest.approx(float(row["value"] or 0), rel=1e-9)), row
