@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from commands.auditing import packs
+from commands.auditing.controls import bypassed_controls
 from commands.desk import Desk, KnownAt
 from commands.selecting import repeat_selections
 from commands.table import Table
@@ -63,6 +64,7 @@ def verify(
     result.proved.append(f"The chain of {facts.position:,} events is whole, up to the hash {facts.hash}.")
     if pack:
         result.faults += packs.pack_faults(pack, facts.log)
+    result.faults += bypassed_controls(facts)
     if checkpoints:
         from commands.auditing.checkpoints import hold_against
 

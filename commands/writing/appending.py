@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 TO_CORRECT_A_FILE = 'To replace it, add --correct --reason "…".'
-_ALWAYS_REVIEWED = (Amendment, Override, Termination, Void)
+ALWAYS_REVIEWED = (Amendment, Override, Termination, Void)
 _LONGEST_PAUSE_SECONDS = 0.5
 
 
@@ -126,7 +126,7 @@ def _prepare(
         tuple(position for position, waiting in zip(positions, waits, strict=True) if waiting),
         tuple(warnings),
     )
-    corrects = indices or any(entry.replaces or isinstance(entry.fact, _ALWAYS_REVIEWED) for entry in entries)
+    corrects = indices or any(entry.replaces or isinstance(entry.fact, ALWAYS_REVIEWED) for entry in entries)
     return records, replace(receipt, table=impact(desk, facts, after)) if dry_run and corrects else receipt
 
 
@@ -190,7 +190,7 @@ def _not_yet_proposed(admission: Admission, facts: Facts) -> list[Entry]:
 
 def _is_reviewed(entry: Entry, touched: list[str]) -> bool:
     return not isinstance(entry.fact, Review) and bool(
-        entry.replaces or touched or isinstance(entry.fact, _ALWAYS_REVIEWED)
+        entry.replaces or touched or isinstance(entry.fact, ALWAYS_REVIEWED)
     )
 
 

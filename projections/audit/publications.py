@@ -1,6 +1,7 @@
 """Recalculates what was published, from the log alone, as known when it was published."""
 
 from bisect import bisect_right
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -13,8 +14,8 @@ from ledger.version import VERSION
 from projections.audit.differences import Difference, Stated, as_published, compare, stated
 from projections.calculation import Calculation, Levels
 from projections.facts import Facts
-from projections.index.inputs import inputs_of
-from projections.index.published import published, rows_of
+from projections.index.published import Published, published, rows_of
+from projections.market.calendars import DAY
 from projections.memory import Memory
 from projections.reach import first_day_reached
 
@@ -54,29 +55,47 @@ def prove(facts: Facts, index: str, memory: Memory) -> Proof:
 
     So ten years of evenings cost one calculation, not one each.
     """
-    record, faults, count = published(facts, index), list[Fault](), 0
+    record, faults, count = published(facts, index), list(_hidden(facts, index)), 0
     shared: _Recalculation | None = None
     reached, looked_at = date.max, facts.position
     for event in reversed(record.publications):
         fact = event.fact
         count += sum(each.dates.count(",") + 1 for each in fact.variants.values() if each.dates)
-        if fault := _calculated_elsewhere(facts, event):
+        if fault := _calculated_elsewhere(facts, event) or _overlaps(record, event):
             faults.append(fault)
             continue
         if shared:
             between = range(fact.calculated_at + 1, looked_at + 1)
             reached = min(reached, first_day_reached(shared.calculation.inputs, between))
         looked_at = fact.calculated_at
-        if shared and reached > fact.last and not _publication_fault(shared, event):
+        since = (record.last_day_before(event.position) or date.min) + DAY
+        if shared and reached > fact.last and not _publication_fault(shared, event, since):
             continue
         shared, reached = _Recalculation(facts.at(fact.calculated_at), index, memory, fact.last), date.max
-        if fault := _publication_fault(shared, event):
+        if fault := _publication_fault(shared, event, since):
             faults.append(fault)
     for restatement in record.restatements:
         count += len(restatement.fact.levels)
         if fault := _calculated_elsewhere(facts, restatement) or _restatement_fault(facts, restatement, memory):
             faults.append(fault)
     return Proof(count, faults)
+
+
+def _hidden(facts: Facts, index: str) -> Iterator[Fault]:
+    """What was given out stands for good, or it would escape recalculation."""
+    record = published(facts, index)
+    standing = {event.position for events in (record.publications, record.restatements) for event in events}
+    for kind in (Publication, Restatement):
+        for event in facts.ever_of_index(kind, index):
+            if event.position not in standing:
+                yield Fault(event.position, "gave out levels, and a later event withdraws it without a restatement")
+
+
+def _overlaps(record: Published, event: Event[Publication]) -> Fault | None:
+    last_day = record.last_day_before(event.position)
+    if last_day and event.fact.first <= last_day:
+        return Fault(event.position, f"publishes {event.fact.first}, though the days up to {last_day} were out already")
+    return None
 
 
 def _calculated_elsewhere(facts: Facts, event: Event[Publication] | Event[Restatement]) -> Fault | None:
@@ -89,22 +108,28 @@ def _calculated_elsewhere(facts: Facts, event: Event[Publication] | Event[Restat
     return Fault(event.position, f"claims to come from position {fact.calculated_at}, which is not the one before it")
 
 
-def _publication_fault(recalculation: _Recalculation, event: Event[Publication]) -> Fault | None:
+def _publication_fault(recalculation: _Recalculation, event: Event[Publication], since: date) -> Fault | None:
+    """It must hold every level from the first unpublished day to its own last."""
     fact = event.fact
+    ends = [end for each in fact.variants.values() if each.dates for end in (each.dates[:10], each.dates[-10:])]
     try:
         if set(fact.variants) != set(recalculation.calculation.rulebook.variant_names):
             return Fault(event.position, f"publishes other variants than {fact.index} has")
         for variant, given in fact.variants.items():
             levels = recalculation.levels(variant)
-            if (expected := as_published(levels, fact.first, fact.last)) != given:
+            if (expected := as_published(levels, since, fact.last)) != given:
                 old: Stated = {day: (Decimal(level), status) for day, level, status in rows_of(given)}
                 new: Stated = {day: (Decimal(level), status) for day, level, status in rows_of(expected)}
                 if differences := list(compare(variant, old, new)):
                     return _differs(event, differences)
+                if given.dates != expected.dates:
+                    return Fault(event.position, "gives a day twice, or out of order")
     except IndexLedgerError as error:
         return _fault(event, f"cannot be recalculated: {str(error).splitlines()[0].rstrip('.')}")
     except (ArithmeticError, ValueError):
         return Fault(event.position, "holds levels that cannot be read")
+    if not ends or (min(ends), max(ends)) != (str(fact.first), str(fact.last)):
+        return Fault(event.position, f"claims the days from {fact.first} to {fact.last}, but holds others")
     return None
 
 
@@ -113,7 +138,10 @@ def _restatement_fault(facts: Facts, event: Event[Restatement], memory: Memory) 
     before, after = published(then, fact.index), published(facts.at(event.position), fact.index)
     try:
         calculation = Calculation(then, fact.index, memory)
-        for variant in inputs_of(then, fact.index).rulebook.variant_names:
+        variants = calculation.rulebook.variant_names
+        if before.last_day is None or not fact.levels or any(each.variant not in variants for each in fact.levels):
+            return Fault(event.position, "restates what was never published")
+        for variant in variants:
             old = before.levels(variant)
             for each in (level for level in fact.levels if level.variant == variant):
                 if each.old != (old[each.date].level if each.date in old else None):
@@ -123,7 +151,7 @@ def _restatement_fault(facts: Facts, event: Event[Restatement], memory: Memory) 
                 return _differs(event, differences)
     except IndexLedgerError as error:
         return _fault(event, f"cannot be recalculated: {str(error).splitlines()[0].rstrip('.')}")
-    except ArithmeticError:
+    except (ArithmeticError, ValueError):
         return Fault(event.position, "holds levels that cannot be read")
     return None
 
