@@ -18,6 +18,7 @@ UNACCEPTABLE = ("stopped", "restate")
 _ON_THE_WINDOW = (
     closes.lone_navs,
     fixings.stale_fx,
+    fixings.fx_jumps,
     fixings.stale_rates,
     actions.duplicates,
     actions.short_notice,

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import pairwise
 
 from ledger.rulebook.overlays import MONEY_MARKET, RiskControl
+from projections.arithmetic import round_result
 from projections.checks.window import Finding, Window, period, runs_of
 from projections.market.calendars import business_days
 from projections.market.fixings import Rates
 from projections.market.schedules import dates_of
+from projections.working import figure
 
 
 def stale_fx(window: Window) -> Iterator[Finding]:
@@ -25,6 +28,21 @@ def stale_fx(window: Window) -> Iterator[Finding]:
             first, last = window.days[run[0]], window.days[run[-1]]
             text = f"There is no FX fixing for {currency} in {own} {period(first, last)}; an older one stands in."
             yield Finding("stale-fx", first, None, text, f"indexledger record fx {currency} {own} {first} RATE")
+
+
+def fx_jumps(window: Window) -> Iterator[Finding]:
+    """A slipped point, or a pair that was quoted the wrong way round."""
+    prices, own = window.prices, window.rulebook.currency
+    for numbers, components in window.stretches:
+        currencies = {"GBP" if each == "GBX" else each for each in map(prices.currency_of, components)}
+        for currency in sorted(currencies - {own}):
+            days = window.days[max(numbers.start - 1, 0) : numbers.stop]
+            routes = [(day, route.rate) for day in days if (route := prices.route(currency, day, currency))]
+            for (_, before), (day, rate) in pairwise(routes):
+                if abs(rate / before - 1) > window.checks.jump:
+                    old, new = (figure(round_result(each, 6)) for each in (before, rate))
+                    text = f"The rate of {currency} in {own} went from {old} to {new} on {day}."
+                    yield Finding("jump", day, None, text, f'indexledger correct fx BASE QUOTE {day} RATE --reason "…"')
 
 
 def stale_rates(window: Window) -> Iterator[Finding]:

@@ -8,8 +8,9 @@ from fractions import Fraction
 import numpy as np
 
 from ledger.errors import CalculationError
+from ledger.facts import Action
 from ledger.values import PENCE
-from projections.arithmetic import round_result
+from projections.arithmetic import ZERO, round_result
 from projections.basket.prices import Terms
 from projections.basket.terms import ex_price
 from projections.checks.screen import Screen
@@ -56,7 +57,9 @@ def _judge(window: Window, name: str, eve: date, day: date) -> Iterator[Finding]
             return
         expected = before.value
         for step in steps:
-            expected = ex_price(step, expected, Terms(window.prices, name, eve))
+            terms = Terms(window.prices, name, eve)
+            expected = ex_price(step, expected, terms)
+            expected -= _unpriced_child(window, step, terms, day, expected)
     except CalculationError:
         return  # The instrument is not held yet. If it matters, the calculation stops and says why.
     moved = f"{name} went from {figure(before.value)} to {close:f} on {day}"
@@ -74,6 +77,16 @@ def _judge(window: Window, name: str, eve: date, day: date) -> Iterator[Finding]
     elif abs(close / expected - 1) > window.checks.jump:
         because = "more than its actions explain" if steps else "and no action is recorded"
         yield _jump(window, name, day, Fraction(expected) / Fraction(close), f"{moved}, {because}.")
+
+
+def _unpriced_child(window: Window, step: Step, terms: Terms, day: date, price: Decimal) -> Decimal:
+    """A spun-off stock without a stated price joins at 0, but its first close tells what its parent lost."""
+    close = window.inputs.closes.on(step.child, day) if step.child else None
+    if not (step.child and close and isinstance(step.fact, Action) and step.fact.ratio) or terms.child_price(step):
+        return ZERO
+    new, held = step.fact.ratio
+    worth = terms.local(close, window.prices.currency_of(step.child)) * new / held
+    return worth if worth < price else ZERO
 
 
 def _jump(window: Window, name: str, day: date, fall: Fraction, text: str) -> Finding:

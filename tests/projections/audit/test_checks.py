@@ -152,3 +152,20 @@ def test_short_notice_of_an_amendment(operator):
     operator.prices(first=date(2021, 3, 2), A=[101], B=[51])
     operator.run("index amend BASE 2021-03-02 --set rounding.level=3 --reason x")
     assert set(found(operator)) == {"short-notice"}
+
+
+def test_a_spun_off_stocks_first_close_explains_its_parents_fall(base):
+    base.prices(A=[100, 60], B=[50, 50], C=[None, 80])
+    base.run("record spin-off A 2021-03-02 1:2 C\ncheck")
+
+
+def test_an_fx_rate_that_is_quoted_the_wrong_way_round(operator):
+    operator.instruments("A", currency="EUR")
+    operator.prices(A=[100, 101])
+    operator.add_index()
+    operator.run("""
+        record fx EUR USD 2021-03-01 1.25
+        record fx EUR USD 2021-03-02 0.8
+        record recommendation BASE 2021-03-01 A=100%
+    """)
+    assert "EUR in USD went from 1.25 to 0.8 on 2021-03-02" in operator.refused("publish BASE")
