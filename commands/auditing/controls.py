@@ -61,13 +61,22 @@ def _displaces(event: Event[Any], facts: Facts) -> bool:
         at = [version.cause for version in versions].index(event.position)
         standing = versions[at - 1].event if at else None
         return standing is not None and fact.completed_by(standing.fact) != fact
-    for layer in facts.layers(type(fact), fact.key):
-        if layer.position == event.position:
-            break
-        shared = layer.fact.parts().keys() & fact.parts().keys()
-        if shared and not all(map(facts.at(event.position).is_void, [layer.position] * len(shared), shared)):
-            return True
-    return False
+    layers = facts.layers(type(fact), fact.key)
+    if len(layers) == 1:
+        return False
+    holders = facts.derived((_holders, type(fact), fact.key), lambda: _holders(layers))
+    earlier = [(at, part) for part in fact.parts() for at in holders[part][: holders[part].index(event.position)]]
+    then = facts.at(event.position)
+    return not all(then.is_void(at, part) for at, part in earlier)
+
+
+def _holders(layers: list[Event[Any]]) -> dict[str, list[int]]:
+    """For each part of a batch, the events that hold it, in the order in which they came to count."""
+    holders: dict[str, list[int]] = {}
+    for layer in layers:
+        for part in layer.fact.parts():
+            holders.setdefault(part, []).append(layer.position)
+    return holders
 
 
 def _changing_published_levels(events: list[Event[Any]], facts: Facts) -> Iterator[Fault]:

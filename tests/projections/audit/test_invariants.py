@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from datetime import date
+from decimal import Decimal
 
 import pytest
 
@@ -121,8 +122,8 @@ class Watch:
             self.ledger.publish(INDEX, accept="simulated")
             record = published(self.desk.facts(), INDEX)
             names = self.desk.facts().rulebook(INDEX).variant_names
-            given = {(name, day): each.level for name in names for day, each in record.levels(name).items()}
-            assert given == {key: f"{level:f}" for key, (level, _) in self.now.items()}, "other levels were published"
+            given = {(name, day): Decimal(each.level) for name in names for day, each in record.levels(name).items()}
+            assert given == {key: level for key, (level, _) in self.now.items()}, "other levels were published"
 
     def ask(self):
         self.ledger.check(INDEX)
