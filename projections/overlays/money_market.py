@@ -73,6 +73,16 @@ class Deposit:
             return grown * self.growth(eve, term.reset)
         return grown / (ONE + term.interest(term.reset, eve))
 
+    def explain_growth(self, working: Working, eve: date, day: date) -> None:
+        term = self.term(day)
+        numbers = term.rate, (day - term.reset).days, (eve - term.reset).days, term.basis
+        formula = "(1 + {0} × {1} / {3}) / (1 + {0} × {2} / {3}) − 1"
+        if term.reset > eve:
+            formula = "(1 + {0} × {1} / {3}) × (1 + {4}) − 1"
+            self.explain_growth(working.add(f"until the reset on {term.reset}"), eve, term.reset)
+        working.fill(self.growth(eve, day) - 1, formula, *numbers, *(part.value or 0 for part in working.parts))
+        self.explain(working, term)
+
     def explain(self, working: Working, term: Term) -> None:
         formula = f"{{}}% ({term.name} of {term.fixing.date}) + {{}}"
         position = self._rates.position_of(term.name, term.fixing.date)

@@ -35,6 +35,7 @@ def risk_control(below: Series, layer: Layer, decided: Mapping[date, Decimal]) -
         cash = _cash(layer, deposit, rule, eve, day, part)
         growth = 1 + exposure * (below.growth(number) - 1) + (1 - exposure) * cash - rule.fee * days / rule.basis
         of_day = below.marks.get(day) if rule.disruption_rules else None
+        was_stuck = stuck
         unresized, stuck = _through_disruptions(of_day, stuck, exposure, cash, growth) if of_day else (ZERO, {})
         result.levels.append(layer.checked(before * (growth + unresized), day))
         if part:
@@ -42,8 +43,9 @@ def risk_control(below: Series, layer: Layer, decided: Mapping[date, Decimal]) -
             numbers = before, exposure, below.levels[number], below.levels[number - 1], cash, rule.fee, days
             part.fill(result.levels[-1], formula, *numbers, rule.basis, unresized)
             _explain_exposure(part, volatility, layer, number - 1, eve, exposure, decided)
-            if unresized:
-                part.add("from disrupted positions that were not resized", unresized, topic="disruption")
+            if unresized and of_day:
+                extra = part.add("from disrupted positions that were not resized", unresized, topic="disruption")
+                _explain_unresized(extra, of_day, was_stuck, exposure, cash)
     return result
 
 
@@ -53,8 +55,7 @@ def _cash(layer: Layer, deposit: Deposit, rule: RiskControl, eve: date, day: dat
     if rule.cash == MONEY_MARKET:
         cash = deposit.growth(eve, day) - 1
         if part:
-            earned = part.add("return on cash", cash, f"the money market from {eve} to {day}")
-            deposit.explain(earned, deposit.term(day))
+            deposit.explain_growth(part.add("return on cash"), eve, day)
         return cash
     rates, days = layer.market.view(Rates), (day - eve).days
     fixing = rates.percent(rule.cash, eve)
@@ -81,6 +82,16 @@ def _through_disruptions(
         at_close[name] = share * move
     total = growth + extra
     return extra, {name: share / total for name, share in at_close.items() if name in marks.halted and total}
+
+
+def _explain_unresized(
+    part: Working, marks: Marks, stuck: Mapping[str, Decimal], exposure: Decimal, cash: Decimal
+) -> None:
+    part.formula = "Σ (share of the index − exposure × weight) × (growth − 1 − return on cash)"
+    for name in sorted(stuck.keys() & marks.moves.keys()):
+        share, (weight, move) = stuck[name], marks.moves[name]
+        extra = (share - exposure * weight) * (move - 1 - cash)
+        part.add(name, extra, "({} − {} × {}) × ({} − 1 − {})", share, exposure, weight, move, cash)
 
 
 def _explain_exposure(

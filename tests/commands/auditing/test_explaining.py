@@ -67,6 +67,7 @@ def test_a_calculator_reproduces_every_step_and_every_input_has_its_position(eve
     assert sum(value is not None for _, value in worked) > 10
     for row, value in worked:
         assert value is None or value == pytest.approx(float(row["value"]), rel=1e-9), row
+    assert [value is not None for row, value in worked if row["label"] == "return on cash"] == [True]
     events = eventful.rows("log")
     kinds = {events[int(position) - 1]["kind"] for row in rows for position in row["positions"].split()}
     assert kinds >= {"rulebook", "closes", "fx", "withholding", "rates", "dividend", "split", "recommendation"}
@@ -147,3 +148,18 @@ def test_a_calculator_gets_from_an_actions_terms_to_its_price(operator, formula,
     assert formula != "weights" or all(by_calculator(row["formula"]) for row in rows if row["label"] == "return")
     for row in rows:
         assert by_calculator(row["formula"]) in (None, pytest.approx(float(row["value"] or 0), rel=1e-9)), row
+
+
+def test_a_calculator_follows_a_disrupted_day(operator):
+    operator.instruments("A", "B")
+    operator.prices(A=[100, 103, 101, 99, 104, 108], B=[50, 49, 52, 51, None, 55])
+    overlays = OVERLAYS.replace("lag = 1", "lag = 0\n    disruption_rules = true")
+    operator.add_index(toml=overlays, start_date="2021-03-04", basket__start_date="2021-03-01")
+    operator.run("""
+        record rate R 2020-12-01 2
+        record recommendation BASE 2021-03-01 A=50% B=50%
+        record disruption B 2021-03-05 --until 2021-03-05
+    """)
+    rows = operator.rows("explain BASE 2021-03-08")
+    at = [row["label"] for row in rows].index("from disrupted positions that were not resized")
+    assert by_calculator(rows[at + 1]["formula"]) == pytest.approx(float(rows[at]["value"]), rel=1e-6)
