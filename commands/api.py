@@ -17,18 +17,11 @@ from commands.querying import checking, events, indicative, indices, levels, rec
 from commands.querying.reconciling import Reconciliation
 from commands.reading.options import ReadOptions
 from commands.table import DayLike, Table
-from commands.writing import (
-    action_entries,  # noqa: F401 (it adds its entries)
-    amending,
-    creating,
-    importing,
-    oversight,
-    publishing,
-    recording,
-)
+from commands.writing import amending, creating, importing, oversight, publishing
 from commands.writing.appending import Receipt
-from commands.writing.entries import fact_from
 from commands.writing.indices import add_index
+from commands.writing.typed import recording
+from commands.writing.typed.entries import fact_from
 from ledger.errors import InputError
 from projections.arithmetic import calculating
 from projections.working import Working

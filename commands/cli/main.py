@@ -12,7 +12,9 @@ from typing import Annotated
 
 import typer
 
-from commands.cli import (
+from commands.cli.options import DEFAULT_LEDGER, Invocation, group
+from commands.cli.output import tell
+from commands.cli.subcommands import (
     auditing,
     basics,
     comparing,
@@ -24,8 +26,6 @@ from commands.cli import (
     reporting,
     selecting,
 )
-from commands.cli.options import DEFAULT_LEDGER, Invocation, group
-from commands.cli.output import tell
 from ledger.errors import IndexLedgerError, UncertainAppendError
 from ledger.version import VERSION
 

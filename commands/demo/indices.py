@@ -8,10 +8,10 @@ from typing import Any
 from commands.demo.simulation import LAST_DAY, Market, weekdays, write_csv
 from commands.desk import Desk
 from commands.reading.options import ReadOptions
-from commands.writing import entries
 from commands.writing.importing import import_files
 from commands.writing.indices import add_index
-from commands.writing.recording import record
+from commands.writing.typed import entries
+from commands.writing.typed.recording import record
 from projections.index.timetable import appointments
 
 SIMULATED = "simulated"

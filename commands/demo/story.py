@@ -14,10 +14,10 @@ from commands.demo.selections import SETTINGS, select_on_simulated_inputs
 from commands.desk import Desk
 from commands.querying.levels import levels
 from commands.table import Cell, Table
-from commands.writing import entries
 from commands.writing.creating import init
 from commands.writing.publishing import publish, restate
-from commands.writing.recording import correct
+from commands.writing.typed import entries
+from commands.writing.typed.recording import correct
 from ledger.errors import InputError, listed
 from ledger.store import store_exists
 from projections.working import Working

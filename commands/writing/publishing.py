@@ -50,7 +50,7 @@ def publish(
         return [each.publication for each in prepared if each.publication]
 
     receipt = append_facts(desk, publications, "; ".join(filter(None, (reason, accept))), dry_run)
-    return receipt if receipt.positions else replace(receipt, summary="Nothing to publish: every level is out.")
+    return receipt if receipt.positions else replace(receipt, summary="Nothing to publish: no level is unpublished.")
 
 
 def _prepare(desk: Desk, facts: Facts, index: str, until: date | None, accepts: bool, today: date) -> _Prepared:

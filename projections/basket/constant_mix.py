@@ -11,7 +11,7 @@ from decimal import Decimal
 from ledger.errors import CalculationError
 from ledger.facts import SidePocket, SidePocketTransaction
 from projections.arithmetic import EXACT, ONE, ZERO, exact_sum
-from projections.basket.actions import apply_actions
+from projections.basket.corporate.actions import apply_actions
 from projections.basket.engine import Engine
 from projections.basket.holdings import Holding, explain_price
 from projections.basket.opening import Opening

@@ -10,7 +10,7 @@ from ledger.errors import CalculationError
 from ledger.facts import Adjustment
 from ledger.rulebook.basket import Formula
 from projections.arithmetic import exact_sum
-from projections.basket.effects import Method
+from projections.basket.corporate.effects import Method
 from projections.basket.holdings import Holding
 from projections.basket.opening import Opening
 from projections.basket.prices import Prices

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING
 
 from ledger.facts import Adjustment, UnitChange
 from projections.arithmetic import ONE
-from projections.basket.actions import apply_actions
+from projections.basket.corporate.actions import apply_actions
 from projections.basket.engine import Engine
 from projections.basket.holdings import Holding, at_close, explain_value
 from projections.basket.opening import Opening
 from projections.basket.rebalancing import DEFAULT_DIVISOR, rebalance, start
 from projections.basket.risk import mark_disruptions, mark_side_pockets
-from projections.basket.valuation import plain_value
+from projections.basket.valuing.plain import plain_value
 from projections.market.calendars import DAY
 
 if TYPE_CHECKING:
-    from projections.basket.integers import IntegerValuer
+    from projections.basket.valuing.integers import IntegerValuer
 
 INTEGERS_FROM = 20_000
 """Below so many prices, importing numpy takes longer than valuing them one by one."""
@@ -30,7 +30,7 @@ class HeldBasket(Engine):
 
     def expect(self, count: int) -> None:
         if (count - len(self.run.levels)) * len(self.inputs.opening.amounts) >= INTEGERS_FROM:
-            from projections.basket.integers import IntegerValuer
+            from projections.basket.valuing.integers import IntegerValuer
 
             self._valuer = IntegerValuer(self.prices)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ledger.errors import CalculationError
 from ledger.rulebook.model import Clause
 from projections.arithmetic import EXACT, WORKING, ZERO, exact_sum, round_result
-from projections.basket.effects import Method
+from projections.basket.corporate.effects import Method
 from projections.basket.prices import Price, Prices
 from projections.basket.state import Marks, State
 from projections.working import Working

@@ -13,7 +13,7 @@ from ledger.errors import CalculationError
 from ledger.facts import Action, SidePocket
 from ledger.values import PENCE
 from projections.arithmetic import EXACT, ONE, ZERO, round_input, round_result
-from projections.basket.terms import ex_price
+from projections.basket.corporate.terms import ex_price
 from projections.facts import Facts
 from projections.index.actions import Step
 from projections.index.inputs import IndexInputs

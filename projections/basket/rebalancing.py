@@ -6,7 +6,7 @@ from itertools import filterfalse
 
 from ledger.errors import CalculationError, listed
 from projections.arithmetic import ONE, ZERO, exact_sum, round_result
-from projections.basket.effects import share_count_factor
+from projections.basket.corporate.effects import share_count_factor
 from projections.basket.opening import Opening
 from projections.basket.state import Glide
 from projections.index.plan import Rebalancing

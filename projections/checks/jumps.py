@@ -11,8 +11,8 @@ from ledger.errors import CalculationError
 from ledger.facts import Action
 from ledger.values import PENCE
 from projections.arithmetic import ZERO, round_result
+from projections.basket.corporate.terms import ex_price
 from projections.basket.prices import Terms
-from projections.basket.terms import ex_price
 from projections.checks.screen import Screen
 from projections.checks.window import Finding, Window
 from projections.index.actions import Step

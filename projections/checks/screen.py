@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from projections.basket.grid import Grid
+from projections.basket.valuing.grid import Grid
 from projections.checks.window import Window
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ledger.rulebook.basket import Returns
 from ledger.values import as_percent
 from projections.arithmetic import ONE, ZERO
-from projections.basket.effects import Method, effect_of
+from projections.basket.corporate.effects import Method, effect_of
 from projections.basket.prices import Prices
 from projections.index.actions import Step
 from projections.market.figures import Figures, closes_in, volumes_in

@@ -9,7 +9,7 @@ import pytest
 
 from commands.desk import Desk
 from projections.basket import engine, held
-from projections.basket.grid import scaled_integers
+from projections.basket.valuing.grid import scaled_integers
 from projections.calculation import Calculation
 from projections.memory import Memory
 from tests.machinery import execute

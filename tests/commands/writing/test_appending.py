@@ -6,8 +6,8 @@ from hashlib import sha256
 import pytest
 
 from commands.desk import Desk
-from commands.writing import entries
-from commands.writing.recording import record
+from commands.writing.typed import entries
+from commands.writing.typed.recording import record
 
 FACTS = [
     ("price A 2021-03-02 101", "price A 2021-03-02 101.00", "price A 2021-03-02 102"),

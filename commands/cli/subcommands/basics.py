@@ -61,7 +61,7 @@ def void(
     form: AsFormat = Format.table,
 ) -> None:
     """Withdraw an event. What it had replaced stands again."""
-    from commands.writing import recording
+    from commands.writing.typed import recording
 
     with open_desk(context, appends=True) as desk:
         print_receipt(recording.void(desk, position, reason, only or (), dry_run), form)

@@ -4,8 +4,8 @@ from decimal import Decimal
 
 from ledger.facts import Action
 from projections.arithmetic import ONE, ZERO
-from projections.basket.effects import Effect, chained, share_count_factor
-from projections.basket.exits import apply_exit
+from projections.basket.corporate.effects import Effect, chained, share_count_factor
+from projections.basket.corporate.exits import apply_exit
 from projections.basket.opening import Opening
 from projections.index.actions import LateChange, Step
 

@@ -59,8 +59,7 @@ _SHARED = {"reason": (Reason, None), "dry_run": (DryRun, False), "form": (AsForm
 
 
 def declare() -> None:
-    from commands.writing import action_entries  # noqa: F401 (it adds its entries)
-    from commands.writing.entries import ENTRIES
+    from commands.writing.typed.entries import ENTRIES
 
     for kind, entry in sorted(ENTRIES.items()):
         summary, _, example = inspect.cleandoc(entry.__doc__ or "").rpartition("\n\n")
@@ -75,7 +74,7 @@ def _subcommand(kind: str, entry: Callable[..., "Fact"], corrects: bool) -> Call
     own = list(inspect.signature(entry).parameters.values())
 
     def run(context: typer.Context, reason: str | None, dry_run: bool, form: Format, **values: Any) -> None:
-        from commands.writing import recording
+        from commands.writing.typed import recording
 
         replaces = values.pop("replaces", None)
         arguments = [values.pop(each.name) for each in own if each.kind is each.POSITIONAL_OR_KEYWORD]
@@ -112,7 +111,7 @@ def calendar(
     dry_run: DryRun = False,
 ) -> None:
     """A calendar's holidays, extended to a year. Years that are recorded already stay as they are."""
-    from commands.writing import recording
+    from commands.writing.typed import recording
 
     with open_desk(context, appends=True) as desk:
         print_receipt(recording.record_calendar(desk, name, year, reason, dry_run))
@@ -130,7 +129,7 @@ def note(
     dry_run: DryRun = False,
 ) -> None:
     """A complaint, a message or another note. It changes no level."""
-    from commands.writing import recording
+    from commands.writing.typed import recording
 
     with open_desk(context, appends=True) as desk:
         print_receipt(recording.record_note(desk, text, category, index, day, attach, reason, dry_run))

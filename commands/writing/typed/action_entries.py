@@ -1,6 +1,6 @@
 """The corporate actions that can be typed one at a time. Each parameter is a term of the action."""
 
-from commands.writing.entries import Day, Number, Text, entry
+from commands.writing.typed.entries import Day, Number, Text, entry
 from ledger.facts import Action, Fact
 from ledger.validation import build
 

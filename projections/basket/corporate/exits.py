@@ -6,9 +6,9 @@ from decimal import Decimal
 from ledger.errors import CalculationError
 from ledger.facts import Action
 from projections.arithmetic import ONE, ZERO
+from projections.basket.corporate.terms import ex_price
 from projections.basket.opening import Cash, Opening
 from projections.basket.prices import Terms
-from projections.basket.terms import ex_price
 from projections.index.actions import Step, successor_in
 from projections.working import Working
 

@@ -10,8 +10,8 @@ from ledger.facts import Action, SidePocket
 from ledger.rulebook.basket import Formula, Returns
 from ledger.rulebook.model import Rulebook
 from projections.arithmetic import ONE, ZERO
+from projections.basket.corporate.terms import ex_price, less_payout
 from projections.basket.prices import Prices, Terms
-from projections.basket.terms import ex_price, less_payout
 from projections.index.actions import Step
 
 

@@ -6,13 +6,13 @@ from ledger.errors import CalculationError, listed
 from ledger.event import Event
 from ledger.facts import SidePocketTransaction, UnitChange
 from projections.arithmetic import ZERO
-from projections.basket.action_working import explain_action
-from projections.basket.effects import effect_of
-from projections.basket.exits import apply_exit, end_notice_periods, invest, spread, spread_unspent
-from projections.basket.late import apply_late
+from projections.basket.corporate.action_working import explain_action
+from projections.basket.corporate.effects import effect_of
+from projections.basket.corporate.exits import apply_exit, end_notice_periods, invest, spread, spread_unspent
+from projections.basket.corporate.late import apply_late
+from projections.basket.corporate.terms import ex_price
 from projections.basket.opening import Cash, Opening
 from projections.basket.prices import Terms
-from projections.basket.terms import ex_price
 from projections.index.actions import Step
 
 

@@ -6,7 +6,7 @@ from typing import cast
 from ledger.facts import Action, SidePocket
 from ledger.rulebook.model import Clause
 from projections.arithmetic import ZERO
-from projections.basket.effects import Effect
+from projections.basket.corporate.effects import Effect
 from projections.basket.opening import Opening
 from projections.basket.prices import Terms
 from projections.index.actions import Step
