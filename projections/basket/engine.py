@@ -33,6 +33,7 @@ class Engine(ABC):
         self.prices = Prices(inputs, market or inputs.facts)
         done = len(run.levels)
         self.state = run.snapshots[done].copy() if done else State(self._formula_on(self.days[0]))
+        self._method: Method | None = None
         self._era_ends = [era.last_day for era in inputs.corrections.eras]
         self._era_prices: dict[int, Prices] = {}
         self._adjustments = inputs.facts.of_index(Adjustment, inputs.id)
@@ -81,9 +82,10 @@ class Engine(ABC):
     def open(self, number: int, working: Working | None = None) -> Opening:
         """Steps 1 and 2 of a day: the rebalancing that is due, then its actions."""
         day, eve = self.days[number], self.days[max(number - 1, 0)]
-        rulebook = self.inputs.rules.on(day)
-        method = Method(rulebook, self._formula_on(day), rulebook.recipe(self.variant).returns)
-        opening = Opening(self.state, method, self._prices_at_opening(day), eve, day, working)
+        rulebook, formula = self.inputs.rules.on(day), self._formula_on(day)
+        if self._method is None or self._method.rulebook is not rulebook or self._method.formula != formula:
+            self._method = Method(rulebook, formula, rulebook.recipe(self.variant).returns)
+        opening = Opening(self.state, self._method, self._prices_at_opening(day), eve, day, working)
         self._open(opening, is_start=number == 0)
         return opening
 

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
@@ -39,8 +40,13 @@ class Bench:
         self.workload = Workload(folder / "standard")
         self.wide = self.workload.wide()
         self.ledger = self.build("standard", self.workload)
-        self.baseline = self.time([sys.executable, RIVALS, "baseline", self.wide])
-        self.levels = self.time_levels(self.ledger)
+        self.levels, self.baseline = self.beside_baseline(lambda: self.time_levels(self.ledger, 1))
+
+    def beside_baseline(self, measure):
+        """The quickest run of each, taken in turns, so that a machine's slow spell hits both."""
+        baseline = [sys.executable, RIVALS, "baseline", self.wide]
+        pairs = [(measure(), self.time(baseline, repeats=1)) for _ in range(self.repeats)]
+        return tuple(map(min, zip(*pairs, strict=True)))
 
     def time(self, *commands, before=lambda: None, repeats=None, codes=(0,)):
         """The quickest of some runs of the commands in a row, and the most memory that one of them took."""
@@ -134,20 +140,27 @@ def rivals(bench):
 
 def dividends(bench):
     net = bench.build("net", bench.workload, dividends=True, returns="net")
-    bench.report("`levels`, 20,000 dividends, net return", bench.time_levels(net), bench.baseline, "baseline", 3)
+    bench.report(
+        "`levels`, 20,000 dividends, net return",
+        *bench.beside_baseline(lambda: bench.time_levels(net, 1)),
+        "baseline",
+        3,
+    )
     divisor = bench.build("divisor", bench.workload, CURRENCIES, dividends=True, formula="divisor", returns="net")
     bench.report(
-        "the same under a divisor, in three currencies", bench.time_levels(divisor), bench.baseline, "baseline", 4
+        "the same under a divisor, in three currencies",
+        *bench.beside_baseline(lambda: bench.time_levels(divisor, 1)),
+        "baseline",
+        4,
     )
 
 
 def imports(bench):
     empty = bench.build("empty", bench.workload, prices=False)
     for shape, file in (("wide", bench.wide), ("long", bench.workload.long())):
-        timing = bench.time(
-            command(bench.folder / "filled.db", f"import prices {file}"), before=lambda: bench.copy(empty, "filled")
-        )
-        bench.report(f"`import prices`, {shape}", timing, bench.baseline, "baseline", 4)
+        words = command(bench.folder / "filled.db", f"import prices {file}")
+        measure = partial(bench.time, words, before=lambda: bench.copy(empty, "filled"), repeats=1)
+        bench.report(f"`import prices`, {shape}", *bench.beside_baseline(measure), "baseline", 4)
 
 
 def published_nightly(bench, name, days):
@@ -172,12 +185,15 @@ def evenings(bench):
     verified = {days: bench.time(command(ledgers[days][0], "verify")) for days in (630, 2520)}
     bench.report("`verify`, 630 days, each published on its evening", verified[630])
     bench.report("the same for four times the days", verified[2520], verified[630], "that", 4)
-    timings = {}
-    for days in (21, 2520):
-        path, workload = ledgers[days]
-        tonight, file = bench.folder / "tonight.db", workload.wide("tonight.csv", workload.next_day)
-        steps = (command(tonight, words) for words in (f"import prices {file}", "check", "publish EQUAL"))
-        timings[days] = bench.time(*steps, before=lambda path=path: bench.copy(path, "tonight"))
+    files = {days: ledgers[days][1].wide("tonight.csv", ledgers[days][1].next_day) for days in (21, 2520)}
+
+    def evening(days):
+        lines = (f"import prices {files[days]}", "check", "publish EQUAL")
+        steps = (command(bench.folder / "tonight.db", words) for words in lines)
+        return bench.time(*steps, before=lambda: bench.copy(ledgers[days][0], "tonight"), repeats=1)
+
+    pairs = [(evening(21), evening(2520)) for _ in range(bench.repeats)]
+    timings = dict(zip(files, map(min, zip(*pairs, strict=True)), strict=True))
     bench.report("the evening run on one month", timings[21])
     bench.report("the evening run on ten years", timings[2520], timings[21], "that", 1.3)
 
@@ -207,7 +223,7 @@ PARTS = {part.__name__: part for part in (levels, rivals, dividends, imports, ve
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; by default all")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--rivals", metavar="PYTHON", help="a Python that has tests/benchmarks/rivals.txt installed")
     parser.add_argument("--keep", metavar="FOLDER", type=Path, help="a new folder for the files and ledgers")
     options = parser.parse_args()

@@ -17,6 +17,7 @@ Integers = NDArray[np.int64]
 
 _MOST_DIGITS = 18
 """Any number of so many digits fits an int64."""
+_SCRATCH_BYTES = 30 << 20
 _POWERS = 10 ** np.arange(_MOST_DIGITS + 1, dtype=np.int64)
 
 
@@ -39,6 +40,8 @@ class _Quarter(NamedTuple):
 
 class Grid:
     def __init__(self, facts: Facts) -> None:
+        # Once glibc has freed a block this large, it keeps each quarter's scratch arrays instead of mapping them anew.
+        np.empty(_SCRATCH_BYTES, np.uint8)
         self._closes = closes_in(facts)
         self.column_of = {instrument: column for column, instrument in enumerate(facts.instruments)}
         self._quarters: dict[tuple[date, int | None], _Quarter] = {}
