@@ -9,6 +9,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import closing
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from random import Random
@@ -16,7 +18,11 @@ from typing import NamedTuple
 
 from workload import CURRENCIES, Workload
 
-from indexledger import Ledger
+from indexledger import Ledger, __version__
+from ledger.event import Event, Source, encode
+from ledger.facts import Closes, Publication
+from ledger.facts.publications import PublishedLevels
+from ledger.store import open_store
 
 COMMAND = str(Path(sys.executable).with_name("indexledger"))
 RIVALS = str(Path(__file__).with_name("rivals.py"))
@@ -88,6 +94,7 @@ class Bench:
             Path(f"{self.folder / name}.db{suffix}").unlink(missing_ok=True)
             if Path(f"{ledger}{suffix}").exists():
                 shutil.copyfile(f"{ledger}{suffix}", f"{self.folder / name}.db{suffix}")
+        os.sync()  # Or the next append would wait for the whole copy to reach the disk.
         return self.folder / f"{name}.db"
 
     def report(self, work, timing, against=None, of="", target=None):
@@ -164,13 +171,30 @@ def imports(bench):
 
 
 def published_nightly(bench, name, days):
-    """A ledger in which each day was imported and published on its own evening."""
+    """A ledger in which each day's closes are followed by that day's publication.
+
+    Thousands of real evenings would take half an hour, so their events are written directly. `verify` passes them.
+    """
     workload = Workload(bench.folder / name, days=days)
     path = bench.build(name, workload, prices=False)
-    with Ledger(path, "benchmark") as ledger:
-        for row in range(days):
-            ledger.import_("prices", workload.wide("day.csv", workload.closes.iloc[row : row + 1]))
-            ledger.publish("EQUAL", accept="simulated")
+    with Ledger(bench.build(f"{name}-at-once", workload)) as at_once:
+        published = at_once.levels("EQUAL")
+    with closing(open_store(str(path))) as store:
+        records = [store.head()]
+
+        def add(fact):
+            envelope = {"recorded_at": datetime.now(UTC), "actor": "benchmark", "source": Source("simulated")}
+            last = records[-1]
+            records.append(encode(Event(position=last.position + 1, previous=last.hash, fact=fact, **envelope)))
+
+        for day, level, closes in zip(published.date, published.level, workload.closes.to_numpy(), strict=True):
+            add(Closes.of(day, {each: f"{close:.2f}" for each, close in zip(workload.names, closes, strict=True)}))
+            given = {"EQUAL": PublishedLevels(dates=str(day), levels=str(level))}
+            origin = {"calculated_at": records[-1].position, "product_version": __version__}
+            add(Publication(index="EQUAL", first=day, last=day, variants=given, **origin))
+        store.append(records[1:])
+    with Ledger(path) as ledger:
+        ledger.levels("EQUAL")  # The last evening would have left the read model.
     return path, workload
 
 
