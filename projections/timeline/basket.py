@@ -18,7 +18,7 @@ _DAYS_AHEAD = 10
 
 class BasketHistory:
     def __init__(self, inputs: IndexInputs, run: Run) -> None:
-        self._inputs, self._run, self._days = inputs, run, inputs.days.all
+        self._inputs, self._days = inputs, inputs.days.all
         self._held: list[frozenset[str]] = []
         """At each day's close."""
         self._targets: dict[int, Target] = {}
