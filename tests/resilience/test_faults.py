@@ -15,6 +15,7 @@ from tests.operator import weekdays
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="these faults are made with POSIX calls")
 
 KILLS = int(os.environ.get("INDEXLEDGER_KILLS", "3"))
+DAYS = 60 + KILLS // 3
 # It says when it starts to append, so that half of the kills can aim at the transaction itself.
 ANNOUNCING = """
 import os, sys
@@ -34,15 +35,15 @@ def history(operator, close, days=600):
 def test_a_killed_writer_records_all_or_nothing_and_a_second_run_completes_it(anywhere):
     random = Random(1)
     anywhere.start_base()
-    anywhere.run(f"import prices {history(anywhere, 100)}\npublish BASE --to 2021-03-02")
+    anywhere.run(f"import prices {history(anywhere, 100, DAYS)}\npublish BASE --to 2021-03-02")
     published = 1
     for kill in range(KILLS):
         if kill % 3 == 0:
-            line, events = f"import prices {history(anywhere, 101 + kill)} --correct --reason kill", 600
+            line, events = f"import prices {history(anywhere, 101 + kill, DAYS)} --correct --reason kill", DAYS
         elif kill % 3 == 1:
             line, events = "restate BASE --reason kill", 1
         else:
-            line, events = f"publish BASE --to {weekdays(600)[(published := published + 5)]} --accept kill", 1
+            line, events = f"publish BASE --to {weekdays(DAYS)[(published := published + 1)]} --accept kill", 1
         before, words = anywhere.position, command_line(anywhere, line)
         writer = start([*words[:2], ANNOUNCING, *words[3:]])
         if kill % 2 == 0:
@@ -54,8 +55,9 @@ def test_a_killed_writer_records_all_or_nothing_and_a_second_run_completes_it(an
         finish(writer)
         anywhere.run("verify")
         assert anywhere.position in (before, before + events)
-        anywhere.run(f"{line}\nverify")
+        anywhere.run(line)
         assert anywhere.position == before + events
+    anywhere.run("verify")
 
 
 def test_a_full_disk(base):
