@@ -1,10 +1,11 @@
 """The options that say how a file is to be read."""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from commands.reading.options import ReadOptions
 from ledger.errors import InputError
 
 _PANEL = "How to read the file"
@@ -33,7 +34,11 @@ Separator = Annotated[str | None, _option("--separator", "CHARACTER", "Between c
 Sheet = Annotated[str | None, _option("--sheet", "NAME", "Of a workbook.")]
 
 
-def mapped_columns(pairs: list[str] | None) -> dict[str, str]:
+def read_options(columns: list[str] | None, **how: Any) -> ReadOptions:
+    return ReadOptions(columns=_mapped_columns(columns), **how)
+
+
+def _mapped_columns(pairs: list[str] | None) -> dict[str, str]:
     for pair in pairs or ():
         if "=" not in pair:
             raise InputError(f'--column "{pair}" is not FIELD=HEADER, such as close=PX_LAST.')

@@ -1,7 +1,7 @@
 """reconcile and indicative."""
 
 import json
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -34,10 +34,10 @@ def reconcile(
 ) -> None:
     """Compare our levels with someone else's. Exits with 3 if they differ by more than the tolerance."""
     from commands.querying import reconciling
-    from commands.reading.options import ReadOptions
 
-    how: dict[str, Any] = {"dates": dates, "decimal": decimal, "encoding": encoding, "separator": separator}
-    options = ReadOptions(columns=file_options.mapped_columns(columns), sheet=sheet, **how)
+    options = file_options.read_options(
+        columns, sheet=sheet, dates=dates, decimal=decimal, encoding=encoding, separator=separator
+    )
     with open_desk(context) as desk:
         result = reconciling.reconcile(desk, index, file, options, variant, tolerance, published, known_at)
     lines, table = [result.summary, *(f"  Likely cause: {cause}" for cause in result.causes)], result.table
@@ -74,10 +74,10 @@ def indicative(
 ) -> None:
     """Value the day's opening holdings at the latest trades, through all overlays. JSON comes one object a line."""
     from commands.querying import indicative as verbs
-    from commands.reading.options import ReadOptions
 
-    how: dict[str, Any] = {"dates": dates, "decimal": decimal, "encoding": encoding, "separator": separator}
-    options = ReadOptions(columns=file_options.mapped_columns(columns), sheet=sheet, date=day, **how)
+    options = file_options.read_options(
+        columns, sheet=sheet, date=day, dates=dates, decimal=decimal, encoding=encoding, separator=separator
+    )
     with open_desk(context) as desk:
         ticks = verbs.read_ticks(file, options, desk.facts(known_at))
         rows = verbs.indicative(desk, index, ticks, variant, interval, day, known_at)

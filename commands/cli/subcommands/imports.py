@@ -120,12 +120,10 @@ def _subcommand(kind: str) -> Callable[..., None]:
         form: Format,
         **how: Any,
     ) -> None:
-        from commands.reading.options import ReadOptions
         from commands.writing.importing import import_files
 
         with open_desk(context, appends=True) as desk:
-            how["columns"] = file_options.mapped_columns(how["columns"])
-            options = ReadOptions(**how)
+            options = file_options.read_options(**how)
             print_receipt(import_files(desk, kind, files, options, correct, reason, dry_run), form)
 
     own = {name: _OWN_OPTIONS[name] for name in _KINDS[kind].options}
