@@ -8,20 +8,29 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Self, TypeVar
 
-from commands import selecting
+from commands.append.pipeline import Receipt
 from commands.arguments import checked, tidy
-from commands.auditing import checkpoints, explaining, packs, verifying
-from commands.auditing.verifying import Verification
-from commands.desk import Desk, KnownAt
-from commands.querying import checking, events, indicative, indices, levels, reconciling
-from commands.querying.reconciling import Reconciliation
-from commands.reading.options import ReadOptions
-from commands.table import DayLike, Table
-from commands.writing import amending, creating, importing, oversight, publishing
-from commands.writing.appending import Receipt
-from commands.writing.indices import add_index
-from commands.writing.typed import recording
-from commands.writing.typed.entries import fact_from
+from commands.importers.read_options import ReadOptions
+from commands.open_ledger import KnownAt, OpenLedger
+from commands.results import DayLike, ResultTable
+from commands.verbs import (
+    checking,
+    creating,
+    importing,
+    indicative,
+    levels,
+    oversight,
+    publishing,
+    reconciling,
+    selecting,
+)
+from commands.verbs.audit import checkpoints, events, explaining, packs, verifying
+from commands.verbs.audit.verifying import Verification
+from commands.verbs.index import amending, listing
+from commands.verbs.index.adding import add_index
+from commands.verbs.reconciling import Reconciliation
+from commands.verbs.record import recording
+from commands.verbs.record.entries import fact_from
 from ledger.errors import InputError
 from projections.arithmetic import calculating
 from projections.working import Working
@@ -46,7 +55,7 @@ def _verb(method: Callable[Concatenate["Ledger", P], R]) -> Callable[Concatenate
             raise TypeError(f"Ledger.{method.__name__}(): {error}") from None
         tidy(call)
         result = shielded(*call.args, **call.kwargs)
-        ledger._desk.read_model.save()
+        ledger._opened.read_model.save()
         return result
 
     return run
@@ -56,21 +65,21 @@ class Ledger:
     """An open ledger, for one thread. Each method does what the command of its name does (docs/api.md)."""
 
     def __init__(self, location: Place, actor: str | None = None) -> None:
-        self._desk = _desk(location, actor)
-        self._desk.facts()
+        self._opened = _opened(location, actor)
+        self._opened.facts()
 
     @classmethod
     def init(cls, location: Place, actor: str | None = None, *, four_eyes: bool = False) -> Self:
         """Creates the ledger unless it exists, and opens it."""
-        desk = _desk(location, actor)
+        ledger = _opened(location, actor)
         try:
-            creating.init(desk, checked("four_eyes", four_eyes, bool))
+            creating.init(ledger, checked("four_eyes", four_eyes, bool))
         finally:
-            desk.close()
+            ledger.close()
         return cls(location, actor)
 
     def close(self) -> None:
-        self._desk.close()
+        self._opened.close()
 
     def __enter__(self) -> Self:
         return self
@@ -79,7 +88,7 @@ class Ledger:
         self.close()
 
     def __repr__(self) -> str:
-        return f"Ledger({self._desk.store.name!r})"
+        return f"Ledger({self._opened.store.name!r})"
 
     # Appending
 
@@ -93,7 +102,7 @@ class Ledger:
         reason: str | None = None,
         dry_run: bool = False,
     ) -> Receipt:
-        return add_index(self._desk, fspath(rulebook), settings or {}, correct, reason, dry_run)
+        return add_index(self._opened, fspath(rulebook), settings or {}, correct, reason, dry_run)
 
     @_verb
     def amend(
@@ -109,14 +118,14 @@ class Ledger:
         dry_run: bool = False,
     ) -> Receipt:
         return amending.amend(
-            self._desk, index, date, settings or {}, _path(file), significant, correct, reason, dry_run
+            self._opened, index, date, settings or {}, _path(file), significant, correct, reason, dry_run
         )
 
     @_verb
     def terminate(
         self, index: str, date: DayLike, *, correct: bool = False, reason: str | None = None, dry_run: bool = False
     ) -> Receipt:
-        return amending.terminate(self._desk, index, date, correct, reason, dry_run)
+        return amending.terminate(self._opened, index, date, correct, reason, dry_run)
 
     @_verb
     def import_(
@@ -132,14 +141,14 @@ class Ledger:
         """`options` are those of the command, such as index="VENN" or columns={"close": "PX_LAST"}."""
         if not data:
             raise InputError("Give the paths or DataFrames to import, after their kind.")
-        return importing.import_files(self._desk, kind, data, _read_options(options), correct, reason, dry_run)
+        return importing.import_files(self._opened, kind, data, _read_options(options), correct, reason, dry_run)
 
     @_verb
     def record(
         self, kind: str, /, *values: object, reason: str | None = None, dry_run: bool = False, **options: object
     ) -> Receipt:
         """Takes the command's arguments in order, and its options as keywords: record("split", "AAA", day, "2:1")."""
-        return recording.record(self._desk, fact_from(kind, values, options), kind, reason, dry_run)
+        return recording.record(self._opened, fact_from(kind, values, options), kind, reason, dry_run)
 
     @_verb
     def correct(
@@ -152,11 +161,11 @@ class Ledger:
         dry_run: bool = False,
         **options: object,
     ) -> Receipt:
-        return recording.correct(self._desk, fact_from(kind, values, options), kind, reason, replaces, dry_run)
+        return recording.correct(self._opened, fact_from(kind, values, options), kind, reason, replaces, dry_run)
 
     @_verb
     def record_calendar(self, calendar: str, year: int, *, reason: str | None = None, dry_run: bool = False) -> Receipt:
-        return recording.record_calendar(self._desk, calendar, year, reason, dry_run)
+        return recording.record_calendar(self._opened, calendar, year, reason, dry_run)
 
     @_verb
     def record_note(
@@ -170,19 +179,19 @@ class Ledger:
         reason: str | None = None,
         dry_run: bool = False,
     ) -> Receipt:
-        return recording.record_note(self._desk, text, category, index, date, _path(attach), reason, dry_run)
+        return recording.record_note(self._opened, text, category, index, date, _path(attach), reason, dry_run)
 
     @_verb
     def void(
         self, position: int, *, only: Sequence[str] = (), reason: str | None = None, dry_run: bool = False
     ) -> Receipt:
-        return recording.void(self._desk, position, reason, _several(only), dry_run)
+        return recording.void(self._opened, position, reason, _several(only), dry_run)
 
     @_verb
     def record_selection(
         self, index: str, date: DayLike, *, correct: bool = False, reason: str | None = None, dry_run: bool = False
     ) -> Receipt:
-        return selecting.record_selection(self._desk, index, date, reason, dry_run, correct)
+        return selecting.record_selection(self._opened, index, date, reason, dry_run, correct)
 
     @_verb
     def publish(
@@ -197,32 +206,32 @@ class Ledger:
     ) -> Receipt:
         if all == bool(indices):
             raise InputError("Name the indices to publish, or give all=True.")
-        return publishing.publish(self._desk, indices or None, to, accept, reason, dry_run, jobs)
+        return publishing.publish(self._opened, indices or None, to, accept, reason, dry_run, jobs)
 
     @_verb
     def restate(self, index: str, *, reason: str | None = None, dry_run: bool = False) -> Receipt:
-        return publishing.restate(self._desk, index, reason, dry_run)
+        return publishing.restate(self._opened, index, reason, dry_run)
 
     @_verb
     def override(
         self, position: int, index: str, treatment: str, *, reason: str | None = None, dry_run: bool = False
     ) -> Receipt:
-        return oversight.override(self._desk, position, index, treatment, reason, dry_run)
+        return oversight.override(self._opened, position, index, treatment, reason, dry_run)
 
     @_verb
     def approve(self, *positions: int, reason: str | None = None, dry_run: bool = False) -> Receipt:
-        return oversight.review(self._desk, [*positions], True, reason, dry_run)
+        return oversight.review(self._opened, [*positions], True, reason, dry_run)
 
     @_verb
     def reject(self, *positions: int, reason: str | None = None, dry_run: bool = False) -> Receipt:
-        return oversight.review(self._desk, [*positions], False, reason, dry_run)
+        return oversight.review(self._opened, [*positions], False, reason, dry_run)
 
     # Asking
 
     @_verb
     def head(self, *, known_at: KnownAt = None) -> tuple[int, str]:
         """The last position, and its hash."""
-        facts = self._desk.facts(known_at)
+        facts = self._opened.facts(known_at)
         return facts.position, facts.hash
 
     @_verb
@@ -241,16 +250,16 @@ class Ledger:
         last: int | None = None,
         known_at: KnownAt = None,
     ) -> "DataFrame":
-        wanted = events.Filter(instrument, index, date, start, to, _several(kind), actor, waiting)
-        return events.log(self._desk, wanted, position, last, known_at).frame()
+        wanted = events.LogFilter(instrument, index, date, start, to, _several(kind), actor, waiting)
+        return events.log(self._opened, wanted, position, last, known_at).frame()
 
     @_verb
     def list_indices(self, *, known_at: KnownAt = None) -> "DataFrame":
-        return indices.list_indices(self._desk, known_at).frame()
+        return listing.list_indices(self._opened, known_at).frame()
 
     @_verb
     def show_index(self, index: str, *, on: DayLike | None = None, known_at: KnownAt = None) -> "DataFrame":
-        return indices.show_index(self._desk, index, on, known_at).frame()
+        return listing.show_index(self._opened, index, on, known_at).frame()
 
     @_verb
     def levels(
@@ -264,7 +273,7 @@ class Ledger:
         detail: bool = False,
         known_at: KnownAt = None,
     ) -> "DataFrame":
-        return levels.levels(self._desk, index, variant, start, to, published, detail, known_at).frame()
+        return levels.levels(self._opened, index, variant, start, to, published, detail, known_at).frame()
 
     @_verb
     def holdings(
@@ -276,11 +285,11 @@ class Ledger:
         next: bool = False,
         known_at: KnownAt = None,
     ) -> "DataFrame":
-        return levels.holdings(self._desk, index, date, variant, next, known_at).frame()
+        return levels.holdings(self._opened, index, date, variant, next, known_at).frame()
 
     @_verb
     def select(self, index: str, date: DayLike, *, explain: bool = False, known_at: KnownAt = None) -> "DataFrame":
-        return selecting.select(self._desk, index, date, explain, known_at).frame()
+        return selecting.select(self._opened, index, date, explain, known_at).frame()
 
     @_verb
     def report(
@@ -292,13 +301,13 @@ class Ledger:
         to: DayLike | None = None,
         known_at: KnownAt = None,
     ) -> Path:
-        from commands.reporting.report import report
+        from commands.verbs.reporting import report
 
-        return report(self._desk, index, _path(output), start, to, known_at)
+        return report(self._opened, index, _path(output), start, to, known_at)
 
     @_verb
     def check(self, *indices: str, to: DayLike | None = None, known_at: KnownAt = None) -> "DataFrame":
-        return checking.check(self._desk, indices, to, known_at).frame()
+        return checking.check(self._opened, indices, to, known_at).frame()
 
     @_verb
     def reconcile(
@@ -314,7 +323,7 @@ class Ledger:
         **options: Any,
     ) -> Reconciliation:
         return reconciling.reconcile(
-            self._desk, index, data, _read_options(options), variant, tolerance, published, known_at
+            self._opened, index, data, _read_options(options), variant, tolerance, published, known_at
         )
 
     @_verb
@@ -330,9 +339,9 @@ class Ledger:
         known_at: KnownAt = None,
         **options: Any,
     ) -> "DataFrame":
-        ticks = indicative.read_ticks(trades, _read_options({**options, "date": date}), self._desk.facts(known_at))
-        found = indicative.indicative(self._desk, index, ticks, variant, interval, date, known_at)
-        return Table(indicative.COLUMNS, list(found)).frame()
+        ticks = indicative.read_ticks(trades, _read_options({**options, "date": date}), self._opened.facts(known_at))
+        found = indicative.indicative(self._opened, index, ticks, variant, interval, date, known_at)
+        return ResultTable(indicative.COLUMNS, list(found)).frame()
 
     # Auditing
 
@@ -346,11 +355,11 @@ class Ledger:
         published: bool = False,
         known_at: KnownAt = None,
     ) -> Working:
-        return explaining.explain(self._desk, index, date, variant, published, known_at)
+        return explaining.explain(self._opened, index, date, variant, published, known_at)
 
     @_verb
     def diff(self, index: str, since: KnownAt, *, variant: str | None = None, known_at: KnownAt = None) -> "DataFrame":
-        return explaining.diff(self._desk, index, since, known_at, variant).frame()
+        return explaining.diff(self._opened, index, since, known_at, variant).frame()
 
     @_verb
     def verify(
@@ -361,42 +370,42 @@ class Ledger:
         jobs: int | str = 1,
         known_at: KnownAt = None,
     ) -> Verification:
-        return verifying.verify(self._desk, None, _paths(checkpoints), _path(public_key), jobs, known_at)
+        return verifying.verify(self._opened, None, _paths(checkpoints), _path(public_key), jobs, known_at)
 
     @_verb
     def checkpoint(self, key: Place, *, new_key: bool = False, known_at: KnownAt = None) -> str:
         """The signed checkpoint, as JSON."""
         if new_key:
             checkpoints.create_key(Path(key))
-        return checkpoints.checkpoint(self._desk, Path(key), known_at)
+        return checkpoints.checkpoint(self._opened, Path(key), known_at)
 
     @_verb
     def export(self, folder: Place, *, known_at: KnownAt = None) -> None:
-        packs.export(self._desk, Path(folder), known_at)
+        packs.export(self._opened, Path(folder), known_at)
 
     @_verb
     def backup(self, destination: Place) -> None:
-        packs.backup(self._desk, fspath(destination))
+        packs.backup(self._opened, fspath(destination))
 
     @classmethod
     def restore(cls, pack: Place, location: Place, actor: str | None = None) -> Self:
         """Creates a ledger from an audit pack, and opens it."""
-        desk = _desk(location, actor)
+        ledger = _opened(location, actor)
         try:
-            packs.restore(desk, Path(checked("pack", pack, Place)))
+            packs.restore(ledger, Path(checked("pack", pack, Place)))
         finally:
-            desk.close()
+            ledger.close()
         return cls(location, actor)
 
     @staticmethod
     def verify_pack(
         pack: Place, *, checkpoints: Place | Iterable[Place] = (), public_key: Place | None = None
     ) -> Verification:
-        return verifying.verify(_desk(pack), Path(pack), _paths(checkpoints), _path(public_key))
+        return verifying.verify(_opened(pack), Path(pack), _paths(checkpoints), _path(public_key))
 
 
-def _desk(location: Place, actor: str | None = None) -> Desk:
-    return Desk(fspath(checked("location", location, Place)), checked("actor", actor, str | None))
+def _opened(location: Place, actor: str | None = None) -> OpenLedger:
+    return OpenLedger(fspath(checked("location", location, Place)), checked("actor", actor, str | None))
 
 
 def _path(place: Place | None) -> Path | None:

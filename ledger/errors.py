@@ -1,8 +1,5 @@
 """Every refusal. A message says where, what, and how to mend it."""
 
-from collections.abc import Iterable
-from difflib import get_close_matches
-
 
 class IndexLedgerError(Exception):
     """The base of every error that the product raises on purpose."""
@@ -41,16 +38,3 @@ class IntegrityError(StoreError):
 
     def __str__(self) -> str:
         return f"Position {self.position} {self.fault}.\n  Restore the ledger from a backup or an audit pack."
-
-
-def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A sentence that names the nearest known word, with a leading space; empty if none is near."""
-    by_lower_case = {candidate.lower(): candidate for candidate in known}
-    nearest = get_close_matches(word.lower(), by_lower_case, n=1)
-    return f" Did you mean {by_lower_case[nearest[0]]}?" if nearest else ""
-
-
-def listed(words: Iterable[object], most: int = 10) -> str:
-    every = [str(word) for word in words]
-    rest = f" and {len(every) - most} more" if len(every) > most else ""
-    return ", ".join(every[:most]) + rest

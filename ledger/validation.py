@@ -6,7 +6,8 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ledger.errors import InputError, did_you_mean
+from ledger.errors import InputError
+from ledger.wording import did_you_mean
 
 Model = TypeVar("Model", bound=BaseModel)
 Value = TypeVar("Value")

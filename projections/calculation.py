@@ -12,17 +12,17 @@ from ledger.rulebook.overlays import Decrement, RiskControl
 from projections.arithmetic import all_shown, calculating, shown
 from projections.basket.constant_mix import ConstantMix
 from projections.basket.engine import Engine
-from projections.basket.held import HeldBasket
 from projections.basket.holdings import Holdings, at_opening
 from projections.basket.state import Run, State
-from projections.facts import Facts
-from projections.index.corrections import Era
+from projections.basket.unit_basket import UnitBasket
+from projections.index.correction_policy import FrozenPeriod
 from projections.index.inputs import inputs_of
-from projections.memory import Memory
+from projections.known.facts import Facts
 from projections.overlays.decrement import decrement
 from projections.overlays.excess_return import excess_return
 from projections.overlays.risk_control import risk_control
-from projections.overlays.series import Layer, Series
+from projections.overlays.series import Layer, LevelSeries
+from projections.read_model.run_cache import RunCache
 from projections.working import Working
 
 _Exposures = dict[int, dict[date, Decimal]]
@@ -31,7 +31,7 @@ _Exposures = dict[int, dict[date, Decimal]]
 
 @dataclass
 class Levels:
-    series: Series
+    series: LevelSeries
     rounded: list[Decimal]
     divisors: list[Decimal]
     warnings: list[str]
@@ -41,8 +41,8 @@ class Levels:
         return self.series.dates
 
     def status(self, day: date) -> Status:
-        marks = self.series.marks.get(day)
-        return "disrupted" if marks and marks.indicative else "ok"
+        flags = self.series.flags.get(day)
+        return "disrupted" if flags and flags.indicative else "ok"
 
 
 class Calculation:
@@ -50,12 +50,12 @@ class Calculation:
         self,
         facts: Facts,
         index: str,
-        memory: Memory | None = None,
+        cache: RunCache | None = None,
         on_progress: Callable[[int, int], None] | None = None,
     ) -> None:
         self.inputs = inputs_of(facts, index)
         self.rulebook = self.inputs.rulebook
-        self._memory = memory or Memory()
+        self._cache = cache or RunCache()
         self._on_progress = on_progress
         self._levels: dict[tuple[str, int], Levels] = {}
 
@@ -64,7 +64,7 @@ class Calculation:
         run = self.run(variant, until)
         if (variant, len(run.levels)) not in self._levels:
             series = self.overlaid(variant, run)
-            warnings = [warning for _, marks in sorted(run.marks.items()) for warning in marks.warnings]
+            warnings = [warning for _, flags in sorted(run.flags.items()) for warning in flags.warnings]
             self._levels[variant, len(run.levels)] = Levels(
                 series,
                 self._rounded(series),
@@ -73,7 +73,7 @@ class Calculation:
             )
         return self._levels[variant, len(run.levels)]
 
-    def _rounded(self, series: Series) -> list[Decimal]:
+    def _rounded(self, series: LevelSeries) -> list[Decimal]:
         rounded: list[Decimal] = []
         for period in self.inputs.rules.periods:
             within = series.levels[len(rounded) : bisect_right(series.dates, period.last)]
@@ -85,7 +85,7 @@ class Calculation:
         """The variant's basket, as far as there are closes for what it holds."""
         count = self.inputs.count_of_days(until)
         run = self.run_of(variant, count)
-        while count > 1 and not (count - 1 in run.marks and run.marks[count - 1].halted):
+        while count > 1 and not (count - 1 in run.flags and run.flags[count - 1].halted):
             last_close = self.inputs.closes.last_date(run.components_on(count - 1)) or date.min
             priced = self.inputs.days.count_until(last_close)
             if priced >= count:
@@ -99,7 +99,7 @@ class Calculation:
         number = self.number_of(variant, day)
         engine = self._engine_before(variant, number)
         engine.calculate(number + 1)
-        warnings = engine.run.marks[number].warnings if number in engine.run.marks else ()
+        warnings = engine.run.flags[number].warnings if number in engine.run.flags else ()
         return Holdings(day, engine.holdings(), engine.state.divisor, warnings)
 
     @calculating
@@ -113,7 +113,7 @@ class Calculation:
         components = at_opening(opening := engine.open(number))
         if isinstance(engine, ConstantMix):
             components = [each._replace(units=each.units * engine.state.value) for each in components]
-        return Holdings(following[0], components, engine.state.divisor, opening.marks.warnings)
+        return Holdings(following[0], components, engine.state.divisor, opening.flags.warnings)
 
     @calculating
     def explain(self, variant: str, day: date) -> Working:
@@ -159,12 +159,12 @@ class Calculation:
     def run_of(self, variant: str, count: int) -> Run:
         """The variant's basket for at least so many days."""
         basket = self.rulebook.recipe(variant).basket_variant
-        known = self._memory.recall(self.inputs, basket)
+        known = self._cache.recall(self.inputs, basket)
         if len(known.levels) >= count:
             return known
         engine = self.engine(variant, known.resumable_within(count))
         engine.advance(count, self._on_progress)
-        self._memory.keep(self.inputs, basket, engine.run)
+        self._cache.keep(self.inputs, basket, engine.run)
         return engine.run
 
     @calculating
@@ -172,7 +172,7 @@ class Calculation:
         return self._engine_before(variant, count).state
 
     def engine(self, variant: str, run: Run, market: Facts | None = None) -> Engine:
-        kind = ConstantMix if self.rulebook.basket.formula == "weights" else HeldBasket
+        kind = ConstantMix if self.rulebook.basket.formula == "weights" else UnitBasket
         return kind(self.inputs, self.rulebook.recipe(variant).basket_variant, run, market)
 
     def _engine_before(self, variant: str, number: int) -> Engine:
@@ -180,32 +180,32 @@ class Calculation:
         engine.advance(number)
         return engine
 
-    def overlaid(self, variant: str, run: Run, working: Working | None = None) -> Series:
+    def overlaid(self, variant: str, run: Run, working: Working | None = None) -> LevelSeries:
         decided: _Exposures = {}
         if any(isinstance(overlay, RiskControl) for overlay in self.rulebook.recipe(variant).overlays):
-            for era in self.inputs.corrections.eras:
-                self._chain(variant, self._run_in(era, variant, run), self.inputs.market_in(era), decided)
+            for frozen in self.inputs.corrections.frozen_periods:
+                self._chain(variant, self._run_in(frozen, variant, run), self.inputs.market_in(frozen), decided)
         return self._chain(variant, run, self.inputs.facts, decided, working)
 
-    def _run_in(self, era: Era, variant: str, run: Run) -> Run:
-        """The basket as it was valued before the era's corrections."""
+    def _run_in(self, frozen: FrozenPeriod, variant: str, run: Run) -> Run:
+        """The basket as it was valued before the frozen's corrections."""
         days = self.inputs.days
-        count = min(days.count_until(era.last_day), len(run.levels))
-        untouched = run.resumable_within(min(days.number(era.first_touched), count))
-        engine = self.engine(variant, untouched, self.inputs.market_in(era))
+        count = min(days.count_until(frozen.last_day), len(run.levels))
+        untouched = run.resumable_within(min(days.number(frozen.first_touched), count))
+        engine = self.engine(variant, untouched, self.inputs.market_in(frozen))
         engine.advance(count)
         return engine.run
 
     def _chain(
         self, variant: str, run: Run, market: Facts, decided: _Exposures, working: Working | None = None
-    ) -> Series:
+    ) -> LevelSeries:
         """Lays the overlays on a basket, and adds the exposures that it works out to `decided`."""
         dates = self.inputs.days.level_dates(len(run.levels))
-        series = Series(dates, run.levels, {dates[number]: marks for number, marks in run.marks.items()})
+        series = LevelSeries(dates, run.levels, {dates[number]: flags for number, flags in run.flags.items()})
         for number, overlay in enumerate(self.rulebook.recipe(variant).overlays):
             layer = Layer(self.inputs, market, variant, number, dates[-1] if dates else None, working)
             if layer.first_in(series) == len(series.dates):
-                return Series([], [], {})
+                return LevelSeries([], [], {})
             if isinstance(overlay, RiskControl):
                 series = risk_control(series, layer, decided.get(number, {}))
                 decided[number] = series.exposures

@@ -41,9 +41,9 @@ class Intraday:
         count = len(self._before.levels)
         engine = self._calculation.engine(self._variant, self._before.first(count), market)
         engine.calculate(count + 1)
-        marks = engine.run.marks.get(count)
-        level = self._overlaid(engine.run) if marks and marks.moves else self._on_the_line(engine.run)
-        return shown(level, inputs.rules.on(day).rounding.level), "disrupted" if marks and marks.indicative else "ok"
+        flags = engine.run.flags.get(count)
+        level = self._overlaid(engine.run) if flags and flags.moves else self._on_the_line(engine.run)
+        return shown(level, inputs.rules.on(day).rounding.level), "disrupted" if flags and flags.indicative else "ok"
 
     def _on_the_line(self, run: Run) -> Decimal:
         """Within one day every overlay is linear in the basket, so two points spare a replay for each trade."""

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from commands.reading.options import ReadOptions
+from commands.importers.read_options import ReadOptions
 from ledger.errors import InputError
 
 _PANEL = "How to read the file"

@@ -14,7 +14,7 @@ from commands.cli.progress import terminal_progress
 from ledger.errors import InputError
 
 if TYPE_CHECKING:
-    from commands.desk import Desk
+    from commands.open_ledger import OpenLedger
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -96,13 +96,13 @@ def _epilog(example: str) -> str:
 
 
 @contextmanager
-def open_desk(context: typer.Context, appends: bool = False) -> Iterator["Desk"]:
-    from commands.desk import Desk
+def opened(context: typer.Context, appends: bool = False) -> Iterator["OpenLedger"]:
+    from commands.open_ledger import OpenLedger
 
     invocation: Invocation = context.obj
     invocation.appends = appends
-    desk = Desk(invocation.ledger or DEFAULT_LEDGER, invocation.actor, invocation.command, terminal_progress)
+    ledger = OpenLedger(invocation.ledger or DEFAULT_LEDGER, invocation.actor, invocation.command, terminal_progress)
     try:
-        yield desk
+        yield ledger
     finally:
-        desk.close()
+        ledger.close()

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 import typer
 
 from commands.cli.options import Format
-from commands.table import Cell, Table, as_csv_cell, text_of
+from commands.results import Cell, ResultTable, as_csv_cell, text_of
 
 if TYPE_CHECKING:
-    from commands.writing.appending import Receipt
+    from commands.append.pipeline import Receipt
     from projections.working import Working
 
 _MOST_NOTES = 20
@@ -41,7 +41,7 @@ def tell(lines: Iterable[str], colour: str = "yellow", most: int = _MOST_NOTES) 
         typer.secho(printable(line), fg=colour, err=True)
 
 
-def print_table(table: Table, form: Format, shown: Sequence[str] | None = None) -> None:
+def print_table(table: ResultTable, form: Format, shown: Sequence[str] | None = None) -> None:
     """`shown` names the columns that the eye gets; the other formats always have all."""
     if form is Format.json:
         rows = [{name: _json_value(cell) for name, cell in zip(table.columns, row, strict=True)} for row in table.rows]
@@ -61,7 +61,9 @@ def print_table(table: Table, form: Format, shown: Sequence[str] | None = None) 
 def print_receipt(receipt: "Receipt", form: Format = Format.table) -> None:
     if form is Format.xlsx and receipt.table is None:
         # Lines of text would leave a file that no spreadsheet opens.
-        receipt = replace(receipt, table=Table(("receipt",), [[line] for line in (*receipt.details, receipt.summary)]))
+        receipt = replace(
+            receipt, table=ResultTable(("receipt",), [[line] for line in (*receipt.details, receipt.summary)])
+        )
     if form is Format.table or receipt.table is None:
         say(*receipt.details)
     if receipt.table:
@@ -94,8 +96,8 @@ def print_tree(working: "Working", lead: str = "", indent: str = "") -> None:
         print_tree(part, indent + ("└─ " if is_last else "├─ "), indent + ("   " if is_last else "│  "))
 
 
-def _print_workbook(table: Table) -> None:
-    from commands.reporting.workbook import workbook
+def _print_workbook(table: ResultTable) -> None:
+    from commands.report.xlsx import workbook
 
     content, notes = workbook(table)
     sys.stdout.buffer.write(content)
@@ -107,7 +109,7 @@ def _json_value(cell: Cell) -> object:
     return cell if cell is None or isinstance(cell, bool | int | str) else text_of(cell)
 
 
-def _print_aligned(table: Table, numbers: list[int]) -> None:
+def _print_aligned(table: ResultTable, numbers: list[int]) -> None:
     """rich takes seconds to lay out ten years of levels, so the columns are padded here."""
     columns = []
     for number in numbers:

@@ -9,13 +9,13 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from commands.desk import Desk
-from commands.reading.options import ReadOptions
-from commands.selecting import select
-from commands.table import Table
-from commands.writing.importing import import_files
-from ledger.rulebook.selection import Keywords, Sectors
-from projections.facts import Facts
+from commands.importers.read_options import ReadOptions
+from commands.open_ledger import OpenLedger
+from commands.results import ResultTable
+from commands.verbs.importing import import_files
+from commands.verbs.selecting import select
+from ledger.rulebook.selection_methods import Keywords, Sectors
+from projections.known.facts import Facts
 from projections.market.calendars import business_days
 from projections.selection.history import month_end
 
@@ -48,14 +48,14 @@ SETTINGS: dict[str, dict[str, Any]] = {
 Row = Sequence[object]
 
 
-def select_on_simulated_inputs(desk: Desk, folder: Path) -> dict[str, Table]:
+def select_on_simulated_inputs(ledger: OpenLedger, folder: Path) -> dict[str, ResultTable]:
     tables = {}
     for index, simulate in _SIMULATIONS.items():
-        inputs = _Inputs(desk.facts(), index, folder / index.lower())
+        inputs = _Inputs(ledger.facts(), index, folder / index.lower())
         simulate(inputs)
         for kind, paths in inputs.files.items():
-            import_files(desk, kind, paths, ReadOptions())
-        tables[index] = select(desk, index, DAYS[index])
+            import_files(ledger, kind, paths, ReadOptions())
+        tables[index] = select(ledger, index, DAYS[index])
     return tables
 
 

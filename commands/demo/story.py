@@ -7,44 +7,45 @@ from decimal import Decimal
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from commands.auditing.explaining import explain
-from commands.auditing.verifying import verify
-from commands.demo.indices import SIMULATED, set_up
 from commands.demo.selections import SETTINGS, select_on_simulated_inputs
-from commands.desk import Desk
-from commands.querying.levels import levels
-from commands.table import Cell, Table
-from commands.writing.creating import init
-from commands.writing.publishing import publish, restate
-from commands.writing.typed import entries
-from commands.writing.typed.recording import correct
-from ledger.errors import InputError, listed
+from commands.demo.shipped_indices import SIMULATED, set_up
+from commands.open_ledger import OpenLedger
+from commands.results import Cell, ResultTable
+from commands.verbs.audit.explaining import explain
+from commands.verbs.audit.verifying import verify
+from commands.verbs.creating import init
+from commands.verbs.levels import levels
+from commands.verbs.publishing import publish, restate
+from commands.verbs.record import entries
+from commands.verbs.record.recording import correct
+from ledger.errors import InputError
 from ledger.store import store_exists
+from ledger.wording import listed
 from projections.working import Working
 
-Scene = str | Table | Working
+Scene = str | ResultTable | Working
 _ERROR_DAY, _SHOWN_FROM = date(2021, 11, 18), date(2021, 12, 28)
 
 
-def demo(desk: Desk, inputs: Path | None = None) -> Iterator[Scene]:
+def demo(ledger: OpenLedger, inputs: Path | None = None) -> Iterator[Scene]:
     """With `inputs`, the simulated files are kept in that folder."""
-    if store_exists(desk.location):
+    if store_exists(ledger.location):
         raise InputError("The demo needs a new ledger, and never overwrites one.\n  Name a new one with --ledger.")
     if inputs:
         inputs.mkdir(parents=True, exist_ok=True)
         if any(inputs.iterdir()):
             raise InputError(f"{inputs} is not empty, and nothing is overwritten.\n  Name a new folder.")
-    init(desk, reason=SIMULATED, simulated=True)
-    yield f"Building {desk.store.name}. Every price, rate and decision in it is SIMULATED; only the rulebooks are real."
+    init(ledger, reason=SIMULATED, simulated=True)
+    yield f"Building {ledger.store.name}. Every price, rate and decision in it is SIMULATED. The rulebooks are real."
     with nullcontext(inputs) if inputs else TemporaryDirectory() as folder:
-        set_up(desk, Path(folder), SETTINGS)
-        publish(desk, None, accept="simulated history")
-        yield from _the_indices(desk)
-        yield from _one_error(desk)
-        yield from _selections(desk, Path(folder))
-    yield "\n" + "\n".join(verify(desk).proved)
+        set_up(ledger, Path(folder), SETTINGS)
+        publish(ledger, None, accept="simulated history")
+        yield from _the_indices(ledger)
+        yield from _one_error(ledger)
+        yield from _selections(ledger, Path(folder))
+    yield "\n" + "\n".join(verify(ledger).proved)
     yield "\nTry next:\n" + "\n".join(
-        f"  indexledger --ledger {desk.store.name} {command}"
+        f"  indexledger --ledger {ledger.store.name} {command}"
         for command in (
             "levels AI8 --from 2021-12-20 --detail",
             "holdings H2O 2020-10-14",
@@ -55,21 +56,21 @@ def demo(desk: Desk, inputs: Path | None = None) -> Iterator[Scene]:
     )
 
 
-def _the_indices(desk: Desk) -> Iterator[Scene]:
-    facts, rows, days = desk.facts(), list[list[Cell]](), list[str]()
+def _the_indices(ledger: OpenLedger) -> Iterator[Scene]:
+    facts, rows, days = ledger.facts(), list[list[Cell]](), list[str]()
     for index, rulebook in facts.rulebooks.items():
         for variant in rulebook.variant_names:
-            latest = levels(desk, index, variant, _SHOWN_FROM).rows
+            latest = levels(ledger, index, variant, _SHOWN_FROM).rows
             days = [str(day) for day, _, _ in latest]
             marks = " ".join(str(day) for day, _, status in latest if status != "ok")
             rows.append([index, variant if rulebook.variants else "", *(level for _, level, _ in latest), marks])
     yield "\nFive indices, published to the end of their data. H2O has had a side pocket since 2020-10-13.\n"
-    yield Table(("index", "variant", *days, "disrupted"), rows)
+    yield ResultTable(("index", "variant", *days, "disrupted"), rows)
 
 
-def _one_error(desk: Desk) -> Iterator[Scene]:
-    before = desk.facts()
-    held = desk.calculation(before, "VENN").holdings("VENN", _ERROR_DAY).components[0]
+def _one_error(ledger: OpenLedger) -> Iterator[Scene]:
+    before = ledger.facts()
+    held = ledger.calculation(before, "VENN").holdings("VENN", _ERROR_DAY).components[0]
     true_close = (held.price * Decimal("1.09")).quantize(Decimal("0.01"))
     yield (
         f"\nOne error. VENN was published with a close of {held.price} for {held.instrument} on {_ERROR_DAY}, the "
@@ -77,21 +78,21 @@ def _one_error(desk: Desk) -> Iterator[Scene]:
         "and restates:\n"
     )
     reason = "simulated exchange notice"
-    yield correct(desk, entries.price(held.instrument, _ERROR_DAY, true_close), "price", reason).summary
-    restated = restate(desk, "VENN", reason)
+    yield correct(ledger, entries.price(held.instrument, _ERROR_DAY, true_close), "price", reason).summary
+    restated = restate(ledger, "VENN", reason)
     assert restated.table is not None
     yield restated.summary + "\n"
-    yield Table(restated.table.columns, restated.table.rows[:3])
-    (then,) = levels(desk, "VENN", None, _ERROR_DAY, _ERROR_DAY, known_at=before.position).rows
+    yield ResultTable(restated.table.columns, restated.table.rows[:3])
+    (then,) = levels(ledger, "VENN", None, _ERROR_DAY, _ERROR_DAY, known_at=before.position).rows
     yield f"\nAs known at position {before.position}, that day's level is still {then[1]}. Now it is explained as:\n"
-    yield explain(desk, "VENN", _ERROR_DAY).focused_on(held.instrument)
+    yield explain(ledger, "VENN", _ERROR_DAY).focused_on(held.instrument)
 
 
-def _selections(desk: Desk, folder: Path) -> Iterator[Scene]:
+def _selections(ledger: OpenLedger, folder: Path) -> Iterator[Scene]:
     yield "\nFour guidelines say how their components are chosen. On simulated filings, holdings and attributes:\n"
-    tables = select_on_simulated_inputs(desk, folder)
+    tables = select_on_simulated_inputs(ledger, folder)
     rows: list[list[Cell]] = [
         [index, len(table.rows), listed((row[0] for row in table.rows), 3)] for index, table in tables.items()
     ]
     notes = [f"{index}: {note}" for index, table in tables.items() for note in table.notes]
-    yield Table(("index", "chosen", "instruments"), rows, notes)
+    yield ResultTable(("index", "chosen", "instruments"), rows, notes)

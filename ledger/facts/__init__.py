@@ -1,8 +1,8 @@
 """Every kind of fact, by its stored topic."""
 
-from ledger.facts.actions import Action, Adjustment, SidePocket, SidePocketTransaction, Treatment, UnitChange
 from ledger.facts.base import Batch, Fact, Key
 from ledger.facts.control import LedgerCreated, Note, Override, Review, Void
+from ledger.facts.corporate_actions import Action, Adjustment, SidePocket, SidePocketTransaction, Treatment, UnitChange
 from ledger.facts.disruptions import CommitteeDecision, Disruption, DisruptionEnd, Ruling
 from ledger.facts.indices import Amendment, IndexAdded, Recommendation, Termination
 from ledger.facts.market import Closes, DailyFigures, FxFixings, InterestRates, Volumes

@@ -2,9 +2,9 @@
 
 from typing import ClassVar, Literal
 
-from ledger.errors import listed
 from ledger.facts.base import Fact, Key
 from ledger.values import Day, Name
+from ledger.wording import listed
 
 CorrectionTreatment = Literal["restate", "levels_only", "forward"]
 

@@ -6,11 +6,11 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, JsonValue, model_validator
 
-from ledger.errors import listed
 from ledger.facts.base import Fact, Key
 from ledger.rulebook.basket import check_weights
 from ledger.rulebook.model import Rulebook
 from ledger.values import Day, Name, NotNegative, Portion, as_percent, plain
+from ledger.wording import listed
 
 
 class IndexAdded(Fact):

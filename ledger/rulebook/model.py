@@ -6,13 +6,14 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
-from ledger.errors import InputError, did_you_mean, listed
+from ledger.errors import InputError
 from ledger.rulebook.basket import Basket, Limits, Rebalance, Returns, Rounding
 from ledger.rulebook.dates import FROM_DATA, WEEKDAYS, Calendar, CalendarRule
 from ledger.rulebook.overlays import MONEY_MARKET, ExcessReturn, MoneyMarket, Overlay, RiskControl
 from ledger.rulebook.policies import Checks, Corrections
-from ledger.rulebook.selection import Selection
+from ledger.rulebook.selection_methods import Selection
 from ledger.values import Country, Currency, Day, Frozen, Name, Positive
+from ledger.wording import did_you_mean, listed
 
 Clause = Literal[
     "level",

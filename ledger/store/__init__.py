@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ledger.errors import StoreError
 from ledger.event import Record
-from ledger.store.base import PositionTaken, Store
+from ledger.store.interface import PositionTaken, Store
 from ledger.store.sqlite import SQLiteStore
 
 if TYPE_CHECKING:

@@ -18,7 +18,7 @@ from psycopg.sql import SQL, Composed, Identifier
 
 from ledger.errors import StoreError
 from ledger.event import Record
-from ledger.store.base import LOCK_WAIT_SECONDS, STREAM, PositionTaken, Store, as_bytes
+from ledger.store.interface import LOCK_WAIT_SECONDS, STREAM, PositionTaken, Store, as_bytes
 
 _CONNECT_SECONDS = 5
 _ATTEMPTS = 10

@@ -13,7 +13,7 @@ from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
 
 from ledger.errors import StoreError
 from ledger.event import Record
-from ledger.store.base import LOCK_WAIT_SECONDS, STREAM, PositionTaken, Store, as_bytes, check_format
+from ledger.store.interface import LOCK_WAIT_SECONDS, STREAM, PositionTaken, Store, as_bytes, check_format
 from ledger.version import FORMAT
 
 _APPLICATION_ID = int.from_bytes(b"IdxL")

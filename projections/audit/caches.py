@@ -3,24 +3,24 @@
 from collections.abc import Iterator
 
 from ledger.errors import IndexLedgerError
-from projections.audit.publications import Fault
+from projections.audit.recalculation import Fault
 from projections.calculation import Calculation
-from projections.facts import Facts
-from projections.memory import Kept, Memory
-from projections.read_model import ReadModel
+from projections.known.facts import Facts
+from projections.read_model.cache_file import ReadModel
+from projections.read_model.run_cache import CachedRun, RunCache
 
 
-def falsified(read_model: ReadModel, facts: Facts, index: str, memory: Memory) -> Iterator[Fault]:
+def falsified(read_model: ReadModel, facts: Facts, index: str, cache: RunCache) -> Iterator[Fault]:
     """A row of another ledger, or of other code, is never used, and so is no fault."""
     for variant, kept in read_model.contents(index):
         is_ours = kept and 0 < kept.position <= facts.position and facts.log.record(kept.position).hash == kept.hash
-        if kept is None or (is_ours and not _agrees(kept, facts.at(kept.position), index, variant, memory)):
+        if kept is None or (is_ours and not _agrees(kept, facts.at(kept.position), index, variant, cache)):
             yield Fault(None, f"The read model's row for {index} is not what the log gives. Delete {read_model.path}")
 
 
-def _agrees(kept: Kept, facts: Facts, index: str, variant: str, memory: Memory) -> bool:
+def _agrees(kept: CachedRun, facts: Facts, index: str, variant: str, cache: RunCache) -> bool:
     try:
-        calculation = Calculation(facts, index, memory)
+        calculation = Calculation(facts, index, cache)
         count = len(kept.run.levels)
         true = calculation.run_of(variant, count).first(count)
         states = {
@@ -29,4 +29,4 @@ def _agrees(kept: Kept, facts: Facts, index: str, variant: str, memory: Memory) 
     except (IndexLedgerError, IndexError):
         return False
     run = kept.run
-    return (true.levels, true.divisors, true.marks, states) == (run.levels, run.divisors, run.marks, run.snapshots)
+    return (true.levels, true.divisors, true.flags, states) == (run.levels, run.divisors, run.flags, run.snapshots)

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 from datetime import date
 from typing import Any
 
-from ledger.errors import listed
 from ledger.event import Event
 from ledger.facts import Adjustment, Amendment, Closes, Disruption, FxFixings, UnitChange
+from ledger.wording import listed
 from projections.calculation import Calculation
 from projections.index.inputs import IndexInputs
 from projections.market.calendars import DAY
@@ -21,9 +21,9 @@ def likely_causes(calculation: Calculation, variant: str, agreed_on: date | None
     after, last = inputs.days.all[numbers.start - 1], inputs.days.all[numbers[-1]]
     held = {name for number in range(numbers.start - 1, numbers.stop) for name in run.components_on(number)}
     causes = [
-        f"the rebalancing at the close of {inputs.days.all[number - 1]} (position {marks.rebalanced})"
+        f"the rebalancing at the close of {inputs.days.all[number - 1]} (position {flags.rebalanced})"
         for number in numbers
-        if (marks := run.marks.get(number)) and marks.rebalanced
+        if (flags := run.flags.get(number)) and flags.rebalanced
     ]
     for step in inputs.actions.between(after, last):
         if step.instrument in held:

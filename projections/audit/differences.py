@@ -42,11 +42,11 @@ def stated(levels: Levels) -> Stated:
 
 def as_published(levels: Levels, first: date, last: date) -> PublishedLevels:
     within = slice(bisect_left(levels.dates, first), bisect_right(levels.dates, last))
-    days, marks = levels.dates[within], levels.series.marks
+    days, flags = levels.dates[within], levels.series.flags
     return PublishedLevels(
         dates=",".join(map(_iso, days)),
         levels=",".join(map(format, levels.rounded[within], repeat("f"))),
-        disrupted=tuple(day for day in days if day in marks and marks[day].indicative),
+        disrupted=tuple(day for day in days if day in flags and flags[day].indicative),
     )
 
 

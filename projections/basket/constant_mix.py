@@ -11,15 +11,15 @@ from decimal import Decimal
 from ledger.errors import CalculationError
 from ledger.facts import SidePocket, SidePocketTransaction
 from projections.arithmetic import EXACT, ONE, ZERO, exact_sum
-from projections.basket.corporate.actions import apply_actions
 from projections.basket.engine import Engine
+from projections.basket.ex_date import apply_actions
 from projections.basket.holdings import Holding, explain_price
 from projections.basket.opening import Opening
-from projections.basket.prices import Prices
 from projections.basket.rebalancing import target_weights
-from projections.basket.risk import mark_disruptions
-from projections.index.actions import Step
+from projections.basket.risk import flag_disruptions
+from projections.index.action_book import Step
 from projections.index.plan import Rebalancing
+from projections.index.pricing import Prices
 from projections.market.calendars import DAY
 from projections.working import Working
 
@@ -70,20 +70,20 @@ class ConstantMix(Engine):
                 del state.pockets[side]
                 opening.warn(f"The side pocket {side} goes at its NAV of {opening.eve}: its parent has no weight.")
         state.mix, state.reset_at = mix, opening.eve
-        opening.marks.rebalanced = planned.target.position
+        opening.flags.rebalanced = planned.target.position
         opening.note(f"weights from {planned.target.label}", [planned.target.position], "rebalancing")
 
     def _close(self, opening: Opening, number: int, stop: int) -> list[Decimal]:
         state = self.state
         if self.inputs.disruptions.spans:
-            mark_disruptions(opening, self.prices)
+            flag_disruptions(opening, self.prices)
         if number == 0:
             return [state.value]
         steps = self.inputs.actions.between(opening.eve, opening.day)
         earned = {name: units * self._unit_value(name, opening.day, steps) for name, units in state.units.items()}
         growth = +exact_sum(earned.values())
         if state.pockets:
-            opening.marks.risk_factor = self._growth_of_parents(earned, opening.day) / growth
+            opening.flags.risk_factor = self._growth_of_parents(earned, opening.day) / growth
         if opening.working:
             self._explain(opening, opening.working, earned, growth)
         state.value *= growth

@@ -10,17 +10,17 @@ from ledger.errors import CalculationError
 from ledger.facts import Adjustment
 from ledger.rulebook.basket import Formula
 from projections.arithmetic import exact_sum
-from projections.basket.corporate.effects import Method
+from projections.basket.corporate.effects import Conventions
 from projections.basket.holdings import Holding
 from projections.basket.opening import Opening
-from projections.basket.prices import Prices
-from projections.basket.state import Marks, Run, State
-from projections.facts import Facts
+from projections.basket.state import DayFlags, Run, State
 from projections.index.inputs import IndexInputs
+from projections.index.pricing import Prices
+from projections.known.facts import Facts
 from projections.working import Working
 
 SNAPSHOT_EVERY = 256
-_UNMARKED = Marks()
+_NO_FLAGS = DayFlags()
 
 
 class Engine(ABC):
@@ -33,9 +33,9 @@ class Engine(ABC):
         self.prices = Prices(inputs, market or inputs.facts)
         done = len(run.levels)
         self.state = run.snapshots[done].copy() if done else State(self._formula_on(self.days[0]))
-        self._method: Method | None = None
-        self._era_ends = [era.last_day for era in inputs.corrections.eras]
-        self._era_prices: dict[int, Prices] = {}
+        self._conventions: Conventions | None = None
+        self._frozen_until = [frozen.last_day for frozen in inputs.corrections.frozen_periods]
+        self._frozen_prices: dict[int, Prices] = {}
         self._adjustments = inputs.facts.of_index(Adjustment, inputs.id)
 
     def advance(self, count: int, on_progress: Callable[[int, int], None] | None = None) -> None:
@@ -73,9 +73,9 @@ class Engine(ABC):
                 "  Check its adjustments and the rulebook's rounding, or end it: indexledger index terminate"
             )
         if opening.joined_or_left:
-            opening.marks.components = tuple(sorted(self.state.units))
-        if opening.marks != _UNMARKED:
-            self.run.marks[number] = opening.marks
+            opening.flags.components = tuple(sorted(self.state.units))
+        if opening.flags != _NO_FLAGS:
+            self.run.flags[number] = opening.flags
         self.run.levels += levels
         self.run.divisors += [self.state.divisor] * len(levels)
 
@@ -83,9 +83,13 @@ class Engine(ABC):
         """Steps 1 and 2 of a day: the rebalancing that is due, then its actions."""
         day, eve = self.days[number], self.days[max(number - 1, 0)]
         rulebook, formula = self.inputs.rules.on(day), self._formula_on(day)
-        if self._method is None or self._method.rulebook is not rulebook or self._method.formula != formula:
-            self._method = Method(rulebook, formula, rulebook.recipe(self.variant).returns)
-        opening = Opening(self.state, self._method, self._prices_at_opening(day), eve, day, working)
+        if (
+            self._conventions is None
+            or self._conventions.rulebook is not rulebook
+            or self._conventions.formula != formula
+        ):
+            self._conventions = Conventions(rulebook, formula, rulebook.recipe(self.variant).returns)
+        opening = Opening(self.state, self._conventions, self._prices_at_opening(day), eve, day, working)
         self._open(opening, is_start=number == 0)
         return opening
 
@@ -94,12 +98,12 @@ class Engine(ABC):
 
     def prices_as_decided(self, day: date) -> Prices:
         """The market data without the corrections that came too late to change this day's units."""
-        eras, number = self.inputs.corrections.eras, bisect_left(self._era_ends, day)
-        if number == len(eras) or day < eras[number].first_touched:
+        frozen_periods, number = self.inputs.corrections.frozen_periods, bisect_left(self._frozen_until, day)
+        if number == len(frozen_periods) or day < frozen_periods[number].first_touched:
             return self.prices
-        if number not in self._era_prices:
-            self._era_prices = {number: Prices(self.inputs, self.inputs.market_in(eras[number]))}
-        return self._era_prices[number]
+        if number not in self._frozen_prices:
+            self._frozen_prices = {number: Prices(self.inputs, self.inputs.market_in(frozen_periods[number]))}
+        return self._frozen_prices[number]
 
     def _formula_on(self, day: date) -> Formula:
         basket = self.inputs.rules.on(day).basket

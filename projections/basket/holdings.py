@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from projections.arithmetic import exact_sum
 from projections.basket.opening import Opening, price_held
-from projections.basket.prices import Prices
 from projections.basket.state import State
+from projections.index.pricing import Prices
 from projections.market.fixings import FxRates
 from projections.working import Working
 

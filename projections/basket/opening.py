@@ -8,9 +8,9 @@ from typing import NamedTuple
 from ledger.errors import CalculationError
 from ledger.rulebook.model import Clause
 from projections.arithmetic import EXACT, WORKING, ZERO, exact_sum, round_result
-from projections.basket.corporate.effects import Method
-from projections.basket.prices import Price, Prices
-from projections.basket.state import Marks, State
+from projections.basket.corporate.effects import Conventions
+from projections.basket.state import DayFlags, State
+from projections.index.pricing import Price, Prices
 from projections.working import Working
 
 
@@ -36,16 +36,16 @@ class Cash(NamedTuple):
 
 class Opening:
     def __init__(
-        self, state: State, method: Method, prices: Prices, eve: date, day: date, working: Working | None
+        self, state: State, conventions: Conventions, prices: Prices, eve: date, day: date, working: Working | None
     ) -> None:
         self.state = state
-        self.method = method
+        self.conventions = conventions
         self.prices = prices
         self.inputs = prices.inputs
         self.eve = eve
         self.day = day
         self.working = working
-        self.marks = Marks()
+        self.flags = DayFlags()
         self.changed: set[str] = set()
         self.joined_or_left = False
         self.known_value: Decimal | None = None
@@ -62,7 +62,7 @@ class Opening:
 
     @property
     def by_divisor(self) -> bool:
-        return self.method.formula == "divisor"
+        return self.conventions.formula == "divisor"
 
     def price(self, instrument: str) -> Decimal:
         """The last close's price, or the theoretical one after the steps applied so far."""
@@ -105,8 +105,8 @@ class Opening:
         return value / unit_value
 
     def set_units(self, instrument: str, units: Decimal) -> Decimal:
-        if self.method.formula != "weights":
-            units = round_result(units, self.method.rulebook.rounding.units)
+        if self.conventions.formula != "weights":
+            units = round_result(units, self.conventions.rulebook.rounding.units)
         held = self.state.units
         self.changed.add(instrument)
         self.joined_or_left |= (instrument in held) != bool(units)
@@ -124,7 +124,7 @@ class Opening:
             name: value / price if (price := known.get(name)) and currency_of(name) == own else self.buy(name, value)
             for name, value in values.items()
         }
-        if self.method.rulebook.rounding.units is not None or not all(bought.values()):
+        if self.conventions.rulebook.rounding.units is not None or not all(bought.values()):
             return {name: self.set_units(name, units) for name, units in bought.items()}
         self.joined_or_left |= not bought.keys() <= self.state.units.keys()
         self.changed.update(bought)
@@ -135,7 +135,7 @@ class Opening:
         return self.set_units(instrument, max(self.state.units.get(instrument, ZERO) + units, ZERO))
 
     def warn(self, warning: str) -> None:
-        self.marks.warnings += (warning,)
+        self.flags.warnings += (warning,)
 
     def note(self, label: str, positions: Iterable[int], topic: Clause) -> Working | None:
         return self.working and self.working.add(label, positions=positions, topic=topic)
@@ -164,7 +164,7 @@ class Opening:
     def change_divisor(self, new_value: Decimal, old_value: Decimal, causes: Iterable[int]) -> Working | None:
         old = self.state.divisor
         exact = old * new_value / old_value if old_value > 0 else ZERO
-        self.state.divisor = round_result(exact, self.method.rulebook.rounding.divisor)
+        self.state.divisor = round_result(exact, self.conventions.rulebook.rounding.divisor)
         if self.state.divisor <= 0:
             raise CalculationError(
                 f"The divisor of {self.inputs.id} falls to 0 on {self.day}.\n"

@@ -4,11 +4,12 @@ from collections.abc import Collection, Mapping
 from decimal import Decimal
 from itertools import filterfalse
 
-from ledger.errors import CalculationError, listed
+from ledger.errors import CalculationError
+from ledger.wording import listed
 from projections.arithmetic import ONE, ZERO, exact_sum, round_result
 from projections.basket.corporate.effects import share_count_factor
 from projections.basket.opening import Opening
-from projections.basket.state import Glide
+from projections.basket.state import PhasedRebalance
 from projections.index.plan import Rebalancing
 from projections.index.targets import Target
 from projections.market.calendars import DAY
@@ -24,7 +25,7 @@ def start(opening: Opening) -> None:
     target = opening.inputs.opening
     level, divisor = rulebook.basket.start_level or rulebook.start_level, rulebook.basket.start_divisor
     planned = Rebalancing(target, opening.eve, opening.eve)
-    state.reset_at, opening.marks.rebalanced = opening.eve, target.position
+    state.reset_at, opening.flags.rebalanced = opening.eve, target.position
     if target.in_units and opening.by_divisor:
         _take_units(opening, _units_of(opening, planned), (), target)
         value = opening.value()
@@ -49,11 +50,11 @@ def start(opening: Opening) -> None:
 def rebalance(opening: Opening) -> None:
     """Carries out what is due at the last close: a whole rebalancing, or one step of it."""
     state, planned = opening.state, opening.inputs.plan.get(opening.eve)
-    if planned is None and state.glide is None:
+    if planned is None and state.phased is None:
         return
     opening.look_up({*state.units, *(planned.target.amounts if planned else ())})
     value = opening.value()
-    opening.method = opening.method._replace(is_rebalancing=True)
+    opening.conventions = opening.conventions._replace(is_rebalancing=True)
     if planned:
         steps = opening.inputs.rules.on(opening.eve).rebalance.days
         if planned.target.in_units and opening.by_divisor and steps == 1:
@@ -63,12 +64,14 @@ def rebalance(opening: Opening) -> None:
             _take_units(opening, units, kept, planned.target)
             if opening.value() != value:
                 opening.change_divisor(opening.value(), value, [planned.target.position])
-            state.glide = None
+            state.phased = None
             return
         held = {name: opening.value_of([name]) for name in state.units} if steps > 1 else {}
-        state.glide = Glide(opening.eve, held, target_weights(opening, planned), planned.target.position, steps)
-    assert state.glide is not None
-    _take_step(opening, state.glide, value)
+        state.phased = PhasedRebalance(
+            opening.eve, held, target_weights(opening, planned), planned.target.position, steps
+        )
+    assert state.phased is not None
+    _take_step(opening, state.phased, value)
 
 
 def target_weights(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
@@ -81,7 +84,7 @@ def target_weights(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]
     prices, drifted = opening.prices, {}
     for name, weight in weights.items():
         provisional = weight / (prices.price(name, planned.fixing).value * prices.fx_of(name, planned.fixing))
-        provisional *= share_count_factor(name, planned.fixing, opening.eve, opening.method, prices)
+        provisional *= share_count_factor(name, planned.fixing, opening.eve, opening.conventions, prices)
         drifted[name] = provisional * opening.unit_value(name)
     if opening.working:
         opening.working.add(f"proportions fixed at the close of {planned.fixing}", topic="rebalancing")
@@ -112,7 +115,7 @@ def _units_of(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
     for name, given in sorted(planned.target.amounts.items()):
         if given and (heir := book.heir(name, planned.target.date, opening.eve)):
             _warn_of_recount(opening, name, planned)
-            given *= share_count_factor(name, planned.first_close, opening.eve, opening.method, opening.prices)
+            given *= share_count_factor(name, planned.first_close, opening.eve, opening.conventions, opening.prices)
             if heir != name:
                 given = opening.buy(heir, given * opening.unit_value(name))
             units[heir] = units.get(heir, ZERO) + given
@@ -136,24 +139,24 @@ def _untradable(opening: Opening, wanted: Collection[str]) -> set[str]:
     return stuck.union(state.leaving, inputs.disruptions.among({*state.units, *wanted}, opening.day))
 
 
-def _take_step(opening: Opening, glide: Glide, value: Decimal) -> None:
-    book, after_first = opening.inputs.actions, glide.first_close + DAY
-    glide.done += 1
-    weights = book.inherited(glide.target, after_first, opening.eve) if glide.done > 1 else glide.target
-    if glide.done < glide.steps:
-        first, last = _normalised(book.inherited(glide.start, after_first, opening.eve)), _normalised(weights)
+def _take_step(opening: Opening, phased: PhasedRebalance, value: Decimal) -> None:
+    book, after_first = opening.inputs.actions, phased.first_close + DAY
+    phased.done += 1
+    weights = book.inherited(phased.target, after_first, opening.eve) if phased.done > 1 else phased.target
+    if phased.done < phased.steps:
+        first, last = _normalised(book.inherited(phased.start, after_first, opening.eve)), _normalised(weights)
         weights = {
-            name: first.get(name, ZERO) + (last.get(name, ZERO) - first.get(name, ZERO)) * glide.done / glide.steps
+            name: first.get(name, ZERO) + (last.get(name, ZERO) - first.get(name, ZERO)) * phased.done / phased.steps
             for name in sorted(first.keys() | last.keys())
         }
-    halted = opening.inputs.disruptions.among({*opening.state.units, *weights, *glide.target}, opening.day)
-    glide.frozen = tuple(sorted({*glide.frozen, *halted}))
-    kept = _untradable(opening, weights).union(glide.frozen)
-    _record_reset(opening, kept, glide.position)
-    label = f"step {glide.done} of {glide.steps} towards the target" if glide.steps > 1 else "the target"
-    _allocate(opening, weights, value, kept, label, glide.position)
-    if glide.done == glide.steps:
-        opening.state.glide = None
+    halted = opening.inputs.disruptions.among({*opening.state.units, *weights, *phased.target}, opening.day)
+    phased.frozen = tuple(sorted({*phased.frozen, *halted}))
+    kept = _untradable(opening, weights).union(phased.frozen)
+    _record_reset(opening, kept, phased.position)
+    label = f"step {phased.done} of {phased.steps} towards the target" if phased.steps > 1 else "the target"
+    _allocate(opening, weights, value, kept, label, phased.position)
+    if phased.done == phased.steps:
+        opening.state.phased = None
 
 
 def _normalised(weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
@@ -165,7 +168,7 @@ def _record_reset(opening: Opening, kept: Collection[str], position: int) -> Non
     state = opening.state
     before = state.kept_since
     state.kept_since = {name: before.get(name, state.reset_at) for name in sorted(kept) if name in state.units}
-    state.reset_at, opening.marks.rebalanced = opening.eve, position
+    state.reset_at, opening.flags.rebalanced = opening.eve, position
 
 
 def _allocate(

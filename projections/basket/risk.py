@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
-from ledger.errors import listed
+from ledger.wording import listed
 from projections.arithmetic import exact_sum
 from projections.basket.opening import Move, Opening, price_held
-from projections.basket.prices import Prices
+from projections.index.pricing import Prices
 
 
 def moves_of(opening: Opening, prices: Prices) -> dict[str, Move]:
@@ -20,25 +20,25 @@ def moves_of(opening: Opening, prices: Prices) -> dict[str, Move]:
     }
 
 
-def mark_disruptions(opening: Opening, prices: Prices) -> None:
-    inputs, marks, day = opening.inputs, opening.marks, opening.day
+def flag_disruptions(opening: Opening, prices: Prices) -> None:
+    inputs, flags, day = opening.inputs, opening.flags, opening.day
     held = opening.state.units.keys() - opening.state.proceeds.keys()
     halted, halted_before = inputs.disruptions.among(held, day), inputs.disruptions.among(held, opening.eve)
     gone = inputs.disruptions.among(opening.realised.keys() - held, opening.eve)
     if not (halted or halted_before or gone):
         return
     unpriced = [name for name in halted if not inputs.disruptions.committee_price(inputs.id, name, day)]
-    marks.halted, marks.indicative = tuple(halted), bool(unpriced)
+    flags.halted, flags.indicative = tuple(halted), bool(unpriced)
     moves = {name: move for name, move in moves_of(opening, prices).items() if move.opened}
     total = exact_sum(move.opened for move in moves.values())
-    marks.moves = {
+    flags.moves = {
         name: (moves[name].opened / total, moves[name].growth)
         for name in sorted({*halted, *halted_before})
         if name in moves
     }
     for name in gone:
         if (move := opening.realised[name]).opened:
-            marks.moves[name] = move.opened / opening.value_before_actions, move.growth
+            flags.moves[name] = move.opened / opening.value_before_actions, move.growth
     for name in halted:
         if opening.working and (span := inputs.disruptions.span(name, day)):
             disruption = span.event.fact
@@ -49,15 +49,15 @@ def mark_disruptions(opening: Opening, prices: Prices) -> None:
 
 def _substitute(opening: Opening, prices: Prices, moves: Mapping[str, Move], unpriced: list[str]) -> None:
     """For volatility alone: the limit price, or else the largest move of any component that traded."""
-    inputs, marks, day = opening.inputs, opening.marks, opening.day
-    traded = (move.growth for name, move in moves.items() if name not in marks.halted)
+    inputs, flags, day = opening.inputs, opening.flags, opening.day
+    traded = (move.growth for name, move in moves.items() if name not in flags.halted)
     largest = max(traded, key=lambda growth: abs(growth - 1))
     closed = {name: move.closed for name, move in moves.items()}
     true_value, undecided = exact_sum(closed.values()), []
     for name in unpriced:
         decision = inputs.disruptions.value_for_volatility(inputs.id, name, day)
         span = inputs.disruptions.span(name, day)
-        alone = len(marks.halted) == 1
+        alone = len(flags.halted) == 1
         price = decision.fact.price if decision else span.event.fact.limit_price if span and alone else None
         if price:
             closed[name] = opening.state.units[name] * price * prices.fx_of(name, day)
@@ -65,16 +65,16 @@ def _substitute(opening: Opening, prices: Prices, moves: Mapping[str, Move], unp
             closed[name] = moves[name].opened * largest
         else:
             undecided.append(name)
-    marks.risk_scale = exact_sum(closed.values()) / true_value
+    flags.risk_scale = exact_sum(closed.values()) / true_value
     if undecided:
-        marks.risk_gap = (
+        flags.risk_gap = (
             f"Several components of {inputs.id} are disrupted on {day}, so its volatility needs the committee's "
             f"value for {listed(undecided)}.\n  Supply it: indexledger record committee-price {inputs.id} "
             f'{undecided[0]} {day} PRICE --volatility-only --reason "…"'
         )
 
 
-def mark_side_pockets(opening: Opening, prices: Prices) -> None:
+def flag_side_pockets(opening: Opening, prices: Prices) -> None:
     """Under units and a divisor, volatility follows the holdings without their side pockets."""
     sides = opening.inputs.actions.parents
     paid_out = [move for name, move in opening.realised.items() if name in sides]
@@ -82,7 +82,7 @@ def mark_side_pockets(opening: Opening, prices: Prices) -> None:
         moves = moves_of(opening, prices)
         if liquid := [move for name, move in moves.items() if name not in sides]:
             gain = exact_sum((move.closed - move.opened) / opening.value_before_actions for move in paid_out)
-            opening.marks.risk_factor = _growth(liquid) / (_growth(list(moves.values())) * (1 + gain))
+            opening.flags.risk_factor = _growth(liquid) / (_growth(list(moves.values())) * (1 + gain))
 
 
 def _growth(moves: list[Move]) -> Decimal:

@@ -25,7 +25,7 @@ _Decimals = Annotated[list[Decimal], PlainValidator(_split), PlainSerializer(_jo
 
 
 @dataclass
-class Glide:
+class PhasedRebalance:
     """A rebalancing over several days that is under way."""
 
     first_close: date
@@ -44,7 +44,7 @@ class State:
     divisor: Decimal = ONE
     value: Decimal = ONE
     """At the last close: Σ units × price × FX rate, or a constant mix's level."""
-    glide: Glide | None = None
+    phased: PhasedRebalance | None = None
     reset_at: date = date.min
     kept_since: dict[str, date] = field(default_factory=dict)
     """Components that the last rebalancing passed over, and the close that last reset them."""
@@ -60,7 +60,7 @@ class State:
 
 
 @dataclass
-class Marks:
+class DayFlags:
     """What is special about a day. Most days have none."""
 
     components: tuple[str, ...] | None = None
@@ -87,7 +87,7 @@ class Run:
 
     levels: _Decimals = field(default_factory=list)
     divisors: _Decimals = field(default_factory=list)
-    marks: dict[int, Marks] = field(default_factory=dict)
+    flags: dict[int, DayFlags] = field(default_factory=dict)
     snapshots: dict[int, State] = field(default_factory=dict)
     """The state after so many days."""
 
@@ -95,7 +95,7 @@ class Run:
         return Run(
             self.levels[:count],
             self.divisors[:count],
-            {number: marks for number, marks in self.marks.items() if number < count},
+            {number: flags for number, flags in self.flags.items() if number < count},
             {after: state for after, state in self.snapshots.items() if after <= count},
         )
 
@@ -105,7 +105,7 @@ class Run:
 
     def components_since(self, number: int) -> int:
         """The last day, up to this one, on which a component joined or left."""
-        return max(each for each, marks in self.marks.items() if each <= number and marks.components is not None)
+        return max(each for each, flags in self.flags.items() if each <= number and flags.components is not None)
 
     def components_on(self, number: int) -> tuple[str, ...]:
-        return self.marks[self.components_since(number)].components or ()
+        return self.flags[self.components_since(number)].components or ()

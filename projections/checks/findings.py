@@ -6,8 +6,8 @@ from ledger.errors import CalculationError
 from projections.arithmetic import calculating
 from projections.audit.differences import unrestated
 from projections.calculation import Calculation
-from projections.checks import actions, closes, duties, fixings, jumps
-from projections.checks.screen import Screen
+from projections.checks import jumps, missing_closes, notices, outstanding, stale_fixings
+from projections.checks.close_matrix import CloseMatrix
 from projections.checks.window import Finding, Window, period
 from projections.index.published import published
 
@@ -16,18 +16,18 @@ REMINDERS = ("overdue-publication", "short-notice-ahead")
 UNACCEPTABLE = ("stopped", "restate")
 
 _ON_THE_WINDOW = (
-    closes.lone_navs,
-    fixings.stale_fx,
-    fixings.fx_jumps,
-    fixings.stale_rates,
-    actions.duplicates,
-    actions.short_notice,
-    duties.recommendations,
-    duties.decisions,
-    duties.approvals,
-    duties.publication,
+    missing_closes.lone_navs,
+    stale_fixings.stale_fx,
+    stale_fixings.fx_jumps,
+    stale_fixings.stale_rates,
+    notices.duplicates,
+    notices.short_notice,
+    outstanding.recommendations,
+    outstanding.decisions,
+    outstanding.approvals,
+    outstanding.publication,
 )
-_ON_THE_CLOSES = (closes.missing_closes, closes.unchanged_closes, jumps.jumps)
+_ON_THE_CLOSES = (missing_closes.missing_closes, missing_closes.unchanged_closes, jumps.jumps)
 
 
 @calculating
@@ -46,11 +46,11 @@ def findings(calculation: Calculation, until: date | None, today: date) -> list[
             window = Window(inputs, run, min(first, len(run.levels)), today)
             found += [finding for rule in _ON_THE_WINDOW for finding in rule(window)]
             if window.numbers:
-                screen = Screen(window)
-                found += [finding for on_closes in _ON_THE_CLOSES for finding in on_closes(window, screen)]
+                matrix = CloseMatrix(window)
+                found += [finding for on_closes in _ON_THE_CLOSES for finding in on_closes(window, matrix)]
         for variant in inputs.rulebook.variant_names:
             calculation.levels(variant, until)
     except CalculationError as error:
-        stop = duties.stopped(str(error))
+        stop = outstanding.stopped(str(error))
         found = [*(each for each in found if each.text != stop.text), stop]
     return sorted(found, key=lambda each: (each.date or date.min, each.kind, each.instrument or "", each.text))

@@ -12,10 +12,10 @@ from ledger.facts import Action
 from ledger.values import PENCE
 from projections.arithmetic import ZERO, round_result
 from projections.basket.corporate.terms import ex_price
-from projections.basket.prices import Terms
-from projections.checks.screen import Screen
+from projections.checks.close_matrix import CloseMatrix
 from projections.checks.window import Finding, Window
-from projections.index.actions import Step
+from projections.index.action_book import Step
+from projections.index.pricing import Terms
 from projections.working import figure
 
 _LEAST_VISIBLE_MOVE = Decimal("0.1")
@@ -25,16 +25,16 @@ _USUAL_SPLITS = [Fraction(new) for new in (2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 
 _USUAL_SPLITS += [Fraction(3, 2)]
 
 
-def jumps(window: Window, screen: Screen) -> Iterator[Finding]:
+def jumps(window: Window, matrix: CloseMatrix) -> Iterator[Finding]:
     inputs, limit = window.inputs, float(window.checks.jump)
-    growth = screen.growth()
+    growth = matrix.growth()
     # A close after a gap has no neighbour in the array, so it is judged in full too.
-    suspects = screen.cells(~np.isnan(screen.closes) & ~(abs(growth - 1) < 0.99 * limit))
+    suspects = matrix.cells(~np.isnan(matrix.closes) & ~(abs(growth - 1) < 0.99 * limit))
     cells = {(name, number) for name, numbers in suspects.items() for number in numbers}
     for step in inputs.actions.between(window.after, window.last):
-        column, number = screen.column_of.get(step.instrument), inputs.days.number(step.date)
-        if column is not None and screen.matters[number - screen.first, column]:
-            before = float(screen.closes[max(number - screen.first - 1, 0), column])
+        column, number = matrix.column_of.get(step.instrument), inputs.days.number(step.date)
+        if column is not None and matrix.matters[number - matrix.first, column]:
+            before = float(matrix.closes[max(number - matrix.first - 1, 0), column])
             if not _is_small_dividend(step, before):
                 cells.add((step.instrument, number))
     for name, number in sorted(cells):

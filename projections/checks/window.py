@@ -5,9 +5,9 @@ from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
-from projections.basket.prices import Prices
-from projections.basket.state import Marks, Run
+from projections.basket.state import DayFlags, Run
 from projections.index.inputs import IndexInputs
+from projections.index.pricing import Prices
 
 
 class Finding(NamedTuple):
@@ -43,15 +43,15 @@ class Window:
 
     @cached_property
     def stretches(self) -> list[Stretch]:
-        changes = (number for number, marks in self.marked() if marks.components is not None)
+        changes = (number for number, flags in self.flagged() if flags.components is not None)
         starts = sorted({*self.numbers[:1], *changes})
         ends = [*starts[1:], self.numbers.stop]
         return [
             Stretch(range(start, end), self.run.components_on(start)) for start, end in zip(starts, ends, strict=False)
         ]
 
-    def marked(self) -> Iterator[tuple[int, Marks]]:
-        return ((number, marks) for number, marks in sorted(self.run.marks.items()) if number in self.numbers)
+    def flagged(self) -> Iterator[tuple[int, DayFlags]]:
+        return ((number, flags) for number, flags in sorted(self.run.flags.items()) if number in self.numbers)
 
     def holds(self, instrument: str, day: date) -> bool:
         """On the first calculation day from this one on, or on the day before."""

@@ -4,10 +4,11 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Sequence
 from datetime import date, timedelta
 
-from ledger.errors import CalculationError, listed
-from projections.facts import Facts
-from projections.index.disruptions import Disruptions
-from projections.index.rules import Rules
+from ledger.errors import CalculationError
+from ledger.wording import listed
+from projections.index.disruption_spans import Disruptions
+from projections.index.in_force import Rules
+from projections.known.facts import Facts
 from projections.market.calendars import DAY, business_days
 from projections.market.figures import closes_in
 

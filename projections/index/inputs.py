@@ -5,20 +5,21 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from functools import cached_property
 
-from ledger.errors import CalculationError, listed
+from ledger.errors import CalculationError
 from ledger.facts import Action, Recommendation, Termination, UnitChange
+from ledger.wording import listed
 from projections.arithmetic import calculating
-from projections.facts import Facts
-from projections.index.actions import ActionBook, action_book, reachable
-from projections.index.corrections import Corrections, Era
+from projections.index.action_book import ActionBook, action_book, reachable
+from projections.index.correction_policy import CorrectionPolicy, FrozenPeriod
 from projections.index.days import Days, calculation_days
-from projections.index.disruptions import Disruptions
+from projections.index.disruption_spans import Disruptions
+from projections.index.in_force import Rules
 from projections.index.limits import Verdict, judge
 from projections.index.plan import Rebalancing, Timing, known_targets, latest_versions, rebalancings, targets_in_turn
-from projections.index.rules import Rules
 from projections.index.targets import Target, opening_target
 from projections.index.taxes import Taxes
 from projections.index.timetable import appointments
+from projections.known.facts import Facts
 from projections.market.calendars import DAY, business_days
 from projections.market.figures import closes_in
 
@@ -28,7 +29,7 @@ class IndexInputs:
         self.facts = facts
         self.id = index
         self.rulebook = facts.rulebook(index)
-        self.corrections = Corrections(facts, self.rulebook)
+        self.corrections = CorrectionPolicy(facts, self.rulebook)
         self.rules = Rules(facts, self.rulebook, self.corrections)
         self.disruptions = facts.view(Disruptions)
         self.closes = closes_in(facts)
@@ -167,8 +168,8 @@ class IndexInputs:
         calendar = business_days(self.facts, rebalance.calendar)
         return calendar.shift(calendar.on_or_after(dated), lag), 0
 
-    def market_in(self, era: Era) -> Facts:
-        return self.facts.derived(era.ignored, lambda: self.facts.without(era.ignored))
+    def market_in(self, frozen: FrozenPeriod) -> Facts:
+        return self.facts.derived(frozen.ignored, lambda: self.facts.without(frozen.ignored))
 
     def count_of_days(self, until: date | None = None) -> int:
         """How many levels the data allow, up to a date."""

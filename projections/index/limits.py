@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.errors import listed
 from ledger.facts import Recommendation
 from ledger.rulebook.basket import Limits
 from ledger.rulebook.model import Rulebook
 from ledger.values import as_percent
+from ledger.wording import listed
 from projections.arithmetic import WORKING, exact_sum
-from projections.attributes import AttributeBook, screen_fault
-from projections.facts import Facts
 from projections.index.taxes import Taxes
+from projections.known.attribute_book import AttributeBook, screen_fault
+from projections.known.facts import Facts
 
 _EQUAL_WITHIN = Decimal("0.0001")
 """A third of a tenth can be written as 3.33% or 3.34%."""

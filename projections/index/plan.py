@@ -5,12 +5,12 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from ledger.facts import Recommendation
-from projections.facts import Facts
-from projections.index.corrections import Corrections
+from projections.index.correction_policy import CorrectionPolicy
 from projections.index.days import Days
-from projections.index.rules import Rules
+from projections.index.in_force import Rules
 from projections.index.targets import Target
 from projections.index.timetable import Appointment, appointments
+from projections.known.facts import Facts
 from projections.market.calendars import DAY, business_days
 
 
@@ -75,7 +75,7 @@ class Timing:
         return received < datetime.combine(close, rebalance.deadline, zone)
 
 
-def known_targets(facts: Facts, index: str, corrections: Corrections, timing: Timing) -> list[Target]:
+def known_targets(facts: Facts, index: str, corrections: CorrectionPolicy, timing: Timing) -> list[Target]:
     """Every recommendation that the index ever took to stand, in the order of their dates."""
     if corrections.restates_everything:
         return sorted(map(Target.of, facts.of_index(Recommendation, index)), key=lambda target: target.date)
@@ -89,7 +89,7 @@ def latest_versions(facts: Facts, index: str) -> list[Recommendation]:
     return [latest[day] for day in sorted(latest)]
 
 
-def targets_in_turn(fact: Recommendation, corrections: Corrections, takes_effect: date) -> list[Target]:
+def targets_in_turn(fact: Recommendation, corrections: CorrectionPolicy, takes_effect: date) -> list[Target]:
     """What the index took to be the recommendation of one date, from the outset and after each forward change."""
     spells = corrections.spells(Recommendation, fact.key, takes_effect)
     ends = [spell.since for spell in spells[1:]] + [date.max]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ledger.facts import Publication, Restatement
 from ledger.facts.publications import PublishedLevels, Status
-from projections.facts import Facts
+from projections.known.facts import Facts
 
 
 class PublishedLevel(NamedTuple):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ledger.errors import CalculationError
 from ledger.event import Event
 from ledger.facts import Recommendation
-from projections.index.rules import Rules
+from projections.index.in_force import Rules
 
 
 class Target(NamedTuple):

@@ -6,8 +6,8 @@ from ledger.errors import CalculationError
 from ledger.event import Event
 from ledger.facts import Instrument, Withholding
 from ledger.rulebook.model import Rulebook
-from projections.facts import Facts
-from projections.identifiers import isin_of
+from projections.known.facts import Facts
+from projections.known.identifiers import isin_of
 
 
 class Taxes:

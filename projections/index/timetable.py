@@ -4,7 +4,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from ledger.rulebook.model import Rulebook
-from projections.facts import Facts
+from projections.known.facts import Facts
 from projections.market.calendars import business_days
 from projections.market.schedules import dates_of
 

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from ledger.errors import CalculationError
 from ledger.facts import CalendarYears, Closure
 from ledger.rulebook.dates import FROM_DATA, WEEKDAYS, CalendarRule
-from projections.facts import Facts
+from projections.known.facts import Facts
 
 DAY = timedelta(days=1)
 _SATURDAY_AND_SUNDAY = (5, 6)

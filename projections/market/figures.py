@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ledger.facts import Closes, DailyFigures, Volumes
 from ledger.facts.market import columns_of
-from projections.facts import Facts
+from projections.known.facts import Facts
 
 _DAYS_KEPT_SPLIT = 64
 """Keeping every day split would keep a string for every close."""

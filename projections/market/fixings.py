@@ -10,11 +10,11 @@ from typing import NamedTuple
 from ledger.errors import CalculationError
 from ledger.facts import FxFixings, InterestRates
 from projections.arithmetic import EXACT, ONE, WORKING
-from projections.facts import Facts
+from projections.known.facts import Facts
 from projections.market.figures import Dated
 
 
-class _Series:
+class _FixingHistory:
     def __init__(self, values: dict[date, Decimal]) -> None:
         self._values = values
         self._dates = sorted(values)
@@ -24,8 +24,8 @@ class _Series:
         return Dated(self._dates[at - 1], self._values[self._dates[at - 1]]) if at else None
 
 
-class _Replaced(_Series):
-    def __init__(self, series: _Series, day: date, value: Decimal | None) -> None:
+class _Replaced(_FixingHistory):
+    def __init__(self, series: _FixingHistory, day: date, value: Decimal | None) -> None:
         self._series, self._day, self._value = series, day, value
 
     def latest(self, day: date) -> Dated | None:
@@ -69,14 +69,14 @@ class FxRates:
             if fixings := facts.merged(FxFixings, key):
                 for quote, rate in fixings.rates.items():
                     by_pair.setdefault((fixings.base, quote), {})[fixings.date] = rate
-        self._series = {pair: _Series(rates) for pair, rates in by_pair.items()}
+        self._series = {pair: _FixingHistory(rates) for pair, rates in by_pair.items()}
         self._link_currencies()
 
     def with_day(self, day: date, rates: Mapping[tuple[str, str], Decimal]) -> "FxRates":
         """These rates, but with those given, and no others, on one day."""
         changed = copy(self)
         changed._series = {
-            pair: _Replaced(self._series.get(pair, _Series({})), day, rates.get(pair))
+            pair: _Replaced(self._series.get(pair, _FixingHistory({})), day, rates.get(pair))
             for pair in self._series.keys() | rates.keys()
         }
         changed._link_currencies()
@@ -120,12 +120,12 @@ class FxRates:
 class Rates:
     def __init__(self, facts: Facts) -> None:
         self._facts = facts
-        self._series: dict[str, _Series] = {}
+        self._series: dict[str, _FixingHistory] = {}
 
     def latest(self, name: str, day: date) -> Dated | None:
         if name not in self._series:
             rates = self._facts.merged(InterestRates, (name,))
-            self._series[name] = _Series(rates.percents if rates else {})
+            self._series[name] = _FixingHistory(rates.percents if rates else {})
         return self._series[name].latest(day)
 
     def percent(self, name: str, day: date) -> Dated:

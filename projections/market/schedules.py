@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 
 from ledger.rulebook.dates import DAY_NAMES, CalendarRule, DateRule
-from projections.facts import Facts
+from projections.known.facts import Facts
 from projections.market.calendars import BusinessDays, business_days
 
 _LONGEST_ROLL = timedelta(days=14)

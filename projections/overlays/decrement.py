@@ -2,10 +2,10 @@
 
 from ledger.rulebook.overlays import Decrement
 from projections.arithmetic import ZERO
-from projections.overlays.series import Layer, Series
+from projections.overlays.series import Layer, LevelSeries
 
 
-def decrement(below: Series, layer: Layer) -> Series:
+def decrement(below: LevelSeries, layer: Layer) -> LevelSeries:
     first = layer.first_in(below)
     levels = [layer.start_level]
     for number in range(first + 1, len(below.dates)):

@@ -6,7 +6,7 @@ from functools import lru_cache
 from ledger.rulebook.overlays import ExcessReturn
 from projections.arithmetic import WORKING
 from projections.overlays.money_market import Deposit
-from projections.overlays.series import Layer, Series
+from projections.overlays.series import Layer, LevelSeries
 
 
 @lru_cache(maxsize=1024)
@@ -14,7 +14,7 @@ def _exp(power: Decimal) -> Decimal:
     return WORKING.exp(power)
 
 
-def excess_return(below: Series, layer: Layer) -> Series:
+def excess_return(below: LevelSeries, layer: Layer) -> LevelSeries:
     first = layer.first_in(below)
     levels, deposit = [layer.start_level], Deposit(layer, below.dates[-1])
     anchor, term, rule = first, None, None

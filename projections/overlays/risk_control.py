@@ -6,22 +6,22 @@ from decimal import Decimal
 
 from ledger.rulebook.overlays import MONEY_MARKET, RiskControl
 from projections.arithmetic import ZERO
-from projections.basket.state import Marks
+from projections.basket.state import DayFlags
 from projections.market.fixings import Rates
 from projections.overlays.money_market import Deposit
-from projections.overlays.series import Layer, Series
+from projections.overlays.series import Layer, LevelSeries
 from projections.overlays.volatility import Volatility, exposure_at
 from projections.working import Working
 
 _FORMULA = "{0} × (1 + {1} × ({2} / {3} − 1) + (1 − {1}) × {4} − {5} × {6} / {7}"
 
 
-def risk_control(below: Series, layer: Layer, decided: Mapping[date, Decimal]) -> Series:
+def risk_control(below: LevelSeries, layer: Layer, decided: Mapping[date, Decimal]) -> LevelSeries:
     """`decided` holds the exposures that a levels-only correction leaves as they were."""
     first, volatility = layer.first_in(below), Volatility(below, layer)
     deposit = Deposit(layer, below.dates[-1])
-    marks = {day: Marks(indicative=True) for day, of_day in below.marks.items() if of_day.indicative}
-    result = Series(below.dates[first:], [layer.start_level], marks)
+    flags = {day: DayFlags(indicative=True) for day, of_day in below.flags.items() if of_day.indicative}
+    result = LevelSeries(below.dates[first:], [layer.start_level], flags)
     stuck: dict[str, Decimal] = {}
     for number, day in enumerate(result.dates, first):
         rule = layer.rule(day, RiskControl)
@@ -34,7 +34,7 @@ def risk_control(below: Series, layer: Layer, decided: Mapping[date, Decimal]) -
         part = working and working.add("risk control", topic="risk_control")
         cash = _cash(layer, deposit, rule, eve, day, part)
         growth = 1 + exposure * (below.growth(number) - 1) + (1 - exposure) * cash - rule.fee * days / rule.basis
-        of_day = below.marks.get(day) if rule.disruption_rules else None
+        of_day = below.flags.get(day) if rule.disruption_rules else None
         was_stuck = stuck
         unresized, stuck = _through_disruptions(of_day, stuck, exposure, cash, growth) if of_day else (ZERO, {})
         result.levels.append(layer.checked(before * (growth + unresized), day))
@@ -69,27 +69,27 @@ def _cash(layer: Layer, deposit: Deposit, rule: RiskControl, eve: date, day: dat
 
 
 def _through_disruptions(
-    marks: Marks, stuck: Mapping[str, Decimal], exposure: Decimal, cash: Decimal, growth: Decimal
+    flags: DayFlags, stuck: Mapping[str, Decimal], exposure: Decimal, cash: Decimal, growth: Decimal
 ) -> tuple[Decimal, dict[str, Decimal]]:
     """A stock that could not be traded at the last close kept its share of the index, against cash.
 
     Returns what that adds to the day's growth, and the shares that are stuck at this close.
     """
     extra, at_close = ZERO, {}
-    for name, (weight, move) in sorted(marks.moves.items()):
+    for name, (weight, move) in sorted(flags.moves.items()):
         share = stuck.get(name, exposure * weight)
         extra += (share - exposure * weight) * (move - 1 - cash)
         at_close[name] = share * move
     total = growth + extra
-    return extra, {name: share / total for name, share in at_close.items() if name in marks.halted and total}
+    return extra, {name: share / total for name, share in at_close.items() if name in flags.halted and total}
 
 
 def _explain_unresized(
-    part: Working, marks: Marks, stuck: Mapping[str, Decimal], exposure: Decimal, cash: Decimal
+    part: Working, flags: DayFlags, stuck: Mapping[str, Decimal], exposure: Decimal, cash: Decimal
 ) -> None:
     part.formula = "Σ (share of the index − exposure × weight) × (growth − 1 − return on cash)"
-    for name in sorted(stuck.keys() & marks.moves.keys()):
-        share, (weight, move) = stuck[name], marks.moves[name]
+    for name in sorted(stuck.keys() & flags.moves.keys()):
+        share, (weight, move) = stuck[name], flags.moves[name]
         extra = (share - exposure * weight) * (move - 1 - cash)
         part.add(name, extra, "({} − {} × {}) × ({} − 1 − {})", share, exposure, weight, move, cash)
 

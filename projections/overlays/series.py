@@ -9,19 +9,19 @@ from typing import TypeVar
 from ledger.errors import CalculationError
 from ledger.rulebook.overlays import Overlay
 from projections.arithmetic import ONE
-from projections.basket.state import Marks
-from projections.facts import Facts
+from projections.basket.state import DayFlags
 from projections.index.inputs import IndexInputs
+from projections.known.facts import Facts
 from projections.working import Working
 
 Kind = TypeVar("Kind", bound=Overlay)
 
 
 @dataclass
-class Series:
+class LevelSeries:
     dates: list[date]
     levels: list[Decimal]
-    marks: dict[date, Marks]
+    flags: dict[date, DayFlags]
     exposures: dict[date, Decimal] = field(default_factory=dict)
     volatilities: dict[date, Decimal] = field(default_factory=dict)
     """Those of the topmost risk control, if there is one."""
@@ -29,8 +29,8 @@ class Series:
     def growth(self, number: int) -> Decimal:
         return self.levels[number] / self.levels[number - 1]
 
-    def overlaid(self, first: int, levels: list[Decimal]) -> "Series":
-        return Series(self.dates[first:], levels, self.marks, self.exposures, self.volatilities)
+    def overlaid(self, first: int, levels: list[Decimal]) -> "LevelSeries":
+        return LevelSeries(self.dates[first:], levels, self.flags, self.exposures, self.volatilities)
 
 
 @dataclass
@@ -60,7 +60,7 @@ class Layer:
     def working_on(self, day: date) -> Working | None:
         return self.working if day == self.explained_on else None
 
-    def first_in(self, below: Series) -> int:
+    def first_in(self, below: LevelSeries) -> int:
         first = bisect_left(below.dates, self.start_date)
         if first < len(below.dates) and below.dates[first] != self.start_date:
             raise CalculationError(

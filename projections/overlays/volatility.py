@@ -8,7 +8,7 @@ from ledger.errors import CalculationError
 from ledger.rulebook.overlays import RiskControl
 from projections.arithmetic import ONE, WORKING, exact_sum
 from projections.market.calendars import business_days
-from projections.overlays.series import Layer, Series
+from projections.overlays.series import Layer, LevelSeries
 from projections.working import Working
 
 _TRADING_DAYS = Decimal(252)
@@ -21,7 +21,7 @@ def _squared_log(growth: Decimal) -> Decimal:
 
 
 class Volatility:
-    def __init__(self, below: Series, layer: Layer) -> None:
+    def __init__(self, below: LevelSeries, layer: Layer) -> None:
         self._below, self._layer = below, layer
         self._squares: dict[tuple[int, bool], Decimal] = {}
 
@@ -52,14 +52,14 @@ class Volatility:
 
     def _growth(self, number: int, with_substitutes: bool) -> Decimal:
         below = self._below
-        today, before = below.marks.get(below.dates[number]), below.marks.get(below.dates[number - 1])
+        today, before = below.flags.get(below.dates[number]), below.flags.get(below.dates[number - 1])
         growth = below.growth(number)
         if today:
             growth *= today.risk_factor
         if with_substitutes and (today or before):
-            for marks in (before, today):
-                if marks and marks.risk_gap:
-                    raise CalculationError(marks.risk_gap)
+            for flags in (before, today):
+                if flags and flags.risk_gap:
+                    raise CalculationError(flags.risk_gap)
             growth = growth * (today.risk_scale if today else ONE) / (before.risk_scale if before else ONE)
         return growth
 

@@ -3,10 +3,10 @@
 from datetime import date
 
 from ledger.errors import InputError
-from ledger.rulebook.selection import Consensus, Conviction, Keywords, Plain, Sectors
+from ledger.rulebook.selection_methods import Consensus, Conviction, Keywords, Plain, Sectors
 from projections.arithmetic import calculating
-from projections.facts import Facts
 from projections.index.inputs import inputs_of
+from projections.known.facts import Facts
 from projections.selection.corpus import Spread, one_by_one
 from projections.selection.methods import consensus, conviction, keywords, plain, sectors
 from projections.selection.worksheet import Worksheet

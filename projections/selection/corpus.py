@@ -13,7 +13,7 @@ from ledger.errors import IntegrityError
 from ledger.event import Event, decode
 from ledger.facts import AnnualFiling, FilingText
 from projections.arithmetic import exact_sum
-from projections.log import Log
+from projections.known.log import Log
 from projections.selection.words import words
 
 Spread = Callable[[Callable[[Any], Any], Iterable[Any], int], Iterator[Any]]

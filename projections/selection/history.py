@@ -11,9 +11,9 @@ from typing import NamedTuple
 from ledger.rulebook.basket import Returns
 from ledger.values import as_percent
 from projections.arithmetic import ONE, ZERO
-from projections.basket.corporate.effects import Method, effect_of
-from projections.basket.prices import Prices
-from projections.index.actions import Step
+from projections.basket.corporate.effects import Conventions, effect_of
+from projections.index.action_book import Step
+from projections.index.pricing import Prices
 from projections.market.figures import Figures, closes_in, volumes_in
 from projections.selection.worksheet import IMPORT_PRICES, Worksheet
 
@@ -107,7 +107,7 @@ class History:
         for step in sheet.inputs.actions.about(instrument, sheet.day):
             if step.instrument == instrument and (at := bisect_left(dates, step.date)):
                 steps_before.setdefault(at, []).append(step)
-        method, jump = Method(sheet.rulebook, "units", returns), sheet.rulebook.checks.jump
+        method, jump = Conventions(sheet.rulebook, "units", returns), sheet.rulebook.checks.jump
         least, most, units, values = 1 - jump, 1 + jump, ONE, list[Decimal]()
         for at, (day, close) in enumerate(zip(dates, closes, strict=True)):
             price = closes[at - 1] if at else close

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from ledger.facts import HoldingsReport
 from ledger.facts.research import manager_id
 from projections.arithmetic import EXACT, ZERO, exact_sum
-from projections.facts import Facts
-from projections.identifiers import Identifiers
+from projections.known.facts import Facts
+from projections.known.identifiers import Identifiers
 
 IMPORT_HOLDINGS = "indexledger import holdings FILE"
 _WITHIN_A_DAY = (None, "restatement", "new_holdings")

@@ -6,12 +6,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal, NoReturn
 
-from ledger.errors import CalculationError, listed
-from ledger.rulebook.selection import Filter
+from ledger.errors import CalculationError
+from ledger.rulebook.selection_methods import Filter
+from ledger.wording import listed
 from projections.arithmetic import shown
-from projections.attributes import AttributeBook, Value, as_flag, misfit, screen_fault, spelled
 from projections.index.inputs import IndexInputs
 from projections.index.taxes import Taxes
+from projections.known.attribute_book import AttributeBook, Value, as_flag, misfit, screen_fault, spelled
 
 Kind = Literal["instrument", "manager", "fund", "sector"]
 Figure = Decimal | int | str | bool | date | None

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import pairwise
 
-from ledger.errors import listed
 from ledger.event import Event
 from ledger.facts import (
     Adjustment,
@@ -18,19 +17,20 @@ from ledger.facts import (
 )
 from ledger.rulebook.loading import as_table
 from ledger.values import flattened
+from ledger.wording import listed
 from projections.index.inputs import IndexInputs
-from projections.reach import subjects_of
-from projections.timeline.entry import Entry, heading
+from projections.read_model.invalidation import subjects_of
+from projections.timeline.entry import TimelineEntry, heading
 
 _DECISIONS: tuple[type[Fact], ...] = (Adjustment, CommitteeDecision, Note, Override, Termination, UnitChange)
 _MOST_CHANGES = 12
 
 
-def decisions(inputs: IndexInputs) -> list[Entry]:
+def decisions(inputs: IndexInputs) -> list[TimelineEntry]:
     return [*_amendments(inputs), *_judgements(inputs), *_disregarded(inputs)]
 
 
-def _amendments(inputs: IndexInputs) -> Iterator[Entry]:
+def _amendments(inputs: IndexInputs) -> Iterator[TimelineEntry]:
     """From the rulebooks in force, so that one which was recorded late is dated as it was applied."""
     for before, after in pairwise(inputs.rules.periods):
         if positions := sorted({*before.positions} ^ {*after.positions}):
@@ -39,15 +39,15 @@ def _amendments(inputs: IndexInputs) -> Iterator[Entry]:
             changes = [f"{key} from {old.get(key, 'none')} to {new.get(key, 'none')}" for key in keys]
             event: Event[Amendment] = inputs.facts.log.event(positions[-1])
             title = "Significant amendment" if event.fact.significant else "Amendment"
-            entry = Entry(after.first, "amendment", title, listed(changes, _MOST_CHANGES), tuple(positions))
+            entry = TimelineEntry(after.first, "amendment", title, listed(changes, _MOST_CHANGES), tuple(positions))
             yield entry.attributed_to(event)
 
 
-def _judgements(inputs: IndexInputs) -> Iterator[Entry]:
+def _judgements(inputs: IndexInputs) -> Iterator[TimelineEntry]:
     for kind in _DECISIONS:
         for event in inputs.facts.of_index(kind, inputs.id):
             fact, day = event.fact, day_of(inputs, event)
-            entry = Entry(day, "decision", heading(fact.subject), fact.statement, (event.position,))
+            entry = TimelineEntry(day, "decision", heading(fact.subject), fact.statement, (event.position,))
             yield entry.attributed_to(event)
 
 
@@ -57,7 +57,9 @@ def day_of(inputs: IndexInputs, event: Event[Fact]) -> date:
     return min(days, default=event.recorded_at.date())
 
 
-def _disregarded(inputs: IndexInputs) -> Iterator[Entry]:
+def _disregarded(inputs: IndexInputs) -> Iterator[TimelineEntry]:
     for target in inputs.standing_targets:
         if broken := inputs.verdict(target).broken:
-            yield Entry(target.date, "decision", "Recommendation disregarded", listed(broken, 5), (target.position,))
+            yield TimelineEntry(
+                target.date, "decision", "Recommendation disregarded", listed(broken, 5), (target.position,)
+            )

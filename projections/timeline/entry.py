@@ -8,7 +8,7 @@ from ledger.event import Event
 Kind = Literal["restatement", "correction", "disruption", "amendment", "decision", "rebalancing", "action", "dividend"]
 
 
-class Entry(NamedTuple):
+class TimelineEntry(NamedTuple):
     date: datetime.date
     kind: Kind
     title: str
@@ -22,7 +22,7 @@ class Entry(NamedTuple):
     def overlaps(self, first: datetime.date, last: datetime.date) -> bool:
         return self.date <= last and first <= (self.until or self.date)
 
-    def attributed_to(self, event: Event[Any]) -> "Entry":
+    def attributed_to(self, event: Event[Any]) -> "TimelineEntry":
         return self._replace(actor=event.actor, reason=event.reason)
 
 
@@ -30,7 +30,3 @@ def heading(subject: str) -> str:
     """A fact's subject as a title. Only our own leading words change case, never an id."""
     article, _, rest = subject.partition(" ")
     return rest[0].upper() + rest[1:] if article in ("the", "a") and rest else subject
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -84,7 +84,7 @@ def test_a_lock_wait_is_bounded(owner):
         holder.execute("LOCK TABLE stored_events IN EXCLUSIVE MODE")
         assert "lock timeout" in impatient.refused("record instrument D USD")
     assert execute(owner.ledger, "SHOW lock_timeout") == [("0",)]
-    with Ledger(owner.ledger) as ledger, ledger._desk.store._datastore.cursor() as cursor:
+    with Ledger(owner.ledger) as ledger, ledger._opened.store._datastore.cursor() as cursor:
         assert cursor.execute("SHOW lock_timeout").fetchone()["lock_timeout"] == "6s"
 
 
@@ -120,5 +120,5 @@ def test_the_text_of_a_filing_goes_in_and_stays_on_the_server(owner):
     owner.load("filings", "instrument,filed,form,path\nA,2021-02-01,10-K,report.txt\n")
     owner.run("verify\nexport pack\nverify pack")
     with Ledger(owner.ledger) as ledger:
-        text, filing = ledger._desk.store.read_without(["filing-text.v1"], owner.position - 2, owner.position)
+        text, filing = ledger._opened.store.read_without(["filing-text.v1"], owner.position - 2, owner.position)
     assert (text.topic, text.state, filing.topic) == ("filing-text.v1", b"", "filing.v1")

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from projections.basket import held
+from projections.basket import unit_basket
 from tests.projections.model import Model
 from tests.projections.scenarios import enter, simulate
 
@@ -36,5 +36,5 @@ def test_levels_divisors_and_units(operator, seed, formula):
 @pytest.mark.parametrize("formula", ["units", "divisor"])
 @pytest.mark.parametrize("seed", range(4))
 def test_the_integer_path_of_large_baskets(operator, monkeypatch, seed, formula):
-    monkeypatch.setattr(held, "INTEGERS_FROM", 0)
+    monkeypatch.setattr(unit_basket, "INTEGERS_FROM", 0)
     compare(operator, simulate(f"integers {seed}", formula=formula))

@@ -7,11 +7,11 @@ from random import Random
 
 import pytest
 
-from commands.desk import Desk
-from projections.basket import engine, held
+from commands.open_ledger import OpenLedger
+from projections.basket import engine, unit_basket
 from projections.basket.valuing.grid import scaled_integers
 from projections.calculation import Calculation
-from projections.memory import Memory
+from projections.read_model.run_cache import RunCache
 from tests.machinery import execute
 from tests.operator import Operator, weekdays
 
@@ -27,11 +27,11 @@ CLOSES = {
 
 
 def basket(operator, variant="BASE"):
-    desk = Desk(operator.ledger)
+    ledger = OpenLedger(operator.ledger)
     try:
-        return Calculation(desk.facts(), "BASE").run(variant)
+        return Calculation(ledger.facts(), "BASE").run(variant)
     finally:
-        desk.close()
+        ledger.close()
 
 
 @pytest.mark.parametrize("style", CLOSES)
@@ -54,9 +54,9 @@ def test_integers_give_the_same_digits(operator, monkeypatch, style, settings):
     operator.add_index(**settings)
     for day in days[::40]:
         operator.run(f"record recommendation BASE {day} " + " ".join(f"{n}=20%" for n in random.sample(names, 5)))
-    monkeypatch.setattr(held, "INTEGERS_FROM", 10**9)
+    monkeypatch.setattr(unit_basket, "INTEGERS_FROM", 10**9)
     plain = basket(operator)
-    monkeypatch.setattr(held, "INTEGERS_FROM", 0)
+    monkeypatch.setattr(unit_basket, "INTEGERS_FROM", 0)
     assert len(plain.levels) > 85 and basket(operator) == plain
 
 
@@ -76,7 +76,7 @@ def test_what_does_not_fit_is_left_to_the_plain_path(text, places, integers, sca
 
 
 def test_a_tie_rounds_up_on_the_integer_path(base, monkeypatch):
-    monkeypatch.setattr(held, "INTEGERS_FROM", 0)
+    monkeypatch.setattr(unit_basket, "INTEGERS_FROM", 0)
     base.prices(A=[100, "100.001", "100.00099999"], B=[50, 50, 50])
     assert list(base.levels("BASE").values()) == ["1000.00", "1000.01", "1000.00"]
 
@@ -94,11 +94,11 @@ def test_a_tie_rounds_up_on_the_integer_path(base, monkeypatch):
 def test_an_event_invalidates_only_the_days_that_it_reaches(base, monkeypatch, line, days_kept):
     monkeypatch.setattr(engine, "SNAPSHOT_EVERY", 5)
     base.prices(A=range(100, 120), B=[50] * 20)
-    desk, memory = Desk(base.ledger), Memory()
-    Calculation(desk.facts(), "BASE", memory).levels("BASE")
+    ledger, memory = OpenLedger(base.ledger), RunCache()
+    Calculation(ledger.facts(), "BASE", memory).levels("BASE")
     base.run(line)
-    recalled = memory.recall(Calculation(desk.facts(), "BASE").inputs, "BASE")
-    desk.close()
+    recalled = memory.recall(Calculation(ledger.facts(), "BASE").inputs, "BASE")
+    ledger.close()
     assert len(recalled.resumable_within(20).levels) == days_kept
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import pytest
 
-from projections.statistics import Drawdown, Return, Statistics, months_before
+from projections.performance import Drawdown, Return, Statistics, months_before
 from tests.operator import weekdays
 
 

@@ -33,7 +33,7 @@ def test_eight_writers_a_reader_and_a_backup(anywhere):
     before = anywhere.position
     writers = [start([sys.executable, "-c", WRITER, anywhere.ledger, str(me)], stdin=-1) for me in range(8)]
     with Ledger(anywhere.ledger) as reader:
-        steady = reader._desk.facts()
+        steady = reader._opened.facts()
         for writer in writers:
             assert writer.stdout.readline() == "ready\n"
         for writer in writers:
@@ -66,7 +66,7 @@ def test_an_append_during_a_replay_does_not_move_it(anywhere):
                 anywhere.run("correct price A 2021-03-03 200 --reason meanwhile")
                 reader.head()
 
-        replay = reader._desk.calculation(reader._desk.facts(), "BASE", interfere)
+        replay = reader._opened.calculation(reader._opened.facts(), "BASE", interfere)
         assert replay.levels("BASE").rounded[-1] == 1100
         assert reader.levels("BASE").level.iloc[-1] == 1500
 
@@ -86,7 +86,7 @@ def twelve(anywhere):
 
 
 def publications_of(ledger):
-    log = ledger._desk.facts().log
+    log = ledger._opened.facts().log
     return [log.event(position).fact for position in ledger.log(kind="publication").position]
 
 

@@ -96,7 +96,7 @@ def test_a_read_only_copy_is_read_and_verified_but_not_written(base):
 def test_ctrl_c(anywhere):
     anywhere.start_base()
     before, words = anywhere.position, command_line(anywhere, "import prices -")
-    waiting = "import commands.writing.importing, commands.cli.main as cli; print(flush=True); cli.main()"
+    waiting = "import commands.verbs.importing, commands.cli.main as cli; print(flush=True); cli.main()"
     restore_ctrl_c = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
     process = start([sys.executable, "-c", waiting, *words[3:]], stdin=-1, **restore_ctrl_c)
     process.stdout.readline()

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from commands.cli.options import FINDINGS, AsFormat, Format, Index, Jobs, KnownAt, Variant, command, open_desk
+from commands.cli.options import FINDINGS, AsFormat, Format, Index, Jobs, KnownAt, Variant, command, opened
 from commands.cli.output import print_table, print_tree, say, tell
 
 app = typer.Typer()
@@ -23,10 +23,10 @@ def explain(
     form: AsFormat = Format.table,
 ) -> None:
     """Show the working of one level, with the position of every input and the guideline's clauses."""
-    from commands.auditing import explaining
+    from commands.verbs.audit import explaining
 
-    with open_desk(context) as desk:
-        working = explaining.explain(desk, index, day, variant, published, known_at)
+    with opened(context) as ledger:
+        working = explaining.explain(ledger, index, day, variant, published, known_at)
     working = working if depth is None else working.pruned(depth)
     if form is Format.table:
         print_tree(working)
@@ -45,10 +45,10 @@ def diff(
     form: AsFormat = Format.table,
 ) -> None:
     """Show which levels changed between two positions or times, and which events changed them."""
-    from commands.auditing import explaining
+    from commands.verbs.audit import explaining
 
-    with open_desk(context) as desk:
-        print_table(explaining.diff(desk, index, since, until or known_at, variant), form)
+    with opened(context) as ledger:
+        print_table(explaining.diff(ledger, index, since, until or known_at, variant), form)
 
 
 @command(app, "verify --checkpoint 2024-06.json --public-key signing.key.pub")
@@ -69,10 +69,10 @@ def verify(
 
     Exits with 1 on a fault, and with 3 if the only differences come from another version of the product.
     """
-    from commands.auditing import verifying
+    from commands.verbs.audit import verifying
 
-    with open_desk(context) as desk:
-        result = verifying.verify(desk, pack, checkpoints or (), public_key, jobs, known_at)
+    with opened(context) as ledger:
+        result = verifying.verify(ledger, pack, checkpoints or (), public_key, jobs, known_at)
     if form is Format.table:
         say(*result.proved)
         tell([fault.sentence for fault in result.faults], "red", 200)
@@ -91,14 +91,14 @@ def checkpoint(
     output: Annotated[Path | None, typer.Option(metavar="FILE", help="By default, standard output.")] = None,
     known_at: KnownAt = None,
 ) -> None:
-    """Sign the head of the log. Kept elsewhere, it shows a later truncation or rewrite."""
-    from commands.auditing import checkpoints
+    """Sign the head of the log. CachedRun elsewhere, it shows a later truncation or rewrite."""
+    from commands.verbs.audit import checkpoints
 
-    with open_desk(context) as desk:
-        position = desk.facts(known_at).position
+    with opened(context) as ledger:
+        position = ledger.facts(known_at).position
         if new_key:
             tell([f"Created {key}, and {checkpoints.create_key(key)} for your auditors."])
-        signed = checkpoints.checkpoint(desk, key, position)
+        signed = checkpoints.checkpoint(ledger, key, position)
     if output:
         checkpoints.write_new(output, signed.encode())
         say(f"Wrote {output}, for position {position}. Keep it away from the ledger.")
@@ -113,25 +113,25 @@ def export(
     known_at: KnownAt = None,
 ) -> None:
     """Write an audit pack: the events, rulebooks, publications, SQLite tables and a manifest of hashes."""
-    from commands.auditing import packs
+    from commands.verbs.audit import packs
 
-    with open_desk(context) as desk:
-        say(packs.export(desk, folder, known_at))
+    with opened(context) as ledger:
+        say(packs.export(ledger, folder, known_at))
 
 
 @command(app, "--ledger restored.db restore audit-2024")
 def restore(context: typer.Context, pack: Annotated[Path, typer.Argument(metavar="PACK")]) -> None:
     """Create a new ledger from an audit pack, with the same hashes."""
-    from commands.auditing import packs
+    from commands.verbs.audit import packs
 
-    with open_desk(context, appends=True) as desk:
-        say(packs.restore(desk, pack))
+    with opened(context, appends=True) as ledger:
+        say(packs.restore(ledger, pack))
 
 
 @command(app, "backup /backups/ledger-2024-06-14.db")
 def backup(context: typer.Context, destination: Annotated[str, typer.Argument(metavar="PATH|URL")]) -> None:
     """Copy the log to a new ledger. Others may go on writing meanwhile."""
-    from commands.auditing import packs
+    from commands.verbs.audit import packs
 
-    with open_desk(context) as desk:
-        say(packs.backup(desk, destination))
+    with opened(context) as ledger:
+        say(packs.backup(ledger, destination))

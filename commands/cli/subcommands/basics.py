@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from commands.cli.options import AsFormat, DryRun, Format, Reason, command, open_desk
+from commands.cli.options import AsFormat, DryRun, Format, Reason, command, opened
 from commands.cli.output import print_receipt, print_table, print_tree, say
-from commands.table import Table
+from commands.results import ResultTable
 
 app = typer.Typer()
 
@@ -23,10 +23,10 @@ def init(
     dry_run: DryRun = False,
 ) -> None:
     """Create an empty ledger."""
-    from commands.writing import creating
+    from commands.verbs import creating
 
-    with open_desk(context, appends=True) as desk:
-        print_receipt(creating.init(desk, four_eyes, reason, dry_run))
+    with opened(context, appends=True) as ledger:
+        print_receipt(creating.init(ledger, four_eyes, reason, dry_run))
 
 
 @command(app, "demo")
@@ -39,11 +39,11 @@ def demo(
 
     names = (f"demo-{number}.db" if number > 1 else "demo.db" for number in count(1))
     context.obj.ledger = context.obj.ledger or next(name for name in names if not Path(name).exists())
-    with open_desk(context) as desk:
-        for scene in story.demo(desk, inputs):
+    with opened(context) as ledger:
+        for scene in story.demo(ledger, inputs):
             if isinstance(scene, str):
                 say(scene)
-            elif isinstance(scene, Table):
+            elif isinstance(scene, ResultTable):
                 print_table(scene, Format.table)
             else:
                 print_tree(scene)
@@ -61,7 +61,7 @@ def void(
     form: AsFormat = Format.table,
 ) -> None:
     """Withdraw an event. What it had replaced stands again."""
-    from commands.writing.typed import recording
+    from commands.verbs.record import recording
 
-    with open_desk(context, appends=True) as desk:
-        print_receipt(recording.void(desk, position, reason, only or (), dry_run), form)
+    with opened(context, appends=True) as ledger:
+        print_receipt(recording.void(ledger, position, reason, only or (), dry_run), form)

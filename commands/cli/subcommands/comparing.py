@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from commands.cli import file_options
-from commands.cli.options import FINDINGS, AsFormat, Format, Index, KnownAt, Variant, command, open_desk
+from commands.cli.options import FINDINGS, AsFormat, Format, Index, KnownAt, Variant, command, opened
 from commands.cli.output import print_table, say, tell
-from commands.table import Table, text_of
+from commands.results import ResultTable, text_of
 
 app = typer.Typer()
 
@@ -33,18 +33,18 @@ def reconcile(
     sheet: file_options.Sheet = None,
 ) -> None:
     """Compare our levels with someone else's. Exits with 3 if they differ by more than the tolerance."""
-    from commands.querying import reconciling
+    from commands.verbs import reconciling
 
     options = file_options.read_options(
         columns, sheet=sheet, dates=dates, decimal=decimal, encoding=encoding, separator=separator
     )
-    with open_desk(context) as desk:
-        result = reconciling.reconcile(desk, index, file, options, variant, tolerance, published, known_at)
+    with opened(context) as ledger:
+        result = reconciling.reconcile(ledger, index, file, options, variant, tolerance, published, known_at)
     lines, table = [result.summary, *(f"  Likely cause: {cause}" for cause in result.causes)], result.table
     if form is Format.table:
         say(*lines)
         rest = [f"--format csv lists all {len(table.rows):,} days."] * (len(table.rows) > _MOST_DAYS_SHOWN)
-        print_table(Table(table.columns, table.rows[:_MOST_DAYS_SHOWN], [*table.notes, *rest]), form)
+        print_table(ResultTable(table.columns, table.rows[:_MOST_DAYS_SHOWN], [*table.notes, *rest]), form)
     else:
         print_table(table, form)
         tell(lines)
@@ -73,16 +73,16 @@ def indicative(
     sheet: file_options.Sheet = None,
 ) -> None:
     """Value the day's opening holdings at the latest trades, through all overlays. JSON comes one object a line."""
-    from commands.querying import indicative as verbs
+    from commands.verbs import indicative as verbs
 
     options = file_options.read_options(
         columns, sheet=sheet, date=day, dates=dates, decimal=decimal, encoding=encoding, separator=separator
     )
-    with open_desk(context) as desk:
-        ticks = verbs.read_ticks(file, options, desk.facts(known_at))
-        rows = verbs.indicative(desk, index, ticks, variant, interval, day, known_at)
+    with opened(context) as ledger:
+        ticks = verbs.read_ticks(file, options, ledger.facts(known_at))
+        rows = verbs.indicative(ledger, index, ticks, variant, interval, day, known_at)
         if form not in (Format.table, Format.csv, Format.json):
-            print_table(Table(verbs.COLUMNS, list(rows)), form)
+            print_table(ResultTable(verbs.COLUMNS, list(rows)), form)
         for number, row in enumerate(rows):
             cells = [text_of(cell) for cell in row]
             if form is Format.json:

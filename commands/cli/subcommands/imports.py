@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from commands.cli import file_options
-from commands.cli.options import AsFormat, DryRun, Format, Reason, command, group, open_desk, with_parameters
+from commands.cli.options import AsFormat, DryRun, Format, Reason, command, group, opened, with_parameters
 from commands.cli.output import print_receipt
 
 app = group("Record the facts in files: CSV, TSV or xlsx, also zipped.", "import prices closes.csv")
@@ -120,11 +120,11 @@ def _subcommand(kind: str) -> Callable[..., None]:
         form: Format,
         **how: Any,
     ) -> None:
-        from commands.writing.importing import import_files
+        from commands.verbs.importing import import_files
 
-        with open_desk(context, appends=True) as desk:
+        with opened(context, appends=True) as ledger:
             options = file_options.read_options(**how)
-            print_receipt(import_files(desk, kind, files, options, correct, reason, dry_run), form)
+            print_receipt(import_files(ledger, kind, files, options, correct, reason, dry_run), form)
 
     own = {name: _OWN_OPTIONS[name] for name in _KINDS[kind].options}
     return with_parameters(run, {"files": (_Files, inspect.Parameter.empty), **own, **_SHARED_OPTIONS})

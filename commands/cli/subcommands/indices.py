@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from commands.cli.options import AsFormat, DryRun, Format, Index, KnownAt, Reason, Settings, command, group, open_desk
+from commands.cli.options import AsFormat, DryRun, Format, Index, KnownAt, Reason, Settings, command, group, opened
 from commands.cli.output import print_receipt, print_table
 
 app = group("Add, list, show, amend and terminate indices.", "index add venn")
@@ -23,20 +23,20 @@ def add(
     dry_run: DryRun = False,
 ) -> None:
     """Add an index, with the calendars and instruments that its rulebook names."""
-    from commands.writing.indices import add_index
+    from commands.verbs.index.adding import add_index
     from ledger.rulebook.loading import parse_settings
 
-    with open_desk(context, appends=True) as desk:
-        print_receipt(add_index(desk, rulebook, parse_settings(settings or ()), correct, reason, dry_run))
+    with opened(context, appends=True) as ledger:
+        print_receipt(add_index(ledger, rulebook, parse_settings(settings or ()), correct, reason, dry_run))
 
 
 @command(app, "index list", "list")
 def list_(context: typer.Context, known_at: KnownAt = None, form: AsFormat = Format.table) -> None:
     """List the ledger's indices."""
-    from commands.querying.indices import list_indices
+    from commands.verbs.index.listing import list_indices
 
-    with open_desk(context) as desk:
-        print_table(list_indices(desk, known_at), form)
+    with opened(context) as ledger:
+        print_table(list_indices(ledger, known_at), form)
 
 
 @command(app, "index show FINVEX --on 2020-01-02")
@@ -48,10 +48,10 @@ def show(
     form: AsFormat = Format.table,
 ) -> None:
     """Show the rulebook in force, the recommendations, and the coming selection, fixing and rebalancing days."""
-    from commands.querying.indices import show_index
+    from commands.verbs.index.listing import show_index
 
-    with open_desk(context) as desk:
-        print_table(show_index(desk, index, on, known_at), form)
+    with opened(context) as ledger:
+        print_table(show_index(ledger, index, on, known_at), form)
 
 
 @command(app, 'index amend AI8 2023-07-03 --set money_market.rate=SOFR --reason "LIBOR has ceased"')
@@ -68,12 +68,12 @@ def amend(
     form: AsFormat = Format.table,
 ) -> None:
     """Change the rulebook from a date on."""
-    from commands.writing import amending
+    from commands.verbs.index import amending
     from ledger.rulebook.loading import parse_settings
 
-    with open_desk(context, appends=True) as desk:
+    with opened(context, appends=True) as ledger:
         changes = parse_settings(settings or ())
-        print_receipt(amending.amend(desk, index, day, changes, file, significant, correct, reason, dry_run), form)
+        print_receipt(amending.amend(ledger, index, day, changes, file, significant, correct, reason, dry_run), form)
 
 
 @command(app, 'index terminate PAIR 2024-12-31 --reason "no product refers to it"')
@@ -86,7 +86,7 @@ def terminate(
     dry_run: DryRun = False,
 ) -> None:
     """End an index."""
-    from commands.writing import amending
+    from commands.verbs.index import amending
 
-    with open_desk(context, appends=True) as desk:
-        print_receipt(amending.terminate(desk, index, day, correct, reason, dry_run))
+    with opened(context, appends=True) as ledger:
+        print_receipt(amending.terminate(ledger, index, day, correct, reason, dry_run))

@@ -15,7 +15,7 @@ from commands.cli.options import (
     Reason,
     To,
     command,
-    open_desk,
+    opened,
 )
 from commands.cli.output import print_receipt, print_table, say
 from ledger.errors import InputError
@@ -34,10 +34,10 @@ def check(
     form: AsFormat = Format.table,
 ) -> None:
     """List what needs a person before publishing. Exits with 3 if anything does."""
-    from commands.querying import checking
+    from commands.verbs import checking
 
-    with open_desk(context) as desk:
-        table = checking.check(desk, indices or (), until, known_at)
+    with opened(context) as ledger:
+        table = checking.check(ledger, indices or (), until, known_at)
     if form is Format.table:
         say(*(f"{index} [{kind}] {text}\n  {remedy}" for index, _, _, kind, text, remedy in table.rows))
         say(f"{len(table.rows):,} finding{'s' * (len(table.rows) > 1)}." if table.rows else "No findings.")
@@ -58,12 +58,12 @@ def publish(
     dry_run: DryRun = False,
 ) -> None:
     """Record the unpublished levels of all variants, with the position and version that they came from."""
-    from commands.writing import publishing
+    from commands.verbs import publishing
 
-    with open_desk(context, appends=True) as desk:
+    with opened(context, appends=True) as ledger:
         if every == bool(indices):
             raise InputError("Name the indices to publish, or give --all.")
-        print_receipt(publishing.publish(desk, indices or None, until, accept, reason, dry_run, jobs))
+        print_receipt(publishing.publish(ledger, indices or None, until, accept, reason, dry_run, jobs))
 
 
 @command(app, 'restate VENN --reason "a wrong close for one stock"')
@@ -71,10 +71,10 @@ def restate(
     context: typer.Context, index: Index, reason: Reason = None, dry_run: DryRun = False, form: AsFormat = Format.table
 ) -> None:
     """Record the old and new value of each published level that has changed, and print a notice."""
-    from commands.writing import publishing
+    from commands.verbs import publishing
 
-    with open_desk(context, appends=True) as desk:
-        print_receipt(publishing.restate(desk, index, reason, dry_run), form)
+    with opened(context, appends=True) as ledger:
+        print_receipt(publishing.restate(ledger, index, reason, dry_run), form)
 
 
 @command(app, 'override 42 --index AI8 --treatment restate --reason "the committee so decided"')
@@ -88,10 +88,10 @@ def override(
     form: AsFormat = Format.table,
 ) -> None:
     """Treat a correction otherwise than an index's policy does."""
-    from commands.writing import oversight
+    from commands.verbs import oversight
 
-    with open_desk(context, appends=True) as desk:
-        print_receipt(oversight.override(desk, position, index, treatment, reason, dry_run), form)
+    with opened(context, appends=True) as ledger:
+        print_receipt(oversight.override(ledger, position, index, treatment, reason, dry_run), form)
 
 
 @command(app, "--actor reviewer approve 42")
@@ -103,16 +103,16 @@ def approve(
     form: AsFormat = Format.table,
 ) -> None:
     """Under four eyes, let another actor's proposal count."""
-    from commands.writing import oversight
+    from commands.verbs import oversight
 
-    with open_desk(context, appends=True) as desk:
-        print_receipt(oversight.review(desk, positions, True, reason, dry_run), form)
+    with opened(context, appends=True) as ledger:
+        print_receipt(oversight.review(ledger, positions, True, reason, dry_run), form)
 
 
 @command(app, 'reject 42 --reason "the notice is for another share class"')
 def reject(context: typer.Context, positions: Positions, reason: Reason = None, dry_run: DryRun = False) -> None:
     """Under four eyes, turn a proposal down. It stays in the log, and never counts."""
-    from commands.writing import oversight
+    from commands.verbs import oversight
 
-    with open_desk(context, appends=True) as desk:
-        print_receipt(oversight.review(desk, positions, False, reason, dry_run))
+    with opened(context, appends=True) as ledger:
+        print_receipt(oversight.review(ledger, positions, False, reason, dry_run))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from commands.cli.options import AsFormat, Format, From, Index, KnownAt, To, Variant, command, open_desk
+from commands.cli.options import AsFormat, Format, From, Index, KnownAt, To, Variant, command, opened
 from commands.cli.output import print_table
 
 app = typer.Typer()
@@ -23,10 +23,10 @@ def levels(
     form: AsFormat = Format.table,
 ) -> None:
     """Show an index's levels."""
-    from commands.querying import levels as verbs
+    from commands.verbs import levels as verbs
 
-    with open_desk(context) as desk:
-        print_table(verbs.levels(desk, index, variant, start, end, published, detail, known_at), form)
+    with opened(context) as ledger:
+        print_table(verbs.levels(ledger, index, variant, start, end, published, detail, known_at), form)
 
 
 @command(app, "holdings VENN 2021-02-19")
@@ -43,10 +43,10 @@ def holdings(
     form: AsFormat = Format.table,
 ) -> None:
     """Show the units, prices and weights that a day's level was made of."""
-    from commands.querying import levels as verbs
+    from commands.verbs import levels as verbs
 
-    with open_desk(context) as desk:
-        print_table(verbs.holdings(desk, index, day, variant, following, known_at), form)
+    with opened(context) as ledger:
+        print_table(verbs.holdings(ledger, index, day, variant, following, known_at), form)
 
 
 @command(app, "log --instrument AAA --date 2021-03-03")
@@ -68,17 +68,17 @@ def log(
     form: AsFormat = Format.table,
 ) -> None:
     """List events: who recorded what, when and why, and whether it still stands."""
-    from commands.querying import events
+    from commands.verbs.audit import events
 
-    wanted = events.Filter(instrument, index, day, start, end, kinds or (), actor, waiting)
-    with open_desk(context) as desk:
-        print_table(events.log(desk, wanted, position, last, known_at), form, events.COLUMNS)
+    wanted = events.LogFilter(instrument, index, day, start, end, kinds or (), actor, waiting)
+    with opened(context) as ledger:
+        print_table(events.log(ledger, wanted, position, last, known_at), form, events.COLUMNS)
 
 
 @command(app, "head --format csv")
 def head(context: typer.Context, known_at: KnownAt = None, form: AsFormat = Format.table) -> None:
     """Show the last event's position and hash."""
-    from commands.querying import events
+    from commands.verbs.audit import events
 
-    with open_desk(context) as desk:
-        print_table(events.head(desk, known_at), form)
+    with opened(context) as ledger:
+        print_table(events.head(ledger, known_at), form)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from commands.cli.options import AsFormat, DryRun, Format, Reason, command, group, open_desk, with_parameters
+from commands.cli.options import AsFormat, DryRun, Format, Reason, command, group, opened, with_parameters
 from commands.cli.output import print_receipt
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ _SHARED = {"reason": (Reason, None), "dry_run": (DryRun, False), "form": (AsForm
 
 
 def declare() -> None:
-    from commands.writing.typed.entries import ENTRIES
+    from commands.verbs.record.entries import ENTRIES
 
     for kind, entry in sorted(ENTRIES.items()):
         summary, _, example = inspect.cleandoc(entry.__doc__ or "").rpartition("\n\n")
@@ -74,17 +74,17 @@ def _subcommand(kind: str, entry: Callable[..., "Fact"], corrects: bool) -> Call
     own = list(inspect.signature(entry).parameters.values())
 
     def run(context: typer.Context, reason: str | None, dry_run: bool, form: Format, **values: Any) -> None:
-        from commands.writing.typed import recording
+        from commands.verbs.record import recording
 
         replaces = values.pop("replaces", None)
         arguments = [values.pop(each.name) for each in own if each.kind is each.POSITIONAL_OR_KEYWORD]
         arguments += [word for each in own if each.kind is each.VAR_POSITIONAL for word in values.pop(each.name)]
-        with open_desk(context, appends=True) as desk:
+        with opened(context, appends=True) as ledger:
             fact = entry(*arguments, **values)
             if corrects:
-                print_receipt(recording.correct(desk, fact, kind, reason, replaces, dry_run), form)
+                print_receipt(recording.correct(ledger, fact, kind, reason, replaces, dry_run), form)
             else:
-                print_receipt(recording.record(desk, fact, kind, reason, dry_run), form)
+                print_receipt(recording.record(ledger, fact, kind, reason, dry_run), form)
 
     replacing = {"replaces": (Replaces, None)} if corrects else {}
     return with_parameters(run, {**{each.name: _declared(each) for each in own}, **replacing, **_SHARED})
@@ -111,10 +111,10 @@ def calendar(
     dry_run: DryRun = False,
 ) -> None:
     """A calendar's holidays, extended to a year. Years that are recorded already stay as they are."""
-    from commands.writing.typed import recording
+    from commands.verbs.record import recording
 
-    with open_desk(context, appends=True) as desk:
-        print_receipt(recording.record_calendar(desk, name, year, reason, dry_run))
+    with opened(context, appends=True) as ledger:
+        print_receipt(recording.record_calendar(ledger, name, year, reason, dry_run))
 
 
 @command(record_app, 'record note "A licensee disputes the level." --category complaint --index VENN --attach mail.eml')
@@ -129,7 +129,7 @@ def note(
     dry_run: DryRun = False,
 ) -> None:
     """A complaint, a message or another note. It changes no level."""
-    from commands.writing.typed import recording
+    from commands.verbs.record import recording
 
-    with open_desk(context, appends=True) as desk:
-        print_receipt(recording.record_note(desk, text, category, index, day, attach, reason, dry_run))
+    with opened(context, appends=True) as ledger:
+        print_receipt(recording.record_note(ledger, text, category, index, day, attach, reason, dry_run))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from commands.cli.options import From, Index, KnownAt, To, command, open_desk
+from commands.cli.options import From, Index, KnownAt, To, command, opened
 from commands.cli.output import say
 
 app = typer.Typer()
@@ -23,7 +23,7 @@ def report(
     known_at: KnownAt = None,
 ) -> None:
     """Write one self-contained HTML page: levels, returns, risk, composition, and a timeline of events."""
-    from commands.reporting import report as verbs
+    from commands.verbs import reporting as verbs
 
-    with open_desk(context) as desk:
-        say(f"Wrote {verbs.report(desk, index, output, start, end, known_at)}.")
+    with opened(context) as ledger:
+        say(f"Wrote {verbs.report(ledger, index, output, start, end, known_at)}.")

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from commands.cli.options import AsFormat, DryRun, Format, Index, KnownAt, Reason, command, open_desk
+from commands.cli.options import AsFormat, DryRun, Format, Index, KnownAt, Reason, command, opened
 from commands.cli.output import print_receipt, print_table
-from commands.table import Table
+from commands.results import ResultTable
 from ledger.errors import InputError
 
 app = typer.Typer()
@@ -32,21 +32,21 @@ def select(
     form: AsFormat = Format.table,
 ) -> None:
     """Choose an index's components and weights by its rulebook's own method."""
-    from commands import selecting
+    from commands.verbs import selecting
 
     if record and known_at is not None:
         raise InputError("A recommendation is selected from all that is known.\n  Leave out --known-at, or --record.")
     if not record and (correct or dry_run or reason is not None):
         raise InputError("--correct, --reason and --dry-run say how to record.\n  Add --record, or leave them out.")
-    with open_desk(context, appends=record) as desk:
+    with opened(context, appends=record) as ledger:
         if record:
-            receipt = selecting.record_selection(desk, index, day, reason, dry_run, correct, explain)
+            receipt = selecting.record_selection(ledger, index, day, reason, dry_run, correct, explain)
             print_receipt(replace(receipt, table=receipt.table and _shortened(receipt.table, form)), form)
         else:
-            print_table(_shortened(selecting.select(desk, index, day, explain, known_at), form), form)
+            print_table(_shortened(selecting.select(ledger, index, day, explain, known_at), form), form)
 
 
-def _shortened(table: Table, form: Format) -> Table:
+def _shortened(table: ResultTable, form: Format) -> ResultTable:
     """A terminal has no room for a dozen columns of thirty digits. CSV and JSON keep them all."""
     if form is not Format.table or "score" not in table.columns:
         return table

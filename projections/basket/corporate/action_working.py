@@ -8,8 +8,8 @@ from ledger.rulebook.model import Clause
 from projections.arithmetic import ZERO
 from projections.basket.corporate.effects import Effect
 from projections.basket.opening import Opening
-from projections.basket.prices import Terms
-from projections.index.actions import Step
+from projections.index.action_book import Step
+from projections.index.pricing import Terms
 from projections.market.fixings import FxRates
 from projections.working import Working
 

@@ -3,10 +3,11 @@
 from decimal import Decimal
 from typing import Protocol
 
-from ledger.errors import CalculationError, listed
+from ledger.errors import CalculationError
 from ledger.facts import Action, SidePocket
+from ledger.wording import listed
 from projections.arithmetic import ZERO
-from projections.index.actions import Step
+from projections.index.action_book import Step
 from projections.working import figure
 
 

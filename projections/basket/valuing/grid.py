@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledger.facts import DailyFigures
-from projections.facts import Facts
+from projections.known.facts import Facts
 from projections.market.figures import closes_in
 
 Integers = NDArray[np.int64]

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from projections.arithmetic import EXACT, ONE, WORKING, exact_sum
-from projections.basket.prices import Prices
 from projections.basket.state import State
 from projections.basket.valuing.grid import Block, Grid
+from projections.index.pricing import Prices
 
 _SPARE_DIGITS = 2
 """Room for units to gain a digit at either end, so that a dividend need not rescale the others."""

@@ -3,10 +3,10 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
-from ledger.rulebook.selection import Consensus
+from ledger.rulebook.selection_methods import Consensus
 from ledger.values import as_percent
 from projections.arithmetic import exact_sum, round_result, shown
-from projections.attributes import as_flag, spelled
+from projections.known.attribute_book import as_flag, spelled
 from projections.market.schedules import dates_of
 from projections.selection.portfolios import IMPORT_HOLDINGS, Portfolio, Portfolios
 from projections.selection.weighting import equal

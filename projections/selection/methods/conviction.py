@@ -3,7 +3,7 @@
 from datetime import timedelta
 from decimal import Decimal
 
-from ledger.rulebook.selection import Conviction
+from ledger.rulebook.selection_methods import Conviction
 from projections.arithmetic import EXACT, ZERO
 from projections.index.timetable import appointments
 from projections.market.calendars import business_days

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ledger.facts.research import attribute_value
-from ledger.rulebook.selection import Sectors
+from ledger.rulebook.selection_methods import Sectors
 from projections.arithmetic import ONE, shown
 from projections.market.calendars import DAY
 from projections.selection import statistics

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from ledger.rulebook.selection import Conviction, Sleeve
+from ledger.rulebook.selection_methods import Conviction, Sleeve
 from projections.arithmetic import ONE, ZERO, round_result
 from projections.market.calendars import DAY, business_days
 from projections.selection.history import History, month_end

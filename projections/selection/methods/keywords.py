@@ -4,14 +4,15 @@ from collections.abc import Collection
 from datetime import date, timedelta
 from decimal import Decimal
 
-from ledger.errors import IntegrityError, listed
+from ledger.errors import IntegrityError
 from ledger.event import Event
 from ledger.facts import AnnualFiling
-from ledger.rulebook.selection import Keywords
+from ledger.rulebook.selection_methods import Keywords
 from ledger.values import as_percent
+from ledger.wording import listed
 from projections.arithmetic import round_result
 from projections.calculation import Calculation
-from projections.identifiers import Identifiers
+from projections.known.identifiers import Identifiers
 from projections.market.calendars import DAY, business_days
 from projections.selection.corpus import Counts, Search, Spread, bm25, text_of
 from projections.selection.history import History, months_before

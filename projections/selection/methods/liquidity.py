@@ -3,7 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
-from ledger.rulebook.selection import Sectors
+from ledger.rulebook.selection_methods import Sectors
 from projections.arithmetic import ZERO, round_result, shown
 from projections.market.calendars import DAY, business_days
 from projections.selection.history import History, months_before

@@ -6,7 +6,7 @@ from decimal import Decimal
 from operator import mul
 from typing import NamedTuple
 
-from ledger.rulebook.selection import Conviction
+from ledger.rulebook.selection_methods import Conviction
 from projections.arithmetic import ONE, ZERO, exact_sum, shown
 from projections.selection.history import History
 from projections.selection.portfolios import IMPORT_HOLDINGS, Portfolios

@@ -1,8 +1,8 @@
 """Screen by attributes, take the top n, and weight equally or by an attribute, with a cap."""
 
-from ledger.errors import listed
-from ledger.rulebook.selection import Plain
+from ledger.rulebook.selection_methods import Plain
 from ledger.values import as_percent
+from ledger.wording import listed
 from projections.selection.weighting import capped, equal, proportional
 from projections.selection.worksheet import Candidate, Worksheet, ranked, take_top
 

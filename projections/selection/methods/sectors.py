@@ -4,8 +4,8 @@ from datetime import date, timedelta
 from itertools import pairwise
 from math import ceil
 
-from ledger.errors import listed
-from ledger.rulebook.selection import Sectors
+from ledger.rulebook.selection_methods import Sectors
+from ledger.wording import listed
 from projections.arithmetic import ONE
 from projections.market.calendars import DAY
 from projections.selection.history import History, months_before

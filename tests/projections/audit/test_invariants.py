@@ -9,8 +9,8 @@ import pytest
 from ledger.errors import CalculationError, InputError
 from projections.basket import engine
 from projections.calculation import Calculation
-from projections.facts import Facts
 from projections.index.published import published
+from projections.known.facts import Facts
 from tests.projections.audit.evenings import INDEX, Evenings
 
 OUR_ERRORS = (CalculationError, InputError)
@@ -44,19 +44,19 @@ class Watch:
     def __init__(self, operator, seed):
         self.evenings = Evenings(operator, seed)
         self.ledger, self.random, self.folder = self.evenings.ledger, self.evenings.random, operator.folder
-        self.desk = self.ledger._desk
+        self.opened = self.ledger._opened
         self.history = {}
         self.now = self.look()
 
     def cold(self, position=None):
-        return Calculation(Facts(self.desk.facts().log, position), INDEX)
+        return Calculation(Facts(self.opened.facts().log, position), INDEX)
 
     def look(self):
-        facts = self.desk.facts()
+        facts = self.opened.facts()
         found = self.history[facts.position] = answers(self.cold())
-        assert answers(self.desk.calculation(facts, INDEX)) == found, "the read model differs from the log"
+        assert answers(self.opened.calculation(facts, INDEX)) == found, "the read model differs from the log"
         position = self.random.choice(list(self.history))
-        assert answers(self.desk.calculation(facts.at(position), INDEX)) == self.history[position], "the past changed"
+        assert answers(self.opened.calculation(facts.at(position), INDEX)) == self.history[position], "the past changed"
         return found
 
     def step(self):
@@ -65,7 +65,7 @@ class Watch:
             forecast = move(dry_run=True)
         except OUR_ERRORS:
             return
-        start = self.desk.facts().position
+        start = self.opened.facts().position
         try:
             receipt, needed_reason = move(), False
         except InputError:
@@ -81,14 +81,14 @@ class Watch:
             self.undo(receipt)
 
     def judge(self, start, before, after, forecast, needed_reason, receipt):
-        last = published(self.desk.facts(), INDEX).last_day or date.min
+        last = published(self.opened.facts(), INDEX).last_day or date.min
         ends = dict(before.keys())
         changed = {
             key
             for key in {*before, *after}
             if before.get(key) != after.get(key) and key[1] <= ends.get(key[0], date.min)
         }
-        standing = published(self.desk.facts(), INDEX)
+        standing = published(self.opened.facts(), INDEX)
         touched = {(name, day) for name, day in changed if day <= last and day in standing.levels(name)}
         if touched:
             assert needed_reason, "a published level changed without a reason"
@@ -99,7 +99,7 @@ class Watch:
         foreseen = {(row[1], row[3]): row[5] for row in forecast.table.rows}
         assert foreseen == {key: after.get(key, [None])[0] for key in changed}, "the dry run was wrong"
         treatments = {row[2] for row in forecast.table.rows}
-        if self.desk.facts().log.kind_at(start + 1).kind() == "override":
+        if self.opened.facts().log.kind_at(start + 1).kind() == "override":
             return
         assert not (touched and treatments == {"unpublished"}), "a published day was called unpublished"
         assert not (touched and treatments == {"forward"}), "forward changed a published level"
@@ -120,8 +120,8 @@ class Watch:
         with suppress(*OUR_ERRORS):
             self.ledger.restate(INDEX, reason="simulated")
             self.ledger.publish(INDEX, accept="simulated")
-            record = published(self.desk.facts(), INDEX)
-            names = self.desk.facts().rulebook(INDEX).variant_names
+            record = published(self.opened.facts(), INDEX)
+            names = self.opened.facts().rulebook(INDEX).variant_names
             given = {(name, day): Decimal(each.level) for name in names for day, each in record.levels(name).items()}
             assert given == {key: level for key, (level, _) in self.now.items()}, "other levels were published"
 

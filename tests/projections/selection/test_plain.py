@@ -8,8 +8,8 @@ from decimal import Decimal
 
 import pytest
 
-from commands.desk import Desk
-from commands.writing.appending import append_facts
+from commands.append.pipeline import append_facts
+from commands.open_ledger import OpenLedger
 from ledger.facts import Recommendation
 from tests.projections.selection.common import explained, weights
 
@@ -134,8 +134,8 @@ def test_verify_finds_a_recommendation_that_its_selection_does_not_give(top, off
     claimed = Recommendation(
         index="TOP", date="2021-03-01", weights={"A": "0.6", "C": "0.4"}, selected_at=top.position + offset
     )
-    with closing(Desk(top.ledger, "ops")) as desk:
-        append_facts(desk, lambda _: [claimed], None, False)
+    with closing(OpenLedger(top.ledger, "ops")) as ledger:
+        append_facts(ledger, lambda _: [claimed], None, False)
     message = top.refused("verify")
     assert f"Position {top.position}" in message
     assert word in message

@@ -12,11 +12,11 @@ import pytest
 from scipy import stats
 
 from commands.demo.selections import DAYS, SETTINGS, select_on_simulated_inputs
-from commands.desk import Desk
-from commands.reading.options import ReadOptions
-from commands.selecting import select
-from commands.writing.importing import import_files
-from commands.writing.indices import add_index
+from commands.importers.read_options import ReadOptions
+from commands.open_ledger import OpenLedger
+from commands.verbs.importing import import_files
+from commands.verbs.index.adding import add_index
+from commands.verbs.selecting import select
 from tests.operator import Operator
 
 KINDS = {"instruments": "instruments", "holdings": "holdings", "filings": "filings"}
@@ -25,18 +25,18 @@ KINDS |= dict.fromkeys(("prices", "indices", "navs"), "prices")
 
 def open_ledger(folder, indices):
     Operator(folder).run("init")
-    desk = Desk(str(folder / "ledger.db"), "ops")
+    ledger = OpenLedger(str(folder / "ledger.db"), "ops")
     for index in indices:
         start = {"start_date": "2021-01-04", "start_level": 100} if index == "FINVEX" else {}
-        add_index(desk, index.lower(), SETTINGS[index] | start)
-    return closing(desk)
+        add_index(ledger, index.lower(), SETTINGS[index] | start)
+    return closing(ledger)
 
 
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory):
     folder = tmp_path_factory.mktemp("whole")
-    with open_ledger(folder, SETTINGS) as desk:
-        yield desk, folder, select_on_simulated_inputs(desk, folder)
+    with open_ledger(folder, SETTINGS) as ledger:
+        yield ledger, folder, select_on_simulated_inputs(ledger, folder)
 
 
 def column(table, name):
@@ -54,14 +54,14 @@ def test_weights_sum_to_one_and_keep_the_rulebooks_limits(whole, index):
 def test_neither_the_order_of_the_inputs_nor_later_facts_change_a_digit(whole, tmp_path, index):
     random, inputs = Random(index), shutil.copytree(whole[1] / index.lower(), tmp_path / "inputs")
     files = sorted(inputs.glob("*.csv"), key=lambda path: (path.stem != "instruments", random.random()))
-    with open_ledger(tmp_path, [index]) as desk:
+    with open_ledger(tmp_path, [index]) as ledger:
         for path in files:
             frame = pd.read_csv(path, dtype=str, keep_default_na=False)
             if dated := next((name for name in ("filed", "date") if name in frame), None):
                 frame = pd.concat([frame, later_facts(frame, dated, DAYS[index], random)])
             frame.sample(frac=1, random_state=random.randrange(1000)).to_csv(path, index=False)
-            import_files(desk, KINDS.get(path.stem, "attributes"), [path], ReadOptions())
-        assert select(desk, index, DAYS[index]).rows == whole[2][index].rows
+            import_files(ledger, KINDS.get(path.stem, "attributes"), [path], ReadOptions())
+        assert select(ledger, index, DAYS[index]).rows == whole[2][index].rows
 
 
 def later_facts(frame, dated, day, random):
@@ -90,7 +90,7 @@ def risk_scores(levels, market, day):
 
 
 def test_finvex_agrees_with_a_separate_model(whole):
-    desk, folder, tables = whole
+    ledger, folder, tables = whole
     indices, prices, stocks, ratios = (
         pd.read_csv(folder / "finvex" / f"{name}.csv", parse_dates=["date"])
         for name in ("indices", "prices", "stocks", "ratios")
@@ -134,7 +134,7 @@ def test_finvex_agrees_with_a_separate_model(whole):
     picked += list(risk.drop(picked).index[:6])
 
     assert column(tables["FINVEX"], "score") == pytest.approx(risk[picked].to_dict())
-    explained = select(desk, "FINVEX", DAYS["FINVEX"], explain=True).rows
+    explained = select(ledger, "FINVEX", DAYS["FINVEX"], explain=True).rows
     assert {row[0]: float(row[2]) for row in explained if row[3] == "sector"} == pytest.approx(sector_scores.to_dict())
     assert [row[0] for row in explained if row[4] == "reserve"] == list(risk.drop(picked).index[:10])
 

@@ -1,0 +1,147 @@
+"""Sorts drafts into new, repeated and conflicting facts."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from commands.append.drafts import Draft
+from ledger.facts import Batch, Fact, IndexAdded, Instrument
+from ledger.wording import did_you_mean
+from projections.known.facts import Facts
+
+
+class Admitted(NamedTuple):
+    draft: Draft
+    fact: Fact
+    """The draft's fact, less what the log already holds."""
+    replaces: tuple[int, ...] = ()
+
+
+@dataclass
+class Admission:
+    entries: list[Admitted] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    new: int = 0
+    repeated: int = 0
+    conflicting: int = 0
+    """Counted in single values: a day's closes are as many as it has."""
+
+    @property
+    def tally(self) -> str:
+        return f"{self.new:,} new, {self.repeated:,} repeated, {self.conflicting:,} conflicting"
+
+
+def admit(drafts: Iterable[Draft], facts: Facts, correct: bool, remedy: str) -> Admission:
+    """With `correct`, a conflicting draft replaces what stands. Otherwise `remedy` says how to do that."""
+    sorter = _Sorter(facts, correct)
+    drafts = list(drafts)
+    sorter.result.problems += _unknown_names(drafts, facts)
+    for draft in drafts:
+        if isinstance(draft.fact, Batch):
+            sorter.sort_batch(draft, draft.fact)
+        else:
+            sorter.sort_single(draft)
+    if sorter.result.conflicting and not correct:
+        sorter.result.problems[sorter.last_conflict] += f"\n  {remedy}"
+    return sorter.result
+
+
+class _Sorter:
+    def __init__(self, facts: Facts, correct: bool) -> None:
+        self.result = Admission()
+        self.last_conflict = -1
+        self._facts = facts
+        self._correct = correct
+        self._first: dict[Hashable, Draft] = {}
+        self._parts: dict[Hashable, dict[str, tuple[str, Draft]]] = {}
+
+    def sort_single(self, draft: Draft) -> None:
+        fact, result = draft.fact, self.result
+        earlier = self._first.setdefault((type(fact), fact.key), draft)
+        if earlier is not draft:
+            if fact.repeats(earlier.fact):
+                result.repeated += 1
+            else:
+                self._contradicts(draft.where(), fact.subject, fact.statement, earlier.where(), earlier.fact.statement)
+            return
+        standing = self._facts.standing(type(fact)).get(fact.key)
+        completed = standing and fact.completed_by(standing.fact)
+        if standing and (completed or fact).repeats(standing.fact):
+            result.repeated += 1
+        elif standing is None or completed:
+            result.new += 1
+            result.entries.append(Admitted(draft, completed or fact))
+        else:
+            new, old = fact.contrasted_with(standing.fact)
+            self._conflicts(draft.where(), fact.subject, new, standing.position, old)
+            result.entries.append(Admitted(draft, fact, (standing.position,)))
+
+    def sort_batch(self, draft: Draft, batch: Batch) -> None:
+        key, result = (type(batch), batch.key), self.result
+        is_first = self._first.setdefault(key, draft) is draft
+        standing = self._facts.derived(key, lambda: self._facts.merged(type(batch), batch.key))
+        if is_first and standing is None:
+            result.new += len(batch)
+            result.entries.append(Admitted(draft, batch))
+        elif is_first and standing == batch:
+            result.repeated += len(batch)
+        else:
+            parts = batch.parts() if is_first else dict(self._unseen(key, draft, batch))
+            known, replaces, fresh = standing.parts() if standing else {}, set(), {}
+            positions: dict[str, int] = {}
+            for part, value in parts.items():
+                if part not in known:
+                    result.new += 1
+                elif batch.same_value(value, known[part]):
+                    result.repeated += 1
+                    continue
+                else:
+                    positions = positions or self._facts.positions_of_parts(type(batch), batch.key)
+                    self._conflicts(draft.where(part), batch.subject_of(part), value, positions[part], known[part])
+                    replaces.add(positions[part])
+                fresh[part] = value
+            if fresh:
+                result.entries.append(Admitted(draft, batch.with_parts(fresh), tuple(sorted(replaces))))
+
+    def _unseen(self, key: Hashable, draft: Draft, batch: Batch) -> Iterator[tuple[str, str]]:
+        """The parts that no earlier draft of this command has."""
+        first = self._first[key]
+        if key not in self._parts and isinstance(first.fact, Batch):
+            self._parts[key] = {part: (value, first) for part, value in first.fact.parts().items()}
+        for part, value in batch.parts().items():
+            seen, earlier = self._parts[key].setdefault(part, (value, draft))
+            if earlier is draft:
+                yield part, value
+            elif batch.same_value(value, seen):
+                self.result.repeated += 1
+            else:
+                self._contradicts(draft.where(part), batch.subject_of(part), value, earlier.where(part), seen)
+
+    def _conflicts(self, where: str, subject: str, new: str, position: int, old: str) -> None:
+        self.result.conflicting += 1
+        if not self._correct:
+            self.last_conflict = len(self.result.problems)
+            self.result.problems.append(f"{where}{subject} is {new}, but position {position} recorded {old}.")
+
+    def _contradicts(self, where: str, subject: str, new: str, earlier: str, old: str) -> None:
+        self.result.problems.append(f"{where}{subject} is {new}, but {earlier.rstrip(': ')} has {old}. Keep one.")
+
+
+def _unknown_names(drafts: list[Draft], facts: Facts) -> Iterator[str]:
+    """One message for each unknown instrument or index, at the first place that names it."""
+    known = facts.instruments.keys() | {each.fact.instrument for each in drafts if isinstance(each.fact, Instrument)}
+    indices = facts.rulebooks.keys() | {each.fact.scope for each in drafts if isinstance(each.fact, IndexAdded)}
+    checked: object = None
+    unknown = 0
+    for draft in drafts:
+        if draft.fact.scope and draft.fact.scope not in indices:
+            facts.rulebook(draft.fact.scope)
+        # Day after day names the very same list of instruments.
+        if (named := draft.fact.instruments_named) is not checked and not known.issuperset(checked := named):
+            for name in [name for name in named if name not in known]:
+                unknown += 1
+                hint = did_you_mean(name, facts.instruments) if unknown <= 10 else ""
+                remedy = f"\n  Register it: indexledger record instrument {name} CURRENCY, or import instruments FILE"
+                yield f'{draft.where(name)}the instrument "{name}" is not in the ledger.{hint}{remedy * (unknown == 1)}'
+                known.add(name)

@@ -1,0 +1,143 @@
+"""Checks that a new fact makes sense beside the others."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from functools import singledispatch
+
+from ledger.facts import (
+    Action,
+    Closes,
+    Closure,
+    CommitteeDecision,
+    Disruption,
+    DisruptionEnd,
+    Fact,
+    Recommendation,
+    Ruling,
+    SidePocket,
+    SidePocketTransaction,
+    Treatment,
+    UnitChange,
+)
+from ledger.rulebook.dates import WEEKDAYS
+from ledger.wording import listed
+from projections.index.disruption_spans import Disruptions
+from projections.index.inputs import inputs_of
+from projections.index.limits import judge
+from projections.known.facts import Facts
+from projections.market.calendars import business_days, recorded_years
+from projections.market.figures import closes_in
+
+
+@singledispatch
+def faults(_fact: Fact, _facts: Facts) -> Iterator[str]:
+    """`facts` already include the new one."""
+    yield from ()
+
+
+@faults.register
+def _(fact: Recommendation, facts: Facts) -> Iterator[str]:
+    rebalance = inputs_of(facts, fact.index).rules.on(fact.date).rebalance
+    shortest = rebalance.lag if rebalance.shortest_lag is None else rebalance.shortest_lag
+    if fact.lag is not None and rebalance.schedule:
+        yield f"{fact.index} rebalances on a schedule, so a recommendation has no lag of its own."
+    elif fact.lag is not None and not shortest <= fact.lag <= rebalance.lag:
+        allowed = listed(range(shortest, rebalance.lag + 1))
+        yield f"lag {fact.lag} is not allowed: the rulebook of {fact.index} allows {allowed}."
+
+
+@faults.register
+def _(fact: Treatment, facts: Facts) -> Iterator[str]:
+    actions = [*facts.of_index(Action, None), *facts.of_index(Action, fact.index)]
+    if not any(fact.applies_to(event.fact) for event in actions):
+        yield (
+            f'{fact.instrument} has no action on {fact.date} that can be treated as "{fact.treatment}".\n'
+            "  Record the action first. A spin-off takes add or reinvest; an exit pro_rata, replacement or ad_hoc."
+        )
+
+
+@faults.register
+def _(fact: UnitChange, facts: Facts) -> Iterator[str]:
+    rulebook = facts.rulebook(fact.index)
+    baskets = sorted({rulebook.recipe(name).basket_variant for name in rulebook.variant_names})
+    if rulebook.basket.formula == "weights":
+        yield f"{fact.index} is a constant mix and holds no units. Record a recommendation or a replacement."
+    elif fact.variant is not None and fact.variant not in baskets:
+        yield f'"{fact.variant}" is no variant of {fact.index} with units of its own. Those are {listed(baskets)}.'
+    elif fact.variant is None and fact.units and len(baskets) > 1:
+        yield f"The variants of {fact.index} hold different units. Give --factor, or --variant ({listed(baskets)})."
+
+
+@faults.register
+def _(fact: SidePocketTransaction, facts: Facts) -> Iterator[str]:
+    side, pocket = fact.instrument, facts.standing(SidePocket).get((fact.instrument,))
+    others = [each.fact for each in facts.standing(SidePocketTransaction).values() if each.fact.instrument == side]
+    if pocket is None:
+        yield f"{side} is no side pocket.\n  Record the split first: indexledger record side-pocket"
+    elif fact.date <= pocket.fact.date:
+        yield f"{side} was split off on {pocket.fact.date}, so a transaction must be dated after that."
+    elif final := next((each for each in others if each.final and each.date < fact.date), None):
+        yield f"{side} had its final transaction on {final.date}, so it can have none on {fact.date}."
+    elif fact.final and (later := [each.date for each in others if each.date > fact.date]):
+        yield f"{side} has a transaction on {min(later)}, so the one on {fact.date} cannot be final."
+    elif not fact.final and closes_in(facts).on(side, fact.date) is None:
+        yield (
+            f"The transaction of {side} on {fact.date} needs that day's NAV, after the payout.\n"
+            f"  Record it first: indexledger record price {side} {fact.date} NAV"
+        )
+
+
+@faults.register
+def _(fact: Disruption, _facts: Facts) -> Iterator[str]:
+    if fact.instrument is None and fact.cause != "force_majeure":
+        yield "A disruption of all instruments is force majeure: use --kind force_majeure, or name an instrument."
+
+
+@faults.register
+def _(fact: DisruptionEnd | Ruling, facts: Facts) -> Iterator[str]:
+    disruption = facts.standing(Disruption).get(fact.key)
+    if disruption is None:
+        yield f"There is no record of {fact.subject}.\n  See those there are: indexledger log --kind disruption"
+    elif isinstance(fact, Ruling) and (fact.occurred or date.min) > (disruption.fact.until or date.max):
+        yield f"It cannot have occurred on {fact.occurred}: it ended on {disruption.fact.until}."
+
+
+@faults.register
+def _(fact: CommitteeDecision, facts: Facts) -> Iterator[str]:
+    span = facts.view(Disruptions).span(fact.instrument, fact.date)
+    if span is None:
+        yield f"{fact.instrument} is not disrupted on {fact.date}.\n  Record that first: indexledger record disruption"
+    elif not fact.volatility_only:
+        rulebook = inputs_of(facts, fact.index).rules.on(fact.date)
+        waited = rulebook.checks.committee_after_days
+        if fact.date < (earliest := business_days(facts, rulebook.calendar).shift(span.first, waited)):
+            yield (
+                f"The committee decides from {earliest}, {waited} calculation days after the disruption began "
+                "(checks.committee_after_days). Until then the level is indicative."
+            )
+
+
+@faults.register
+def _(fact: Closure, facts: Facts) -> Iterator[str]:
+    if fact.calendar != WEEKDAYS and not recorded_years(facts, fact.calendar):
+        used = sorted({WEEKDAYS, *(name for each in facts.rulebooks.values() for name in each.calendar_names)})
+        yield f'The ledger has no calendar "{fact.calendar}". Its indices use {listed(used)}.'
+
+
+def remarks(new_facts: list[Fact], facts: Facts, today: date) -> Iterator[str]:
+    """What is recorded all the same, but should be known."""
+    unchecked: dict[str, None] = {}
+    for fact in new_facts:
+        if isinstance(fact, Recommendation):
+            verdict = judge(fact, inputs_of(facts, fact.index).rules.on(fact.date), facts)
+            unchecked |= dict.fromkeys(verdict.unchecked)
+            if verdict.broken:
+                yield (
+                    f"The recommendation for {fact.index} on {fact.date} stays in the log, but is disregarded: "
+                    f"{'; '.join(verdict.broken[:5])}."
+                )
+    if unchecked:
+        yield f"Limits left unchecked for lack of data: {'; '.join(list(unchecked)[:4])}."
+    # Somewhere it is tomorrow already.
+    if ahead := [each.date for each in new_facts if isinstance(each, Closes) and each.date > today + timedelta(1)]:
+        yield f"Some closes are dated in the future, up to {max(ahead)}. If that is a slip, void them."

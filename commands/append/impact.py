@@ -1,0 +1,115 @@
+"""What new events do to the indices, and to their published days."""
+
+from datetime import date
+
+from commands.open_ledger import OpenLedger
+from commands.results import Cell, ResultTable
+from ledger.errors import CalculationError, InputError
+from ledger.facts import Amendment, Closure, Fact, InterestRates, Override, Recommendation, Termination
+from projections.audit.differences import Stated, differences, stated
+from projections.calculation import Calculation
+from projections.index.inputs import IndexInputs, inputs_of
+from projections.index.published import published
+from projections.known.facts import Facts
+from projections.read_model.invalidation import MOVABLE, first_day_affected, first_day_affected_by, subjects_of
+
+_BY_LEVEL_DATE = (Amendment, InterestRates, Termination)
+
+
+def published_days_touched(new_facts: list[Fact], before: Facts, after: Facts) -> list[list[str]]:
+    """For each new fact, the indices of which it concerns a published day."""
+    last_days = {index: day for index in before.rulebooks if (day := published(before, index).last_day)}
+    latest = max(last_days.values(), default=None)
+    return [
+        [index for index, last_day in last_days.items() if _touches(fact, index, last_day, before, after)]
+        if latest and may_touch(fact, latest)
+        else []
+        for fact in new_facts
+    ]
+
+
+def may_touch(fact: Fact, last_published: date) -> bool:
+    """A quick test, which errs towards yes."""
+    return (fact.day or date.min) <= last_published or isinstance(fact, (Closure, *MOVABLE))
+
+
+def _touches(fact: Fact, index: str, last_day: date, before: Facts, after: Facts) -> bool:
+    if index not in after.rulebooks or first_day_affected_by(inputs := inputs_of(after, index), fact) > last_day:
+        return False
+    subjects, first_day = subjects_of(fact, after.log), first_day_concerned(inputs, fact)
+    if first_day <= last_day:
+        by_own_date = any(isinstance(each, _BY_LEVEL_DATE) for each in subjects)
+        return by_own_date or not _awaits_valuation(first_day, last_day, inputs_of(before, index), inputs)
+    # A closure ahead can move a date that is counted back from it, such as a month's last business day.
+    return any(isinstance(each, Closure) for each in subjects) and changes_levels(index, last_day, before, after)
+
+
+def _awaits_valuation(day: date, last_day: date, before: IndexInputs, after: IndexInputs) -> bool:
+    """Under a valuation lag, the last published days' own closes are still to come."""
+    if not after.rulebook.basket.valuation_lag:
+        return False
+    try:
+        old, new = (each.days.all[: each.days.count_until(last_day)] for each in (before, after))
+    except CalculationError:
+        return False
+    return old == new and after.days.number(day) >= len(new) - after.days.lag
+
+
+def changes_levels(index: str, last_day: date, before: Facts, after: Facts) -> bool:
+    return _levels_until(last_day, index, before) != _levels_until(last_day, index, after)
+
+
+def _levels_until(last_day: date, index: str, facts: Facts) -> list[Stated] | None:
+    try:
+        calculation = Calculation(facts, index)
+        return [stated(calculation.levels(variant, last_day)) for variant in calculation.rulebook.variant_names]
+    except (CalculationError, InputError):
+        return None
+
+
+def first_day_concerned(inputs: IndexInputs, fact: Fact) -> date:
+    reached = first_day_affected_by(inputs, fact)
+    if reached == date.max:
+        return reached
+    subject, *others = subjects_of(fact, inputs.facts.log)
+    if isinstance(subject, Closure) and not others:
+        return subject.date
+    if isinstance(fact, Recommendation):
+        return inputs.timing.takes_effect(fact)
+    return reached
+
+
+def impact(ledger: OpenLedger, before: Facts, after: Facts) -> ResultTable:
+    """Each level that would change, with the treatment that the index's policy gives the change."""
+    rows: list[list[Cell]] = []
+    notes = []
+    new_positions = range(before.position + 1, after.position + 1)
+    for index in sorted(before.rulebooks.keys() & after.rulebooks.keys()):
+        inputs, was_published = inputs_of(after, index), published(before, index).last_day or date.min
+        if first_day_affected(inputs, new_positions) == date.max:
+            continue
+        try:
+            changes = differences(ledger.calculation(before, index), ledger.calculation(after, index))
+            otherwise = "restate" if any(each.date <= was_published for each in changes) else "unpublished"
+            treatment = "/".join(sorted({*_treatments(inputs, new_positions)})) or otherwise
+        except (CalculationError, InputError) as error:
+            notes.append(f"{index} cannot be compared: {error}")
+            continue
+        rows += [
+            [index, each.variant, treatment, each.date, each.old, each.new, each.bp, each.date <= was_published]
+            for each in changes
+        ]
+        if not changes:
+            notes.append(f"{index} ({treatment}): no level changes.")
+    return ResultTable(("index", "variant", "treatment", "date", "old", "new", "bp", "published"), rows, notes)
+
+
+def _treatments(inputs: IndexInputs, positions: range) -> list[str]:
+    log, found = inputs.facts.log, []
+    for position in positions:
+        fact = log.event(position).fact
+        if first_day_affected_by(inputs, fact) != date.max:
+            cause = fact.target if isinstance(fact, Override) else position
+            for subject in subjects_of(fact, log):
+                found.append(inputs.corrections.treatment(cause, type(subject), first_day_concerned(inputs, subject)))
+    return [treatment for treatment in found if treatment]

@@ -1,0 +1,197 @@
+"""Keeps a split from counting twice when a vendor has already adjusted the closes for it.
+
+A split counts if it is recorded, or if the closes that the ledger will hold move with it. Figures that
+were adjusted for a split that counts are multiplied back; a split that does not count is not recorded.
+"""
+
+from bisect import bisect_left
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Context, Decimal
+from fractions import Fraction
+from math import log, prod
+from typing import NamedTuple
+
+from commands.importers.panel import Panel
+from commands.tabular.headers import key_of
+from commands.tabular.number_formats import is_no_value, parse_amount
+from commands.tabular.rows import Refusal
+from ledger.facts import Action
+from ledger.values import Ratio, parse_ratio, plain
+from projections.known.facts import Facts
+from projections.market.figures import closes_in
+
+_CLEAR_MOVE = log(1.24)
+"""A smaller split cannot be told from a day's ordinary move."""
+_VENDOR_ERROR = Fraction(1, 100_000)
+_ROUNDED = Context(prec=20)
+
+
+class Listed(NamedTuple):
+    ratio: Fraction
+    line: int
+
+
+@dataclass(frozen=True)
+class Split:
+    day: date
+    ratio: Fraction
+    line: int | None
+    """None if only the ledger has it."""
+    is_recorded: bool
+    is_in_figures: bool
+    """The file's earlier figures are already divided by it."""
+    ledger_moves: bool | None
+    """Whether the ledger's closes move with it; None if they cannot tell."""
+
+    @property
+    def counts(self) -> bool:
+        return self.is_recorded or not self.is_in_figures or bool(self.ledger_moves)
+
+    @property
+    def terms(self) -> Ratio:
+        if self.ratio.denominator <= 100:
+            return Ratio(Decimal(self.ratio.numerator), Decimal(self.ratio.denominator))
+        return Ratio(Decimal(times("1", self.ratio)), Decimal(1))
+
+    def words(self, instrument: str) -> str:
+        return f"the {self.terms} split of {instrument} on {self.day}"
+
+
+def times(value: str, factor: Fraction) -> str:
+    product = Fraction(Decimal(value)) * factor
+    return plain(_ROUNDED.divide(Decimal(product.numerator), Decimal(product.denominator)))
+
+
+def factor_back(splits: list[Split], day: date) -> Fraction:
+    """What turns the file's close of a day into one that suits the ledger."""
+    undone = (each.ratio for each in splits if each.day > day and each.is_in_figures and each.counts)
+    return prod(undone, start=Fraction(1))
+
+
+def parse_split(text: str) -> Fraction | None:
+    """4, 4:1 or 4/1. Vendors write 0 or 1 for no split, and 7.000007 for seven."""
+    if is_no_value(text):
+        return None
+    try:
+        if ":" in text or "/" in text:
+            new, held = parse_ratio(text.replace("/", ":"))
+            ratio = Fraction(new) / Fraction(held)
+        else:
+            amount = parse_amount(text.replace(",", "."), "point", "not negative")
+            ratio = Fraction(amount.plain + (amount.unit or ""))
+    except ValueError:
+        raise ValueError("is not a ratio; write the new shares for each one held, such as 2 or 2:1") from None
+    if ratio in (0, 1):
+        return None
+    if not 1e-6 <= ratio <= 1e6:
+        raise ValueError("is too far from 1 to be a split")
+    simple = ratio.limit_denominator(100)
+    return simple if abs(simple - ratio) < ratio * _VENDOR_ERROR and simple != 1 else ratio
+
+
+def listed_splits(panel: Panel) -> dict[str, dict[date, Listed]]:
+    found: dict[str, dict[date, Listed]] = {}
+    if "split" in panel:
+        ratios = (ratio for column in panel.columns("split") for ratio in panel.table.parsed(column, parse_split))
+        for entry, ratio in enumerate(ratios):
+            if ratio and (instrument := panel.instruments[entry]) and (day := panel.days[entry]):
+                first = found.setdefault(instrument, {}).setdefault(day, Listed(ratio, panel.line(entry)))
+                if first.ratio != ratio:
+                    panel.complain(entry, "split", f"differs from the one on line {first.line}")
+    return found
+
+
+def recorded_splits(facts: Facts) -> dict[str, dict[date, Fraction]]:
+    """Vendors adjust for stock dividends and capital reductions as they do for splits."""
+    found: dict[str, dict[date, Fraction]] = {}
+    for action in (event.fact for event in facts.standing(Action).values()):
+        if action.ratio and not action.index and action.action in ("split", "capital_reduction", "stock_dividend"):
+            ratio = Fraction(action.ratio.new) / Fraction(action.ratio.held) + (action.action == "stock_dividend")
+            by_day = found.setdefault(action.instrument, {})
+            by_day[action.date] = by_day.get(action.date, Fraction(1)) * ratio
+    return found
+
+
+def is_from_vendor(panel: Panel) -> bool:
+    """Whether the file has the columns of a download that may be adjusted."""
+    header = panel.table.header
+    return header.has_levels or any(field in header.candidates for field in ("adjusted_close", "split", "dividend"))
+
+
+def adjusted_by_shape(panel: Panel) -> bool | None:
+    """Files of adjusted closes list a split as an event, with 0 for none; the others as a factor, with 1."""
+    header = panel.table.header
+    if "close" not in header.candidates and "adjusted_close" in header.candidates:
+        return True
+    if "split" not in header.candidates:
+        return None
+    name = key_of(header.names[header.candidates["split"][0]])
+    return False if name.endswith(("coefficient", "factor")) else True if name == "stocksplits" else None
+
+
+def moves_with(ratio: Fraction, move: float, is_exact: bool = False) -> bool | None:
+    """Whether a close before, divided by one after, shows the split. None if it cannot tell."""
+    if not is_exact and abs(log(ratio)) < _CLEAR_MOVE:
+        return None
+    return abs(log(move / ratio)) < abs(log(move))
+
+
+def judged(
+    panel: Panel,
+    facts: Facts,
+    instrument: str,
+    closes: Mapping[date, str],
+    listed: Mapping[date, Listed],
+    recorded: Mapping[date, Fraction],
+    first_day: date,
+) -> list[Split]:
+    """The splits that the file lists or the ledger has, from the file's first day on, latest first."""
+    days = sorted(closes)
+    splits: list[Split] = []
+    for day in sorted({*listed, *(day for day in recorded if day > first_day)}, reverse=True):
+        ratio, line = listed[day] if day in listed else (recorded[day], None)
+        at = bisect_left(days, day)
+        if days and at == len(days) and day not in listed:
+            if panel.file.options.split_adjusted is not False and adjusted_by_shape(panel) is not False:
+                panel.file.warn(
+                    f"the ledger has a split of {instrument} on {day}, after the file's last close. "
+                    "If the file was "
+                    "downloaded since, it may be adjusted, and the split would count twice. "
+                    "Use one that spans that day."
+                )
+            continue
+        after = float(closes[days[at]]) if at < len(days) else None
+        move = float(closes[days[at - 1]]) / after if at and after else None
+        # Nothing in the file can be adjusted for a split on its first day.
+        is_in_figures = day > first_day and _is_in_figures(panel, instrument, day, ratio, move, bool(days))
+        ledger_moves = None
+        if before := closes_in(facts).latest(instrument, day - timedelta(1)):
+            own = closes_in(facts).on(instrument, day)
+            ledger_after = float(own) if own else after and after * factor_back(splits, day)
+            ordinary = 1.0
+            if is_exact := bool(after and before.date in closes):
+                ordinary = float(closes[before.date]) / (after or 1) / (1 if is_in_figures else ratio)
+            if ledger_after and before.value:
+                ledger_moves = moves_with(ratio, float(before.value) / ledger_after / ordinary, is_exact)
+        splits.append(Split(day, ratio, line, day in recorded, is_in_figures, ledger_moves))
+    return splits
+
+
+def _is_in_figures(
+    panel: Panel, instrument: str, day: date, ratio: Fraction, move: float | None, has_closes: bool
+) -> bool:
+    if panel.file.options.split_adjusted is not None:
+        return panel.file.options.split_adjusted
+    if move and (moves := moves_with(ratio, move)) is not None:
+        return not moves
+    if not has_closes and "dividend" not in panel:
+        return False
+    if (by_shape := adjusted_by_shape(panel)) is not None:
+        return by_shape
+    raise Refusal(
+        f"{instrument} splits on {day}, and the file does not show whether its earlier figures are "
+        "adjusted for that.\n"
+        "  Add --split-adjusted (as Yahoo's are) or --as-traded."
+    )

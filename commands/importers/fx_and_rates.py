@@ -1,0 +1,201 @@
+"""FX fixings and interest rates, in rows or with a column for each series."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from commands.importers.batches import grouped
+from commands.importers.fields import CLOSE, CURRENCY, DATE, VALUES, days_of, filled_in, option
+from commands.importers.file import File
+from commands.importers.panel import refuse_unnamed_values
+from commands.tabular.date_formats import folded
+from commands.tabular.headers import Field, Header
+from commands.tabular.number_formats import COMMON_CURRENCIES, currencies_of
+from commands.tabular.rows import Refusal
+from commands.tabular.table import Column, Table, header_of, read_table
+from ledger.facts import FxFixings, InterestRates
+from ledger.values import PENCE, parse_currency, parse_name
+from projections.known.facts import Facts
+
+_RATE = Field(
+    "rate",
+    f"fx rate, exchange rate, fixing, mid, wechselkurs, taux, close, {CLOSE.others}, {VALUES}",
+    "numbers",
+)
+_FX_FIELDS = (
+    DATE,
+    Field(
+        "base",
+        "base currency, base ccy, from, from currency, currency denom, basis, basiswährung, devise de base",
+    ),
+    Field("quote", f"quote currency, quote ccy, to, to currency, kurswährung, currency, {CURRENCY.others}"),
+    Field("pair", "currency pair, ccy pair, währungspaar, paire, symbol, ticker"),
+    _RATE,
+)
+_PERCENT = Field(
+    "percent",
+    f"rate, interest rate, fixing, yield, zinssatz, zins, prozent, taux, {VALUES}, close, {CLOSE.others}",
+    "numbers",
+    is_small=True,
+)
+_RATE_FIELDS = (
+    DATE,
+    Field("name", "rate name, rate type, series, series id, ticker, symbol, bezeichnung, nom"),
+    _PERCENT,
+)
+_PAIR = re.compile(r"([A-Z]{3})[/_. -]?([A-Z]{3})(=X|=| CURNCY)?")
+_BASIS_POINTS = re.compile(r"\b(bps?|basis points)\b", re.IGNORECASE)
+
+Pair = tuple[str | None, str | None]
+
+
+def read_fx(file: File, facts: Facts) -> None:
+    header = header_of(file, _FX_FIELDS)
+    base, quote = option(file, "base", parse_currency), option(file, "quote", parse_currency)
+    columns: Sequence[Column] = ["rate"]
+    pairs: list[Pair]
+    if header.candidates.keys() & {"rate", "quote", "pair"}:
+        table = read_table(file, _FX_FIELDS, header)
+        table.require("rate")
+        pairs = _pairs_of_rows(table, base, quote)
+    else:
+        by_column = _pairs_of_columns(header, base, quote)
+        table, columns = _wide_table(file, header, _RATE, list(by_column)), list(by_column)
+        pairs = [pair for pair in by_column.values() for _ in range(len(table))]
+    rates: list[str] = []
+    for column in columns:
+        values, units = table.numbers(column, "positive")
+        for row, (one, other) in enumerate(pairs[len(rates) : len(rates) + len(table)]):
+            if not values[row]:
+                continue
+            if column == "rate" and row in units and other not in currencies_of(units[row]):
+                table.complain(row, column, f"is in {units[row]}, but the quote currency is {other}")
+            elif units.get(row) == "%":
+                table.complain(row, column, "is a percentage")
+            elif PENCE in (one, other):
+                table.problem(row, "pence have no fixing of their own; record the rate of GBP.")
+            elif one != other:
+                continue
+            elif one and Decimal(values[row]) != 1:
+                table.problem(row, f"base and quote are both {one}.")
+            values[row] = ""
+        rates += values
+    days = days_of(table) * len(columns)
+    keys = [(day, one) if day and one else None for day, (one, _) in zip(days, pairs, strict=True)]
+    groups = grouped(
+        table, keys, [other for _, other in pairs], rates, lambda key, part: f"{key[1]}/{part} on {key[0]}"
+    )
+    for group in sorted(groups, key=lambda group: group.key):
+        fixings = {"date": group.key[0], "base": group.key[1], "rates": group.as_dict()}
+        file.build(FxFixings, fixings, group.lines.first, group.lines.of)
+
+
+def _pair(text: str) -> tuple[str, str]:
+    if not (found := _PAIR.fullmatch(text.upper())):
+        raise ValueError("is not a currency pair; write it like EUR/USD")
+    return parse_currency(text[slice(*found.span(1))]), parse_currency(text[slice(*found.span(2))])
+
+
+def _pairs_of_rows(table: Table, base: str | None, quote: str | None) -> list[Pair]:
+    if "pair" in table and "base" not in table:
+        pairs = table.codes("pair", _pair, required=True)
+        for row, pair in enumerate(pairs):
+            if pair and pair != (base or pair[0], quote or pair[1]):
+                table.complain(row, "pair", "is not what --base and --quote say")
+        return [pair or (None, None) for pair in pairs]
+    bases, quotes = (
+        filled_in(table, field, table.codes(field, parse_currency, field in table and not given), given)
+        for field, given in (("base", base), ("quote", quote))
+    )
+    return list(zip(bases, quotes, strict=True))
+
+
+def _pairs_of_columns(header: Header, base: str | None, quote: str | None) -> dict[int, Pair]:
+    columns = _series_columns(header, "rate")
+    pairs: dict[int, Pair] = {}
+    for at in columns:
+        name = header.names[at]
+        try:
+            pairs[at] = (base, parse_currency(name)) if len(name) == 3 else _pair(name)
+            if not name.isupper() and pairs[at][1] not in COMMON_CURRENCIES:
+                raise ValueError("is a word, such as Low or Volume")
+        except ValueError:
+            if len(columns) > 1 or not (base and quote):
+                raise Refusal(
+                    f'the header "{name[:40]}" is neither a currency nor a pair such as EUR/USD.\n'
+                    "  To read one column, add --column rate=HEADER --base CURRENCY --quote CURRENCY.",
+                    header.line,
+                ) from None
+            pairs[at] = (base, quote)
+    if any(one is None for one, _ in pairs.values()):
+        raise Refusal("the file does not say which currency buys these rates. Name it with --base, such as --base EUR.")
+    chosen = {at: pair for at, pair in pairs.items() if pair == (base or pair[0], quote or pair[1])}
+    if not chosen or (not quote and len(chosen) < len(pairs)):
+        raise Refusal("the header's currencies are not what --base and --quote say.", header.line)
+    return chosen
+
+
+def read_rates(file: File, facts: Facts) -> None:
+    header = header_of(file, _RATE_FIELDS)
+    given = option(file, "name", parse_name)
+    columns: Sequence[Column] = ["percent"]
+    if header.candidates.keys() & {"name", "percent"}:
+        table = read_table(file, _RATE_FIELDS, header)
+        table.require("percent")
+        names = table.ids("name", required="name" in table and not given)
+        # The option may rename a file's only series.
+        names = [given] * len(table) if given and len(set(names)) == 1 else filled_in(table, "name", names, given)
+    else:
+        positions = _series_columns(header, "percent")
+        if given and len(positions) > 1:
+            positions = [at for at in positions if header.names[at].lower() == given.lower()]
+            if not positions:
+                raise header.lacks("percent", f" to say which of them is {given}")
+        table, columns = _wide_table(file, header, _PERCENT, positions), positions
+        names = [name for at in positions for name in [given or _name_in(table, at)] * len(table)]
+    _refuse_two_spellings(table, names)
+    percents: list[str] = []
+    for column in columns:
+        if isinstance(column, int) and _BASIS_POINTS.search(header.names[column]):
+            raise Refusal(f'"{header.names[column]}" is in basis points; give the rate in per cent.', header.line)
+        values, units = table.numbers(column)
+        for row in (row for row, unit in units.items() if unit != "%" and unit in table.cells(column)[row]):
+            table.complain(row, column, "is an amount of money, not a percentage")
+        percents += values
+    days: list[date | None] = days_of(table) * len(columns)
+    for group in grouped(table, names, days, percents, lambda name, day: f"{name} on {day}"):
+        rates = {"name": group.key, "percents": dict(sorted(group.as_dict().items()))}
+        file.build(InterestRates, rates, group.lines.first, group.lines.of)
+
+
+def _refuse_two_spellings(table: Table, names: list[str | None]) -> None:
+    """Rates are not registered, so a slip in a name would start a new series."""
+    spellings: dict[str, str] = {}
+    for name in filter(None, dict.fromkeys(names)):
+        if (first := spellings.setdefault(folded(name).rstrip("."), name)) != name:
+            table.problem(
+                names.index(name) % len(table), f'"{name}" is also written "{first}". EffectiveVersion it one way.'
+            )
+
+
+def _name_in(table: Table, column: int) -> str:
+    name = table.header.names[column]
+    try:
+        return table.id(name)
+    except ValueError as fault:
+        raise Refusal(
+            f'the header "{name[:40]}" {fault}.\n  Or name the rate with --name.', table.header.line
+        ) from None
+
+
+def _series_columns(header: Header, field: str) -> list[int]:
+    refuse_unnamed_values(header)
+    columns = [at for at in header.others("date") if header.names[at]]
+    if not columns:
+        raise header.lacks(field)
+    return columns
+
+
+def _wide_table(file: File, header: Header, field: Field, columns: Sequence[int]) -> Table:
+    return Table(file, header, {header.column("date"): DATE} | dict.fromkeys(columns, field))

@@ -1,0 +1,183 @@
+"""A price file of any shape as one long list of entries, each with a day and an instrument."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from commands.importers.fields import (
+    CLOSE,
+    CURRENCY,
+    DATE,
+    INSTRUMENT,
+    VALUES,
+    days_of,
+    option,
+    resolved,
+)
+from commands.importers.file import File
+from commands.tabular.headers import Field, Header, key_of
+from commands.tabular.number_formats import Bound, is_no_value
+from commands.tabular.rows import Refusal
+from commands.tabular.table import Numbers, Table, read_table
+from ledger.values import parse_name
+from ledger.wording import listed
+
+ADJUSTED = Field(
+    "adjusted_close",
+    "adj close, adj close price, close adjusted, close adj, adjusted, adjusted price, adj price, "
+    "bereinigter schlusskurs, adj schluss, clôture ajustée, cours de clôture ajusté",
+    "numbers",
+)
+# Where a German file has both, Stücke counts shares and Volumen is money.
+VOLUME = Field("volume", "vol, px volume, number of shares, shares traded, stücke, stuecke, volumen", "numbers")
+DIVIDEND = Field("dividend", "dividends, dividend amount, div cash, cash dividend, dividende, dividenden", "numbers")
+SPLIT = Field("split", "stock splits, stock split, splits, split coefficient, split factor, split ratio, aktiensplit")
+FIELDS = (DATE, INSTRUMENT, CLOSE, ADJUSTED, VOLUME, CURRENCY, DIVIDEND, SPLIT)
+_NO_CLOSES = Field("open", "high, low, bid, ask, change, eröffnung, erster, hoch, tief, ouverture, haut, bas")
+_ANY_VALUE = Field("level", VALUES)
+
+Series = tuple[str | None, Mapping[str, int]]
+"""An instrument's name, unless the rows give it, and the column of each of its fields."""
+
+
+class Panel:
+    def __init__(self, file: File, header: Header, fields: Sequence[Field]) -> None:
+        """Of `fields`, those that the file has are read."""
+        self.file = file
+        self._series = _wide(file, header) or _labelled(header, fields)
+        if self._series:
+            by_name = {field.name: field for field in fields}
+            columns = {at: by_name[field] for _, each in self._series for field, at in each.items()}
+            dated = {header.column("date"): by_name["date"]} if "date" in header.candidates else {}
+            self.table = Table(file, header, dated | columns)
+        else:
+            self.table = read_table(file, fields, header)
+            present = {field.name: header.column(field.name) for field in fields if field.name in self.table}
+            label = header.labels[present["close"]] if "close" in present else ""
+            self._series = [(label if file.knows(label) else None, present)]
+        self.days: list[date | None] = days_of(self.table)
+        self.days *= len(self._series)
+        self.instruments = resolved(file, self._names(), self.days)
+
+    def __contains__(self, field: str) -> bool:
+        return any(field in columns for _, columns in self._series)
+
+    def columns(self, field: str) -> list[int | str]:
+        """One for each series. The name of no field stands for an empty column."""
+        return [columns.get(field, "") for _, columns in self._series]
+
+    def cells(self, field: str) -> list[str]:
+        return [cell for column in self.columns(field) for cell in self.table.cells(column)]
+
+    def numbers(self, field: str, bound: Bound, multiples: bool = False) -> Numbers:
+        first, *others = self.columns(field)
+        whole = self.table.numbers(first, bound, multiples)
+        for column in others:
+            values, units = self.table.numbers(column, bound, multiples)
+            whole.units.update({len(whole.values) + row: unit for row, unit in units.items()})
+            whole.values.extend(values)
+        return whole
+
+    def row(self, entry: int) -> int:
+        return entry % len(self.table)
+
+    def line(self, entry: int) -> int:
+        return self.table.lines[self.row(entry)]
+
+    def complain(self, entry: int, field: str, complaint: object) -> None:
+        self.table.complain(self.row(entry), self.columns(field)[entry // len(self.table)], complaint)
+
+    def _names(self) -> list[str | None]:
+        table, given = self.table, option(self.file, "instrument", parse_name)
+        if "instrument" in table:
+            names = table.ids("instrument", required=not given)
+        else:
+            names = []
+            for name, _ in self._series:
+                names += [self._id(name, given)] * len(table)
+        if not given:
+            return names
+        if (namesake := self.file.namesake) and self.file.resolve(namesake) != self.file.resolve(given):
+            self.file.warn(f"it is named after {namesake}, but is read as {given}, as --instrument says.")
+        stated = set(filter(None, names))
+        meant = self.file.resolve(given) or given
+        others = sorted(name for name in stated if (self.file.resolve(name) or name) != meant)
+        # The option may put our id in the place of one that only the vendor uses.
+        if others and (len(stated) > 1 or self.file.knows(others[0])):
+            raise Refusal(f"the file is about {others[0]}, but --instrument says {given}. Leave the option out.")
+        return [given] * len(names)
+
+    def _id(self, name: str | None, given: str | None) -> str | None:
+        header = self.table.header
+        if name is None and not given:
+            if not self.file.namesake:
+                raise header.lacks(
+                    "instrument",
+                    ", or say whose file it is with --instrument ID.\n"
+                    "  A file that is named after a registered instrument, such as AAPL.csv, needs neither",
+                )
+            self.file.note(f"instrument from the file's name: {self.file.namesake}.")
+            return self.file.namesake
+        try:
+            return None if name is None else self.table.id(name)
+        except ValueError as fault:
+            raise Refusal(f'the header "{name}" {fault}.', header.line) from None
+
+
+def _wide(file: File, header: Header) -> list[Series]:
+    """A column of closes for each instrument, if the file has that shape."""
+    named = [at for at in header.others("date") if header.names[at]]
+    fields = header.candidates.keys() - {"date"}
+    # Tickers such as LOW, NAV and ID look like fields.
+    are_instruments = sum(file.knows(header.names[at]) for at in named) > len(named) / 2
+    if file.options.columns.keys() - {"date"} or header.has_levels or (fields and not are_instruments):
+        return []
+    keys = [key_of(header.names[at]) for at in named]
+    if not named or (not are_instruments and all(key in _NO_CLOSES.ranks for key in keys)):
+        return []
+    if len(named) == 1 and keys[0] in _ANY_VALUE.ranks and not are_instruments:
+        return [(None, {"close": named[0]})]
+    names = {at: _as_registered(file, header.names[at]) for at in named}
+    given = file.options.instrument
+    if given and len(names) > 1:
+        return [(name, {"close": at}) for at, name in names.items() if name == given]
+    if given and names[named[0]] != given:
+        file.warn(f'the only column, "{names[named[0]]}", is read as the closes of {given}.')
+    refuse_unnamed_values(header)
+    unknown = [at for at, name in names.items() if not given and not file.knows(name)]
+    left_out = [at for at in unknown if file.options.skip_unknown or _holds_only_words(header, at)]
+    if left_out and len(left_out) < len(names):
+        file.warn(f"the columns of no known instrument are left out: {listed(map(names.pop, left_out))}.")
+    return [(name, {"close": at}) for at, name in names.items()]
+
+
+def _as_registered(file: File, name: str) -> str:
+    """A header may be in any letter case."""
+    return name.upper() if not file.knows(name) and file.knows(name.upper()) else name
+
+
+def _holds_only_words(header: Header, column: int) -> bool:
+    rows = (row.cells for row in header.sheet.head if row.line > header.last_line)
+    cells = [row[column] for row in rows if len(row) > column and not is_no_value(row[column])]
+    return bool(cells) and not any(character.isdigit() for cell in cells for character in cell)
+
+
+def _labelled(header: Header, fields: Sequence[Field]) -> list[Series]:
+    """Columns such as Close and Volume for each instrument, whose name stands in another row."""
+    closes = header.candidates.get("close", [])
+    labels = {header.labels[at] for at in closes}
+    if not header.has_levels and (len(closes) < 2 or len(labels - {""}) < len(closes)):
+        return []
+    series: dict[str, dict[str, int]] = {}
+    for field in fields:
+        for at in header.candidates.get(field.name, ()) if field.name != "date" else ():
+            if header.labels[at] and series.setdefault(header.labels[at], {}).setdefault(field.name, at) != at:
+                raise Refusal(f"{header.labels[at]} has two columns for {field.name}. Remove one.", header.line)
+    return list(series.items())
+
+
+def refuse_unnamed_values(header: Header) -> None:
+    """In a wide file, values under no name would be lost. A first column without one numbers the rows."""
+    for row in header.sheet.head:
+        for at in header.others("date") if row.line > header.last_line else ():
+            if at and not header.names[at] and any(row.cells[at : at + 1]):
+                raise Refusal(f"column {at + 1} has values but no header. Name it or remove it.", header.line)

@@ -1,0 +1,160 @@
+"""Closes and volumes."""
+
+from bisect import bisect_left
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from commands.importers.adjusted_closes import (
+    Listed,
+    adjusted_by_shape,
+    factor_back,
+    is_from_vendor,
+    judged,
+    listed_splits,
+    moves_with,
+    recorded_splits,
+    times,
+)
+from commands.importers.batches import Group, grouped
+from commands.importers.fields import option
+from commands.importers.file import File
+from commands.importers.panel import FIELDS, Panel
+from commands.tabular.headers import Header
+from commands.tabular.number_formats import currencies_of, is_no_value
+from commands.tabular.table import header_of
+from ledger.facts import Closes, Volumes
+from ledger.values import parse_currency, plain
+from projections.known.facts import Facts
+from projections.market.figures import closes_in
+
+Days = dict[date, Group[date, str]]
+_VENDOR_ROUNDING = 1e-5
+
+
+def read_prices(file: File, facts: Facts) -> None:
+    header = header_of(file, FIELDS)
+    has_close = "close" in header.candidates
+    panel = Panel(file, header, [field for field in FIELDS if field.name != "adjusted_close" or not has_close])
+    field = "close" if "close" in panel else "adjusted_close"
+    if field not in panel:
+        raise header.lacks("close")
+    warn_of_dividend_adjustment(file, header, field == "adjusted_close" or _is_mapped_to_adjusted(header))
+    values, units = panel.numbers(field, "positive")
+    _check_currencies(panel, facts, field, values, units)
+    closes, volumes = _by_day(panel, values, ""), {}
+    if "volume" in panel:
+        values, units = panel.numbers("volume", "not negative", multiples=True)
+        for entry in units:
+            panel.complain(entry, "volume", "is not a number of shares; leave the column out with --column volume=")
+        volumes = _by_day(panel, values, "the volume of ")
+    listed = listed_splits(panel)
+    if listed or ("dividend" in panel and any(map(_is_entry, set(panel.cells("dividend"))))):
+        file.warn("it also lists dividends or splits. To record them, run import actions on the same file.")
+    if closes:
+        _suit_to_splits(panel, facts, closes, volumes, listed)
+    for day in sorted(closes.keys() | volumes.keys()):
+        for kind, days in ((Closes, closes), (Volumes, volumes)):
+            if group := days.get(day):
+                fact = kind.from_lists(day, ",".join(group.parts), ",".join(group.values))
+                file.add(fact, group.lines.first, group.lines.of)
+
+
+def warn_of_dividend_adjustment(file: File, header: Header, is_certain: bool) -> None:
+    has = header.candidates
+    if is_certain:
+        file.warn("only adjusted closes are read. Any dividends that you record for them would count twice.")
+    elif "close" in has and "adjusted_close" not in has and (header.has_levels or {"dividend", "split"} <= has.keys()):
+        file.warn(
+            "a download of this shape without Adj Close usually has closes that are adjusted for dividends, "
+            "which would then count twice. With yfinance, set auto_adjust=False."
+        )
+
+
+def _is_mapped_to_adjusted(header: Header) -> bool:
+    return any(header.names[at].lower().startswith("adj") for at in header.candidates.get("close", ()))
+
+
+def _is_entry(text: str) -> bool:
+    return not is_no_value(text) and any(digit in text for digit in "123456789")
+
+
+def _by_day(panel: Panel, values: list[str], prefix: str) -> Days:
+    groups = grouped(panel.table, panel.days, panel.instruments, values, lambda day, name: f"{prefix}{name} on {day}")
+    return {group.key: group for group in groups}
+
+
+def _check_currencies(panel: Panel, facts: Facts, field: str, values: list[str], units: dict[int, str]) -> None:
+    stated = list(units.items())
+    given = option(panel.file, "currency", parse_currency)
+    if "currency" in panel:
+        codes = (code for column in panel.columns("currency") for code in panel.table.codes(column, parse_currency))
+        stated += [(entry, code) for entry, code in enumerate(codes) if code and values[entry]]
+    if given:
+        stated += [(entry, given) for entry, value in enumerate(values) if value]
+    fits: dict[tuple[str | None, str], bool] = {}
+    for entry, unit in stated:
+        name = panel.instruments[entry]
+        if (name, unit) not in fits:
+            instrument = facts.instruments.get(name or "")
+            fits[name, unit] = unit != "%" and (not instrument or instrument.currency in currencies_of(unit))
+        if not fits[name, unit]:
+            values[entry] = ""
+            currency = "" if unit == "%" else facts.instruments[name or ""].currency
+            fault = f"is in {unit}, but {name} is registered in {currency}" if currency else "is a percentage"
+            panel.complain(entry, field, fault)
+
+
+def _suit_to_splits(
+    panel: Panel, facts: Facts, closes: Days, volumes: Days, listed: dict[str, dict[date, Listed]]
+) -> None:
+    file, recorded, days = panel.file, recorded_splits(facts), sorted(closes)
+    may_be_adjusted = file.options.split_adjusted or is_from_vendor(panel)
+    if may_be_adjusted and adjusted_by_shape(panel) is None and file.options.split_adjusted is None:
+        file.note("closes of this shape may be adjusted for splits. Record a split before, not after, importing them.")
+    for instrument in sorted(listed.keys() | recorded.keys()):
+        if not may_be_adjusted:
+            if file.options.split_adjusted is None:
+                _warn_if_unmoved(file, instrument, closes, days, recorded[instrument])
+            continue
+        series = {day: close for day in days if (close := closes[day].get(instrument))}
+        if not series:
+            continue
+        splits = judged(
+            panel,
+            facts,
+            instrument,
+            series,
+            listed.get(instrument, {}),
+            recorded.get(instrument, {}),
+            min(series),
+        )
+        for split in splits:
+            if split.is_in_figures and split.counts:
+                file.warn(
+                    f"the closes are adjusted for {split.words(instrument)}, and the ledger is not. "
+                    "The earlier ones are multiplied back, so that the split does not count twice."
+                )
+        for day, close in series.items():
+            if (factor := factor_back(splits, day)) != 1:
+                closes[day].put(instrument, _as_traded(facts, instrument, day, times(close, factor)))
+                if day in volumes and (volume := volumes[day].get(instrument)):
+                    volumes[day].put(instrument, str(round(Fraction(volume) / factor)))
+
+
+def _as_traded(facts: Facts, instrument: str, day: date, close: str) -> str:
+    """The recorded close, if the two differ only by the vendor's rounding."""
+    known = closes_in(facts).on(instrument, day)
+    return plain(known) if known and abs(float(known) / float(Decimal(close)) - 1) < _VENDOR_ROUNDING else close
+
+
+def _warn_if_unmoved(file: File, instrument: str, closes: Days, days: list[date], splits: dict[date, Fraction]) -> None:
+    for day, ratio in splits.items():
+        if 0 < (at := bisect_left(days, day)) < len(days):
+            before, after = (closes[each].get(instrument) for each in days[at - 1 : at + 1])
+            if before and after and moves_with(ratio, float(before) / float(after)) is False:
+                file.warn(
+                    f"{instrument} does not move with its recorded split on {day}. "
+                    "If the closes are adjusted, "
+                    "the split would count twice: add --split-adjusted."
+                )

@@ -1,0 +1,170 @@
+"""Instruments, their aliases, and withholding tax rates."""
+
+from dataclasses import replace
+from decimal import Decimal
+from functools import cache
+
+from commands.importers.fields import (
+    COUNTRY,
+    CURRENCY,
+    DATE,
+    INDEX,
+    INSTRUMENT,
+    days_of,
+    filled_in,
+    option,
+    resolved,
+)
+from commands.importers.file import File
+from commands.tabular.headers import Field, key_of
+from commands.tabular.number_formats import from_percent, is_no_value
+from commands.tabular.table import Table, read_table
+from ledger.facts import Alias, Instrument, Withholding
+from ledger.values import parse_country, parse_currency, parse_name
+from projections.known.facts import Facts
+
+_START = replace(DATE, others=f"from, valid from, start, start date, since, gültig ab, ab, von, début, {DATE.others}")
+_INSTRUMENT_FIELDS = (
+    INSTRUMENT,
+    # In a fund's holdings, Currency is the fund's own.
+    replace(
+        CURRENCY,
+        preferred="market currency, trading currency, local currency, marktwährung, devise de marché",
+    ),
+    COUNTRY,
+    Field("isin", "isin code, code isin"),
+    Field("cusip"),
+    Field("name", "security name, company name, company, description, bezeichnung, nom, libellé"),
+)
+_ALIAS_FIELDS = (
+    Field("alias", "ticker, symbol"),
+    Field("instrument", "instrument id, id, isin"),
+    _START,
+    Field("until", "to, valid to, valid until, end, end date, gültig bis, bis, fin", "dates"),
+)
+_WITHHOLDING_FIELDS = (
+    _START,
+    COUNTRY,
+    Field(
+        "rate",
+        "tax rate, withholding, withholding tax, withholding rate, tax, steuersatz, quellensteuer, satz, taux",
+        "numbers",
+        is_small=True,
+    ),
+    INSTRUMENT,
+    INDEX,
+)
+_OTHER_COUNTRY_NAMES = {
+    "US": "United States of America, Vereinigte Staaten, États-Unis",
+    "GB": "Great Britain, Vereinigtes Königreich, Großbritannien, Royaume-Uni",
+    "DE": "Deutschland, Allemagne",
+    "FR": "Frankreich",
+    "CH": "Schweiz, Suisse",
+    "AT": "Österreich, Autriche",
+    "NL": "Niederlande, Pays-Bas",
+    "BE": "Belgien, Belgique",
+    "IE": "Irland, Irlande",
+    "IT": "Italien, Italie",
+    "ES": "Spanien, Espagne",
+    "SE": "Schweden, Suède",
+    "DK": "Dänemark, Danemark",
+    "NO": "Norwegen, Norvège",
+    "FI": "Finnland, Finlande",
+    "CA": "Kanada",
+    "JP": "Japon",
+    "KR": "Korea (South)",
+    "CZ": "Czech Republic",
+}
+
+
+def read_instruments(file: File, facts: Facts) -> None:
+    table = read_table(file, _INSTRUMENT_FIELDS)
+    table.require("instrument")
+    given = option(file, "currency", parse_currency)
+    currencies = table.codes("currency", parse_currency, required="currency" in table and not given)
+    columns = {
+        "instrument": table.ids("instrument", required=True),
+        "currency": filled_in(table, "currency", currencies, given),
+        "country": table.parsed("country", _country),
+        "isin": table.codes("isin", _isin),
+        "cusip": table.codes("cusip", _cusip),
+        "name": table.codes("name", table.words),
+    }
+    table.build_rows(Instrument, columns)
+
+
+def read_aliases(file: File, facts: Facts) -> None:
+    table = read_table(file, _ALIAS_FIELDS)
+    table.require("alias")
+    given = option(file, "instrument", parse_name)
+    names = filled_in(table, "instrument", table.ids("instrument", "instrument" in table and not given), given)
+    days = table.days("date")
+    # An id means its own instrument here, even where an alias has taken it over.
+    meant = resolved(file, [None if name in facts.instruments else name for name in names], days)
+    instruments = [name if name in facts.instruments else each for name, each in zip(names, meant, strict=True)]
+    aliases, ends = table.ids("alias", required=True), table.days("until")
+    table.faulty.update(row for row, instrument in enumerate(instruments) if not instrument)
+    table.build_rows(Alias, {"alias": aliases, "instrument": instruments, "date": days, "until": ends})
+
+
+def read_withholding(file: File, facts: Facts) -> None:
+    table = read_table(file, _WITHHOLDING_FIELDS)
+    table.require("rate")
+    days, rates = days_of(table), portions(table, "rate")
+    targets = {}
+    for field in ("instrument", "index"):
+        given = option(file, field, parse_name)
+        targets[field] = filled_in(table, field, table.ids(field), given) if given else table.ids(field)
+    if "country" not in table and not any(map(any, targets.values())):
+        raise table.header.lacks("country")
+    countries = table.parsed("country", _country)
+    instruments = resolved(file, targets["instrument"], days)
+    for row, rate in enumerate(rates):
+        if rate is None and is_no_value(table.cells("rate")[row]):
+            table.problem(row, "rate is missing.")
+        if targets["instrument"][row] and not instruments[row]:
+            table.faulty.add(row)
+    targets |= {"country": countries, "instrument": instruments}
+    table.build_rows(Withholding, {"date": days, "rate": rates, **targets})
+
+
+def portions(table: Table, field: str) -> list[Decimal | None]:
+    """Fractions from 0 to 1, written as 30% or 0.30."""
+    values, units = table.numbers(field, "not negative")
+    shares: list[Decimal | None] = []
+    for row, value in enumerate(values):
+        share = None if not value else from_percent(value) if units.get(row) == "%" else Decimal(value)
+        if share is not None and (share > 1 or units.get(row, "%") != "%"):
+            table.complain(row, field, "must lie between 0% and 100%; write 30% or 0.30")
+        shares.append(share)
+    return shares
+
+
+def _country(text: str) -> str | None:
+    if len(text) == 2 and text.isalpha():  # NA is Namibia.
+        return parse_country(text)
+    return None if is_no_value(text) else _country_codes().get(key_of(text)) or parse_country(text)
+
+
+@cache
+def _country_codes() -> dict[str, str]:
+    from holidays.registry import COUNTRIES
+
+    codes = {key_of(name): names[1] for key, names in COUNTRIES.items() for name in (key, *names)}
+    return codes | {key_of(name): code for code, names in _OTHER_COUNTRY_NAMES.items() for name in names.split(",")}
+
+
+def _isin(text: str) -> str:
+    from stdnum import isin
+
+    if not isin.is_valid(text):
+        raise ValueError("is not a valid ISIN; check its 12 characters, of which the last is a check digit")
+    return str(isin.compact(text))
+
+
+def _cusip(text: str) -> str:
+    from stdnum import cusip
+
+    if not cusip.is_valid(text):
+        raise ValueError("is not a valid CUSIP; check its 9 characters, and that no leading zero is lost")
+    return str(cusip.compact(text))

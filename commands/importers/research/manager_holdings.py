@@ -1,0 +1,151 @@
+"""Managers' holdings: a table of them, or a 13F filing from EDGAR."""
+
+import re
+import zlib
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from functools import cache
+
+from commands.importers.fields import INSTRUMENT, filled_in, option
+from commands.importers.file import File
+from commands.importers.research.documents import GZIP
+from commands.importers.research.filings import FILED
+from commands.importers.research.thirteen_f import (
+    parse_amendment,
+    parse_unit,
+    read_thirteen_f,
+    report_replaced,
+    report_unmapped,
+)
+from commands.tabular.headers import Field, key_of
+from commands.tabular.number_formats import currencies_of, is_no_value
+from commands.tabular.table import Table, read_table
+from ledger.facts import HoldingsReport
+from ledger.facts.research import manager_id
+from ledger.values import parse_day, parse_name
+from projections.arithmetic import EXACT, ZERO
+from projections.known.facts import Facts
+
+MANAGER = Field("manager", "manager id, cik, filer, verwalter, gérant")
+_FIELDS = (
+    replace(MANAGER, others=f"{MANAGER.others}, fund, fonds"),
+    Field("period", "period of report, report date, period end, quarter end, as of, as of date, stichtag", "dates"),
+    replace(FILED, others=FILED.others.removesuffix(", date")),
+    INSTRUMENT,
+    Field("value", "market value, wert, marktwert, valeur", "numbers"),
+    Field("amendment", "amendment type"),
+    Field("put_call", "option type"),
+    Field("amount_type", "sshprnamttype, sh/prn, share type"),
+)
+_MARKUP = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*(<|-----BEGIN PRIVACY)")
+_HEAD = 1000
+
+
+@dataclass
+class _Report:
+    line: int
+    instruments: dict[str, Decimal] = field(default_factory=dict)
+    codes: dict[str, Decimal] = field(default_factory=dict)
+    lines: dict[str, int] = field(default_factory=dict)
+
+
+def read_holdings(file: File, facts: Facts) -> None:
+    if _is_markup(file.content):
+        read_thirteen_f(file, file.content, facts)
+    else:
+        _read_table(file, facts)
+
+
+def _is_markup(data: bytes) -> bool:
+    try:
+        head = zlib.decompressobj(wbits=31).decompress(data, _HEAD) if data.startswith(GZIP) else data[:_HEAD]
+    except zlib.error:
+        return False
+    return bool(_MARKUP.match(head))
+
+
+def _read_table(file: File, facts: Facts) -> None:
+    table = read_table(file, _FIELDS)
+    table.require("instrument", "value")
+    given = option(file, "manager", parse_name)
+    managers = filled_in(table, "manager", managers_of(table, "manager" in table and not given), given)
+    periods, filing_days = _days(table, "period"), _days(table, "filed")
+    amendments = table.codes("amendment", parse_amendment)
+    if amendment := option(file, "amendment", parse_amendment):
+        amendments = filled_in(table, "amendment", amendments, amendment)
+    names, values = table.ids("instrument", required=True), _dollars(table)
+    is_option, is_principal = table.codes("put_call", _is_option), table.codes("amount_type", _is_principal)
+    reports: dict[tuple[str, date, date, str | None], _Report] = {}
+    for row, (manager, period, filed, name) in enumerate(zip(managers, periods, filing_days, names, strict=True)):
+        if manager and period and filed and name and row not in table.faulty:
+            report = reports.setdefault(
+                (manager_id(manager), period, filed, amendments[row]), _Report(table.lines[row])
+            )
+            if not (is_option[row] or is_principal[row]):
+                _add(file, report, name, values[row], period, table.lines[row])
+    unmapped: set[str] = set()
+    for (manager, period, filed, kind), report in reports.items():
+        unmapped.update(code for code in report.codes if not file.resolve(code, period))
+        terms = {"manager": manager, "period": period, "filed": filed, "amendment": kind}
+        positions = {"instruments": report.instruments, "codes": report.codes}
+        if table.is_whole and not table.faulty:  # Else a filing lacks a row, and would only be a second fault.
+            file.build(HoldingsReport, terms | positions, report.line, report.lines.get)
+    report_replaced(file, facts, (key[:3] for key in reports if not key[3]))
+    report_unmapped(file, unmapped)
+
+
+def managers_of(table: Table, required: bool) -> list[str | None]:
+    """Managers are not registered, so a second spelling would quietly split a portfolio in two."""
+    managers, spellings = table.ids("manager", required), dict[str, str]()
+    for manager in filter(None, dict.fromkeys(managers)):
+        first = spellings.setdefault(key_of(manager_id(manager)), manager)
+        if manager_id(first) != manager_id(manager):
+            table.complain(managers.index(manager), "manager", f'is also written "{first}". Keep one spelling')
+    return managers
+
+
+def _days(table: Table, name: str) -> list[date | None]:
+    given = option(table.file, name, parse_day)
+    return filled_in(table, name, table.days(name, required=name in table and not given), given)
+
+
+def _dollars(table: Table) -> list[Decimal]:
+    values, signs = table.numbers("value", "not negative", multiples=True)
+    for row, cell in enumerate(table.cells("value")):
+        if is_no_value(cell):
+            table.problem(row, "value is missing.")
+        elif row in signs and "USD" not in currencies_of(signs[row]):
+            table.complain(row, "value", f"is in {signs[row]}, and holdings are in dollars")
+    scale = 1000 if option(table.file, "unit", parse_unit) == "thousands" else 1
+    return [EXACT.multiply(Decimal(value or 0), scale) for value in values]
+
+
+def _add(file: File, report: _Report, name: str, value: Decimal, period: date, line: int) -> None:
+    """An unknown name is a fault, or under --skip-unknown a code: either way it cannot leave the total."""
+    instrument = None if _is_code(name) else file.resolve(name, period)
+    is_code = _is_code(name) or (not instrument and file.options.skip_unknown)
+    values, key = (report.codes, name) if is_code else (report.instruments, instrument or name)
+    values[key] = EXACT.add(values.get(key, ZERO), value)
+    report.lines.setdefault(key, line)
+
+
+@cache
+def _is_code(name: str) -> bool:
+    if len(name) not in (9, 12) or name != name.upper():
+        return False
+    from stdnum import cusip, isin
+
+    return bool((cusip if len(name) == 9 else isin).is_valid(name))
+
+
+def _is_option(text: str) -> bool:
+    if text.lower() not in ("put", "call"):
+        raise ValueError("is neither put nor call; leave it empty for shares")
+    return True
+
+
+def _is_principal(text: str) -> bool:
+    if text.upper() not in ("SH", "PRN"):
+        raise ValueError("is neither SH nor PRN")
+    return text.upper() == "PRN"

@@ -1,0 +1,135 @@
+"""An open ledger, and who is working on it. Every verb takes one."""
+
+import getpass
+import os
+import re
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from datetime import UTC, date, datetime, time
+from functools import cached_property
+from hashlib import sha256
+from pathlib import Path
+
+from ledger.errors import InputError
+from ledger.event import Record
+from ledger.facts import BULKY_TOPICS
+from ledger.store import Store, is_address, open_store
+from ledger.store.interface import check_format
+from projections.calculation import Calculation
+from projections.known.facts import Facts
+from projections.known.log import Log
+from projections.read_model.cache_file import ReadModel
+from projections.read_model.run_cache import RunCache
+
+KnownAt = int | str | datetime | date | None
+Advance = Callable[[int, int], None]
+"""Takes how much is done, and of how much."""
+Progress = Callable[[str], AbstractContextManager[Advance]]
+
+
+@contextmanager
+def no_progress(_label: str) -> Iterator[Advance]:
+    yield lambda _done, _total: None
+
+
+def login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        raise InputError("Your login name is unknown.\n  Say who you are with --actor or INDEXLEDGER_ACTOR.") from None
+
+
+class OpenLedger:
+    def __init__(
+        self,
+        location: str,
+        actor: str | None = None,
+        command: str = "Python API",
+        progress: Progress = no_progress,
+        clock: Callable[[], datetime] = lambda: datetime.now(UTC),
+    ) -> None:
+        self.location = location
+        self.command = command
+        self.progress = progress
+        self.clock = clock
+        self._actor = actor
+        self._log = Log(fetch=self._fetch)
+        self._facts: Facts | None = None
+
+    @property
+    def actor(self) -> str:
+        return (self._actor or "").strip() or login_name()
+
+    @property
+    def shareable_location(self) -> str:
+        """The same ledger, for a process in another working folder."""
+        return self.location if is_address(self.location) else str(Path(self.location).resolve())
+
+    @cached_property
+    def store(self) -> Store:
+        return open_store(self.location)
+
+    @cached_property
+    def read_model(self) -> ReadModel:
+        if is_address(self.location):
+            folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "indexledger"
+            return ReadModel(folder / f"{sha256(self.store.name.encode()).hexdigest()[:16]}.cache")
+        return ReadModel(Path(f"{self.location}.cache"))
+
+    def facts(self, known_at: KnownAt = None) -> Facts:
+        """The facts as of now, or of an earlier position or time. Later appends leave them as they are."""
+        log, head = self._log, self.store.head().position
+        log.extend(self.store.read_without(BULKY_TOPICS, len(log), head))
+        if self._facts is None or self._facts.position != len(log):
+            self._facts = Facts(log)
+            check_format(self.store.name, self._facts.settings.format)
+        return self._facts if known_at is None else self._facts.at(self._position_at(known_at))
+
+    def calculation(self, facts: Facts, index: str, advance: Advance | None = None) -> Calculation:
+        is_real = facts.log is self._log
+        return Calculation(facts, index, self.read_model if is_real else RunCache(self.read_model), advance)
+
+    def close(self) -> None:
+        if "read_model" in vars(self):
+            self.read_model.save()
+        if "store" in vars(self):
+            vars(self).pop("store").close()
+
+    def _fetch(self, position: int) -> Record:
+        return next(self.store.read(position - 1, position))
+
+    def _position_at(self, known_at: int | str | datetime | date) -> int:
+        log = self._log
+        if re.fullmatch(r"-?[0-9]{1,18}", str(known_at)):
+            return log.record(int(str(known_at))).position
+        if isinstance(known_at, int):
+            raise InputError(f"There is no position {known_at}.")
+        moment = _moment(known_at)
+        if moment > self.clock():
+            raise InputError(
+                f"--known-at {known_at} lies in the future (a date means its end, in UTC), so its answer could "
+                f"still change.\n  Give an earlier time, or the position of the head: {len(log)}."
+            )
+        position = bisect_right(range(1, len(log) + 1), moment, key=lambda each: log.event(each).recorded_at)
+        if position == 0:
+            created = log.event(1).recorded_at
+            raise InputError(f"Nothing was known at {known_at}: the ledger was created at {created.isoformat()}.")
+        return position
+
+
+def _moment(known_at: str | datetime | date) -> datetime:
+    """A time without a zone is in UTC, and a date means its end."""
+    value = known_at
+    if isinstance(known_at, str):
+        try:
+            value = date.fromisoformat(known_at) if len(known_at) == 10 else datetime.fromisoformat(known_at)
+        except ValueError:
+            raise InputError(
+                f'--known-at "{known_at}" is neither a position nor a time.\n'
+                "  Give a position such as 42, a time such as 2024-06-14T18:00:00Z, or a date."
+            ) from None
+    if not isinstance(value, date):
+        raise InputError(f"known_at {value!r} is neither a position nor a time.")
+    moment = value if isinstance(value, datetime) else datetime.combine(value, time.max)
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

@@ -1,1 +1,0 @@
-"""Reads files as people have them (docs/files.md)."""

@@ -1,0 +1,67 @@
+"""Arranges a timeline for reading: the exceptions in full, and the routine by year."""
+
+from itertools import groupby
+from typing import NamedTuple
+
+from commands.report import phrases
+from ledger.wording import counted
+from projections.timeline.entry import Kind, TimelineEntry
+
+KINDS: dict[Kind, str] = {
+    "restatement": "Restatement",
+    "correction": "Correction",
+    "disruption": "Disruption",
+    "amendment": "Amendment",
+    "decision": "Decision",
+    "rebalancing": "Rebalancing",
+    "action": "Action",
+    "dividend": "Dividend",
+}
+_ROUTINE: dict[Kind, str] = {"rebalancing": "rebalancing", "action": "corporate action", "dividend": "dividend"}
+_MOST_DIVIDENDS_A_YEAR = 8
+
+
+class Row(NamedTuple):
+    entry: TimelineEntry
+    lines: tuple[str, ...] = ()
+    """The dividends that it stands for."""
+
+
+class Year(NamedTuple):
+    year: int
+    summary: str
+    rows: list[Row]
+
+
+class Agenda:
+    """Newest first."""
+
+    def __init__(self, timeline: list[TimelineEntry]) -> None:
+        self.exceptions = [Row(entry) for entry in reversed(timeline) if entry.kind not in _ROUTINE]
+        routine = [entry for entry in timeline if entry.kind in _ROUTINE]
+        self.years = [_year(year, list(entries)) for year, entries in groupby(routine, lambda each: each.date.year)]
+        self.years.reverse()
+
+
+def _year(year: int, entries: list[TimelineEntry]) -> Year:
+    by_kind = {kind: [entry for entry in entries if entry.kind == kind] for kind in _ROUTINE}
+    rows = [Row(entry) for entry in entries if entry.kind != "dividend"]
+    dividends = by_kind["dividend"]
+    rows += [_folded(dividends)] if len(dividends) > _MOST_DIVIDENDS_A_YEAR else map(Row, dividends)
+    summary = ", ".join(counted(len(found), _ROUTINE[kind]) for kind, found in by_kind.items() if found)
+    return Year(year, summary, sorted(rows, key=lambda row: (row.entry.date, row.entry.positions), reverse=True))
+
+
+def as_one(dividends: list[TimelineEntry]) -> TimelineEntry:
+    if len(dividends) == 1:
+        return dividends[0]
+    positions = tuple(position for each in dividends for position in each.positions)
+    return TimelineEntry(
+        dividends[0].date, "dividend", counted(len(dividends), "dividend"), "", positions, dividends[-1].date
+    )
+
+
+def _folded(dividends: list[TimelineEntry]) -> Row:
+    """Twenty thousand rows would bury the rest, and take a browser seconds to lay out."""
+    lines = (f"{e.date}  {e.title}: {e.detail} ({phrases.positions(e.positions)})" for e in dividends)
+    return Row(as_one(dividends), tuple(lines))

@@ -1,0 +1,58 @@
+"""What a query answers with."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Cell = str | int | bool | Decimal | date | datetime | None
+DayLike = str | date
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@dataclass
+class ResultTable:
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    notes: list[str] = field(default_factory=list)
+    """Warnings and remarks, which are no part of the result."""
+
+    def frame(self) -> "DataFrame":
+        """Decimals and dates stay what they are. The notes are in `attrs["notes"]`."""
+        from pandas import DataFrame
+
+        frame = DataFrame([list(row) for row in self.rows], columns=list(self.columns), dtype=object)
+        frame.attrs["notes"] = list(self.notes)
+        return frame
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, Decimal):
+        return format(cell, "f")
+    if isinstance(cell, datetime):
+        return cell.isoformat().replace("+00:00", "Z")
+    if isinstance(cell, bool):
+        return "true" if cell else "false"
+    return "" if cell is None else cell.isoformat() if isinstance(cell, date) else str(cell)
+
+
+def as_csv_cell(cell: Cell) -> str:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else text_of(cell)
+
+
+def day_from(label: str, value: DayLike) -> date:
+    # Imported here, because the command line imports this module for --help too.
+    from ledger.validation import parsed
+    from ledger.values import parse_day
+
+    return parsed(label, value, parse_day)
+
+
+def optional_day(label: str, value: DayLike | None) -> date | None:
+    return None if value is None else day_from(label, value)

@@ -1,0 +1,175 @@
+"""Dates as people write them. The order of day and month is settled once for a whole file."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
+
+from commands.importers.read_options import DateOrder
+from ledger.values import parse_day
+
+_MONTH_NAMES = (
+    "january jan januar janner janvier janv",
+    "february feb februar fevrier fevr fev",
+    "march mar marz maerz mrz mars",
+    "april apr avril avr",
+    "may mai",
+    "june jun juni juin",
+    "july jul juli juillet juil",
+    "august aug aout",
+    "september sep sept septembre",
+    "october oct oktober okt octobre",
+    "november nov novembre",
+    "december dec dezember dez decembre",
+)
+_MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_WEEKDAY = re.compile(
+    r"((mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|(mon|diens|donners|frei|sams|sonn)tag|mittwoch"
+    r"|(lun|mar|mercre|jeu|vendre|same)di|dimanche|mo|di|mi|do|fr|sa|so)\.?,? "
+)
+_CLOCK = re.compile(
+    r"(t|,? +|, ?)([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d([.,]\d+)?)?"
+    r"( ?[ap]m)?( ?[a-z]{1,4})?( ?[+-]\d\d(:?\d\d)?)?$"
+)
+_YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)")
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(\.0)?")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
+_NAMED = (
+    re.compile(r"(?P<day>\d\d?)(st|nd|rd|th|er)?[-/. ]*(?P<month>[a-z]+)[-/., ]*(?P<year>\d{4}|\d\d)"),
+    re.compile(r"(?P<month>[a-z]+)[-/. ]*(?P<day>\d\d?)(st|nd|rd|th)?[-/., ]+'?(?P<year>\d{4}|\d\d)"),
+    re.compile(r"(?P<year>\d{4})[-/. ]*(?P<month>[a-z]+)[-/. ]*(?P<day>\d\d?)"),
+)
+_SERIAL = re.compile(r"(\d{5})([.,]\d+)?")
+_UNIX = re.compile(r"(\d{9,10})(000){0,3}")
+_SERIAL_ZERO, _UNIX_ZERO, _SECONDS_A_DAY = date(1899, 12, 30), date(1970, 1, 1), 86400
+_FIRST_SHORT_YEAR = 69
+_NO_DATE = "is not a date; write it as YYYY-MM-DD"
+_SERIAL_FORM, _NUMERIC_FORM = "Excel day numbers", "day and month in figures"
+
+
+class Written(NamedTuple):
+    """A date as it reads with the day first and with the month first. Most forms read alike."""
+
+    form: str
+    day_first: date | None
+    month_first: date | None
+
+    def read(self, order: DateOrder) -> date | None:
+        return self.day_first if order == "day-first" else self.month_first
+
+
+class AmbiguousDates(Exception):
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.text = text
+
+
+def folded(text: str) -> str:
+    """In lower case, without accents and full-width forms."""
+    if text.isascii():
+        return text.lower()
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+
+
+def written(text: str) -> Written | None:
+    """None if the text has no date's form. A time of day is dropped: the day is the one written."""
+    if len(text) > 60:
+        return None
+    text = _CLOCK.sub("", folded(text))
+    if weekday := _WEEKDAY.match(text):
+        text = text[weekday.end() :]
+    if not text.isascii():
+        return None
+    if found := _YEAR_FIRST.fullmatch(text):
+        return _alike("year first", _day(found[1], found[3], found[4]))
+    if found := _COMPACT.fullmatch(text):
+        return _alike("YYYYMMDD", _day(found[1], found[2], found[3]))
+    if found := _YEAR_LAST.fullmatch(text):
+        form = "NN-NN-NN" if found[2] == "-" and len(found[4]) == 2 else _NUMERIC_FORM
+        return Written(form, _day(found[4], found[3], found[1]), _day(found[4], found[1], found[3]))
+    for pattern in _NAMED:
+        if (found := pattern.fullmatch(text)) and found["month"] in _MONTHS:
+            return _alike("month names", _day(found["year"], _MONTHS[found["month"]], found["day"]))
+    if found := _SERIAL.fullmatch(text):
+        return _alike(_SERIAL_FORM, _SERIAL_ZERO + timedelta(int(found[1])))
+    # Any other time than midnight falls on a day that depends on the exchange's time zone.
+    if (found := _UNIX.fullmatch(text)) and int(found[1]) % _SECONDS_A_DAY == 0:
+        return _alike("Unix times", _UNIX_ZERO + timedelta(int(found[1]) // _SECONDS_A_DAY))
+    return None
+
+
+def looks_like_date(text: str) -> bool:
+    """Bare figures do not count: they may as well be an amount or a ticker."""
+    return not text.replace(".", "", 1).replace(",", "", 1).isdigit() and written(text) is not None
+
+
+def _alike(form: str, day: date | None) -> Written:
+    return Written(form, day, day)
+
+
+def _day(year: str, month: str | int, day: str) -> date | None:
+    century = 0 if len(year) > 2 else 1900 if int(year) >= _FIRST_SHORT_YEAR else 2000
+    try:
+        return date(century + int(year), int(month), int(day))
+    except ValueError:
+        return None
+
+
+class Dates:
+    """The dates of one file, given as its distinct texts."""
+
+    def __init__(self, texts: Collection[str], order: DateOrder | None) -> None:
+        self._written = {text: each for text in texts if (each := written(text))}
+        forms = Counter(each.form for each in self._written.values())
+        # Among other dates, five figures are a damaged date.
+        if forms[_SERIAL_FORM] <= forms.total() / 2:
+            del forms[_SERIAL_FORM]
+        self._forms = forms.keys()
+        self._order = order or self._evident_order()
+
+    def __str__(self) -> str:
+        return ", ".join(self._order if form == _NUMERIC_FORM else form for form in self._forms)
+
+    def _evident_order(self) -> DateOrder:
+        votes: Counter[DateOrder] = Counter()
+        doubtful: dict[str, tuple[date, date]] = {}
+        for text, (form, day_first, month_first) in self._written.items():
+            if form == "NN-NN-NN":  # The year may come first, too.
+                raise AmbiguousDates(text)
+            if day_first and month_first and day_first != month_first:
+                doubtful[text] = (day_first, month_first)
+            elif day_first != month_first:
+                votes["day-first" if day_first else "month-first"] += 1
+        order, count = votes.most_common(1)[0] if votes else ("day-first", 0)
+        if not doubtful or count > 1 or len(votes) > 1:
+            return order
+        # A lone witness may be a slip. It is believed if the others lie closer together in its order.
+        by_day, by_month = (max(days) - min(days) for days in zip(*doubtful.values(), strict=True))
+        if count and (by_day <= by_month if order == "day-first" else by_month <= by_day):
+            return order
+        raise AmbiguousDates(next(iter(doubtful)))
+
+    def read(self, text: object) -> date:
+        each = self._written.get(str(text))
+        if not each or each.form not in self._forms:
+            raise ValueError(_NO_DATE)
+        if day := each.read(self._order):
+            return parse_day(day)
+        if each.day_first or each.month_first:
+            raise ValueError(f"is not {self._order}, as the file's dates are read (--dates)")
+        raise ValueError("is not a day of the calendar")
+
+
+def parse_moment(text: str, day: date | None) -> datetime:
+    """An ISO date and time, or a time on `day`. It has a time zone only if it is written with one."""
+    iso = re.sub(r" ?(UTC|GMT)$", "Z", text)
+    try:
+        if ":" in iso[:3] and day:
+            return datetime.combine(day, time.fromisoformat(iso))
+        if ":" in iso:
+            return datetime.fromisoformat(iso)
+    except ValueError:
+        pass
+    raise ValueError("is not a time; write it like 2021-03-01T19:30+01:00")

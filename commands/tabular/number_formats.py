@@ -1,0 +1,177 @@
+"""Numbers as people write them. The decimal mark is settled once for a whole file."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from decimal import Context, Decimal
+from typing import Literal, NamedTuple
+
+from commands.importers.read_options import DecimalMark
+from commands.tabular.rows import Exact
+from ledger.values import MOST_DIGITS, PENCE, parse_number, plain
+
+Bound = Literal["any", "not negative", "positive"]
+EXACT = Context(prec=4 * MOST_DIGITS)
+
+_NO_VALUE = {"", ".", "..", "-", "--", "---", "–", "—", "null", "none", "nan", "nat", "na", "nd", "<na>"}
+_NO_VALUE |= {"n/a", "n.a.", "n/d", "k.a.", "#n/a", "#n/a n/a", "#na", "#nv"}
+_DOLLARS = "USD CAD AUD NZD HKD SGD TWD MXN BRL ARS CLP COP"
+_CURRENCIES_OF_SIGNS = {
+    "$": _DOLLARS,
+    "US$": "USD",
+    "C$": "CAD",
+    "CA$": "CAD",
+    "A$": "AUD",
+    "AU$": "AUD",
+    "NZ$": "NZD",
+    "HK$": "HKD",
+    "S$": "SGD",
+    "R$": "BRL",
+    "€": "EUR",
+    "£": "GBP",
+    "p": PENCE,
+    "GBp": PENCE,
+    "¥": "JPY CNY CNH",
+    "₹": "INR",
+    "₩": "KRW",
+    "kr": "SEK NOK DKK ISK",
+    "Fr.": "CHF",
+    "zł": "PLN",
+}
+_OTHER_CURRENCIES = "AED BGN CZK EGP HUF IDR ILS MYR NGN PEN PHP QAR RON RUB SAR THB TRY VND ZAR"
+COMMON_CURRENCIES = sorted({*" ".join(_CURRENCIES_OF_SIGNS.values()).split(), *_OTHER_CURRENCIES.split()})
+"""Only these are taken for a unit, since other capitals, as in CLOSE_ADJ, are words."""
+UNIT = "|".join(("%", *COMMON_CURRENCIES, *map(re.escape, _CURRENCIES_OF_SIGNS)))
+_MULTIPLES = {"K": 3, "k": 3, "M": 6, "B": 9, "Mio.": 6, "Mrd.": 9, "Md": 9}
+_DRESSED = re.compile(
+    rf"(?P<sign>[+-]?) ?(?P<before>{UNIT})? ?(?P<late_sign>[+-]?)"
+    r"(?P<figures>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?P<exponent>[eE][+-]?[0-9]{1,2})?"
+    rf" ?(?P<after>{UNIT}|{'|'.join(map(re.escape, _MULTIPLES))})?"
+)
+
+
+def _figures_with(mark: str, grouper: str) -> re.Pattern[str]:
+    thousands = rf"[1-9]\d{{0,2}}([{grouper}' ])\d{{3}}(?:\1\d{{3}})*"
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" * (grouper == ",")
+    return re.compile(rf"(?:\d*|{thousands}{lakhs})(?:[{mark}]\d*)?")
+
+
+_FIGURES: dict[DecimalMark, re.Pattern[str]] = {
+    "point": _figures_with(".", ","),
+    "comma": _figures_with(",", "."),
+}
+_ABOVE_ONE = r"[1-9][0-9]{0,15}+(?:\.[0-9]{1,18}+)?+"
+_PLAIN_LINES = {
+    False: re.compile(rf"(?:(?:{_ABOVE_ONE}|0(?:\.[0-9]{{1,18}}+)?+)?+\n)*+"),
+    True: re.compile(rf"(?:(?:{_ABOVE_ONE}|0\.(?=0*+[1-9])[0-9]{{1,18}}+)?+\n)*+"),
+}
+_ENOUGH_VOTES = 50
+
+
+class Amount(NamedTuple):
+    plain: str
+    unit: str | None
+    """A per cent sign, or a currency's sign or code."""
+
+
+class AmbiguousNumbers(Exception):
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.text = text
+
+
+def is_no_value(text: str) -> bool:
+    return text.lower() in _NO_VALUE
+
+
+def currencies_of(unit: str) -> list[str]:
+    return _CURRENCIES_OF_SIGNS.get(unit, unit).split()
+
+
+def looks_like_number(text: str) -> bool:
+    return _undressed(text) is not None
+
+
+def parse_in_bulk(texts: list[str], mark: DecimalMark, bound: Bound) -> list[str] | None:
+    """What `parse_amount` gives, if every filled cell is only figures and a decimal mark."""
+    lines = "\n".join(texts) + "\n"
+    if mark == "comma":
+        lines = "" if "." in lines else lines.replace(",", ".")
+    if lines.count("\n") != len(texts) or not _PLAIN_LINES[bound == "positive"].fullmatch(lines):
+        return None
+    return texts if mark == "point" else lines.split("\n")[:-1]
+
+
+def _undressed(text: str) -> re.Match[str] | None:
+    if len(text) > 4 * MOST_DIGITS:
+        return None
+    if not text.isascii():
+        # NFKC would turn a footnote's raised figure into a digit.
+        if any(unicodedata.category(character) == "No" for character in text):
+            return None
+        text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1]
+    elif text.endswith("-"):
+        text = "-" + text[:-1]
+    return _DRESSED.fullmatch(text)
+
+
+def evident_mark(texts: Iterable[str], expects_point: bool, are_small: bool) -> DecimalMark:
+    """Percentages, and other numbers that are known to be small, have no thousands."""
+    votes: Counter[DecimalMark] = Counter()
+    doubtful: list[str] = []
+    for text in texts:
+        if isinstance(text, Exact) or text.isdigit() or not (found := _undressed(text)):
+            continue
+        figures = found["figures"]
+        fitting = [mark for mark, pattern in _FIGURES.items() if pattern.fullmatch(figures)]
+        if len(fitting) == 1:
+            votes[fitting[0]] += 1
+        elif fitting and "." in figures and (expects_point or found["exponent"]):
+            votes["point"] += 1
+        elif fitting and ("." in figures or "," in figures):
+            if are_small or found["after"] == "%":
+                votes["point" if "." in figures else "comma"] += 1
+            else:
+                doubtful.append(text)
+        # Whatever contradicts the mark is refused later, cell by cell.
+        if abs(votes["point"] - votes["comma"]) >= _ENOUGH_VOTES:
+            break
+    # A lone witness may be a slip, so it cannot speak for several others.
+    if votes.total() < min(len(doubtful), 2):
+        raise AmbiguousNumbers(doubtful[0])
+    return "comma" if votes["comma"] > votes["point"] else "point"
+
+
+def parse_amount(text: str, mark: DecimalMark, bound: Bound = "any", multiples: bool = False) -> Amount:
+    """With `multiples`, 1.5M is 1500000."""
+    found = _undressed(text)
+    if not found or (found["sign"] and found["late_sign"]) or (found["before"] and found["after"]):
+        raise ValueError("is not a number")
+    mark = "point" if isinstance(text, Exact) else mark
+    figures, unit = found["figures"], found["before"] or found["after"]
+    if not _FIGURES[mark].fullmatch(figures):
+        if any(pattern.fullmatch(figures) for pattern in _FIGURES.values()):
+            raise ValueError(f"is not a number with a decimal {mark}, as the file is read (--decimal)")
+        raise ValueError("is not a number")
+    digits = re.sub("[^0-9.]", "", figures) if mark == "point" else re.sub("[^0-9,]", "", figures)
+    sign = found["sign"] or found["late_sign"]
+    number = parse_number(sign + digits.replace(",", ".") + (found["exponent"] or ""))
+    if unit in _MULTIPLES:
+        if not multiples:
+            raise ValueError("is not a number")
+        number, unit = number.scaleb(_MULTIPLES[unit], EXACT), None
+    if bound == "positive" and number <= 0:
+        raise ValueError("must be above 0")
+    if bound == "not negative" and number < 0:
+        raise ValueError("must not be negative")
+    typed = plain(number if number else number.copy_abs())
+    if len(typed.lstrip("-").replace(".", "")) > MOST_DIGITS:
+        raise ValueError(f"has more than {MOST_DIGITS} digits")
+    return Amount(typed, unit)
+
+
+def from_percent(percent: str | Decimal) -> Decimal:
+    return Decimal(percent).scaleb(-2, EXACT)

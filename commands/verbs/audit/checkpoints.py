@@ -1,0 +1,117 @@
+"""Signed statements of the log's head, to be kept away from the ledger (docs/format.md)."""
+
+import json
+import os
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+
+from commands.open_ledger import KnownAt, OpenLedger
+from ledger.errors import InputError
+from ledger.event import canonical_json
+from projections.audit.recalculation import Fault
+from projections.known.log import Log
+
+PASSPHRASE = "INDEXLEDGER_KEY_PASSPHRASE"
+_KIND = "indexledger-checkpoint.v1"
+_MOST_BYTES = 65_536
+
+
+def create_key(path: Path) -> Path:
+    """Writes a private key that only its owner can read, and returns the path of its public half."""
+    key, passphrase = Ed25519PrivateKey.generate(), _passphrase()
+    protection = serialization.BestAvailableEncryption(passphrase) if passphrase else serialization.NoEncryption()
+    pem, public_path = serialization.Encoding.PEM, path.with_name(f"{path.name}.pub")
+    if public_path.exists():
+        raise InputError(f"{public_path} exists, and is never overwritten.\n  Leave out --new-key to use that key.")
+    write_new(path, key.private_bytes(pem, serialization.PrivateFormat.PKCS8, protection), 0o600)
+    write_new(public_path, key.public_key().public_bytes(pem, serialization.PublicFormat.SubjectPublicKeyInfo))
+    return public_path
+
+
+def checkpoint(ledger: OpenLedger, key_file: Path, known_at: KnownAt = None) -> str:
+    facts = ledger.facts(known_at)
+    try:
+        key = serialization.load_pem_private_key(_read(key_file), _passphrase())
+    except (TypeError, ValueError, UnsupportedAlgorithm):
+        key = None
+    if not isinstance(key, Ed25519PrivateKey):
+        raise InputError(
+            f"{key_file} is no Ed25519 private key in PEM form, or {PASSPHRASE} does not fit it.\n"
+            "  To make one, add --new-key."
+        )
+    statement = {
+        "kind": _KIND,
+        "position": facts.position,
+        "hash": facts.hash,
+        "signed_at": ledger.clock().strftime("%Y-%m-%dT%H:%M:%SZ"),
+        "public_key": key.public_key().public_bytes_raw().hex(),
+    }
+    return json.dumps(statement | {"signature": key.sign(canonical_json(statement)).hex()}, indent=2) + "\n"
+
+
+def hold_against(log: Log, file: Path, public_key_file: Path | None) -> Fault | str:
+    """The fault that a checkpoint shows, or else a sentence on what it proves."""
+    statement, signer = _signed_statement(file)
+    if signer is None:
+        return Fault(None, f"The signature of {file} does not match its content: the checkpoint was altered")
+    if public_key_file and _public_key(public_key_file) != signer:
+        return Fault(None, f"{file} was signed with another key than {public_key_file}")
+    position = statement["position"]
+    if position > len(log):
+        return Fault(len(log) + 1, f"is missing: {file} shows that the log reached {position}, so it was cut short")
+    if log.record(position).hash != statement["hash"]:
+        return Fault(position, f"has another hash than {file} signed: the log was rewritten up to there, or is another")
+    fingerprint = sha256(signer.public_bytes_raw()).hexdigest()[:16]
+    trust = "" if public_key_file else " To check whose key that is, add --public-key."
+    return f"Positions 1 to {position} are as signed on {statement['signed_at']} with the key {fingerprint}.{trust}"
+
+
+def _signed_statement(file: Path) -> tuple[dict[str, Any], Ed25519PublicKey | None]:
+    try:
+        statement = json.loads(_read(file))
+        signature = bytes.fromhex(statement.pop("signature"))
+        signer = Ed25519PublicKey.from_public_bytes(bytes.fromhex(statement["public_key"]))
+        if (
+            statement["kind"] != _KIND
+            or not (statement["hash"] and statement["signed_at"])
+            or statement["position"] < 1
+        ):
+            raise ValueError
+        signer.verify(signature, canonical_json(statement))
+    except InvalidSignature:
+        return statement, None
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise InputError(f"{file} is not a checkpoint.\n  Make one with indexledger checkpoint.") from None
+    return statement, signer
+
+
+def _public_key(file: Path) -> object:
+    try:
+        return serialization.load_pem_public_key(_read(file))
+    except (ValueError, UnsupportedAlgorithm):
+        raise InputError(f"{file} is no public key in PEM form.") from None
+
+
+def _passphrase() -> bytes | None:
+    return os.environ.get(PASSPHRASE, "").encode() or None
+
+
+def _read(file: Path) -> bytes:
+    try:
+        with file.open("rb") as stream:
+            return stream.read(_MOST_BYTES)
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}.") from None
+
+
+def write_new(path: Path, content: bytes, mode: int = 0o644) -> None:
+    try:
+        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
+            file.write(content)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.\n  Name a new file in a folder that you may write to.") from None

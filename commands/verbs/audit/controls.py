@@ -1,0 +1,97 @@
+"""Finds events that got into the log without the reason or the approval that every command asks for."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import groupby
+from typing import Any
+
+from commands.append.impact import changes_levels, may_touch, published_days_touched
+from commands.append.pipeline import ALWAYS_REVIEWED
+from ledger.errors import IndexLedgerError
+from ledger.event import Event
+from ledger.facts import BULKY_TOPICS, Batch, Publication, Restatement, Review
+from ledger.wording import listed
+from projections.audit.recalculation import Fault
+from projections.index.published import published
+from projections.known.facts import Facts
+
+_NEVER_REVIEWED = (Publication, Restatement, Review)
+
+
+def bypassed_controls(facts: Facts) -> Iterator[Fault]:
+    log, four_eyes = facts.log, facts.settings.four_eyes
+    latest: date | None = None
+    reviewed: set[int] = set()
+    late: list[Event[Any]] = []
+    for position in range(2, facts.position + 1):
+        if log.kind_at(position).topic in BULKY_TOPICS:
+            continue
+        event = log.event(position)
+        fact = event.fact
+        if event.proposal is not None and (not four_eyes or isinstance(fact, _NEVER_REVIEWED)):
+            yield Fault(position, "waits for an approval that it cannot need")
+        elif isinstance(fact, Review):
+            if not fact.targets or any(each in reviewed or log.event(each).proposal is None for each in fact.targets):
+                yield Fault(position, "decides on an event that was not waiting")
+            reviewed.update(fact.targets)
+        elif isinstance(fact, Publication):
+            latest = max(fact.last, latest or date.min)
+        elif not isinstance(fact, Restatement) and (lacking := _lacking(event, facts)):
+            if event.replaces or isinstance(fact, ALWAYS_REVIEWED) or (four_eyes and _displaces(event, facts)):
+                yield Fault(position, f"changes {fact.subject} without {lacking}")
+            elif latest and may_touch(fact, latest):
+                late.append(event)
+    # Events that follow each other within one command are looked at together, as the command did.
+    for _, command in groupby(enumerate(late), lambda each: (each[1].position - each[0], each[1].recorded_at)):
+        yield from _changing_published_levels([event for _, event in command], facts)
+
+
+def _lacking(event: Event[Any], facts: Facts) -> str | None:
+    if facts.settings.four_eyes and event.proposal is None:
+        return "a second actor's approval"
+    return None if event.reason else "a reason"
+
+
+def _displaces(event: Event[Any], facts: Facts) -> bool:
+    """Whether it is a correction that does not say so."""
+    fact = event.fact
+    if event.proposal is not None:
+        return False
+    if not isinstance(fact, Batch):
+        versions = facts.versions(type(fact), fact.key)
+        at = [version.cause for version in versions].index(event.position)
+        standing = versions[at - 1].event if at else None
+        return standing is not None and fact.completed_by(standing.fact) != fact
+    layers = facts.layers(type(fact), fact.key)
+    if len(layers) == 1:
+        return False
+    holders = facts.derived((_holders, type(fact), fact.key), lambda: _holders(layers))
+    earlier = [(at, part) for part in fact.parts() for at in holders[part][: holders[part].index(event.position)]]
+    then = facts.at(event.position)
+    return not all(then.is_void(at, part) for at, part in earlier)
+
+
+def _holders(layers: list[Event[Any]]) -> dict[str, list[int]]:
+    """For each part of a batch, the events that hold it, in the order in which they came to count."""
+    holders: dict[str, list[int]] = {}
+    for layer in layers:
+        for part in layer.fact.parts():
+            holders.setdefault(part, []).append(layer.position)
+    return holders
+
+
+def _changing_published_levels(events: list[Event[Any]], facts: Facts) -> Iterator[Fault]:
+    """Judged by their effect, so that another version's idea of what touches a published day raises no alarm."""
+    start, end = facts.at(events[0].position - 1), facts.at(events[-1].position)
+    try:
+        touched = published_days_touched([event.fact for event in events], start, end)
+    except IndexLedgerError:
+        return  # The rest of their command was still to come.
+    for event, indices in zip(events, touched, strict=True):
+        before, after = facts.at(event.position - 1), facts.at(event.position)
+        last_days = {index: published(start, index).last_day or date.min for index in indices}
+        if changed := [index for index, last in last_days.items() if changes_levels(index, last, before, after)]:
+            yield Fault(
+                event.position, f"changes published levels of {listed(changed)} without {_lacking(event, facts)}"
+            )
+            return

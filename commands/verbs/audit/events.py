@@ -1,0 +1,193 @@
+"""The log itself, as tables."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from commands.open_ledger import KnownAt, OpenLedger
+from commands.results import Cell, DayLike, ResultTable, optional_day
+from ledger.errors import InputError
+from ledger.event import Event
+from ledger.facts import (
+    BULKY_TOPICS,
+    BY_TOPIC,
+    Action,
+    Batch,
+    DailyFigures,
+    Fact,
+    InterestRates,
+    Publication,
+    Recommendation,
+)
+from ledger.facts.corporate_actions import ACTION_KINDS
+from ledger.wording import did_you_mean, listed
+from projections.index.inputs import inputs_of
+from projections.known.facts import Facts
+from projections.known.identifiers import Identifiers
+from projections.read_model.invalidation import first_day_affected_by, subjects_of
+
+_OTHER_NAMES = {"price": "closes", "prices": "closes", "close": "closes", "volume": "volumes", "rate": "rates"}
+_OTHER_NAMES |= {"actions": "action", "weights": "recommendation", "index": "rulebook", "attribute": "attributes"}
+COLUMNS = ("position", "recorded_at", "actor", "kind", "date", "subject", "statement", "state", "reason", "source")
+"""The table on a terminal leaves out the rest."""
+_MORE_COLUMNS = ("source_sha256", "replaces", "topic", "hash")
+
+
+def head(ledger: OpenLedger, known_at: KnownAt = None) -> ResultTable:
+    facts = ledger.facts(known_at)
+    return ResultTable(("position", "hash"), [(facts.position, facts.hash)])
+
+
+@dataclass(frozen=True)
+class LogFilter:
+    instrument: str | None = None
+    index: str | None = None
+    day: DayLike | None = None
+    start: DayLike | None = None
+    end: DayLike | None = None
+    kinds: Sequence[str] = ()
+    actor: str | None = None
+    waiting: bool = False
+
+
+def log(
+    ledger: OpenLedger,
+    wanted: LogFilter,
+    history_of: int | None = None,
+    last: int | None = None,
+    known_at: KnownAt = None,
+) -> ResultTable:
+    """With `history_of`, every event about the same thing as that position, each written out in full."""
+    facts = ledger.facts(known_at)
+    positions = range(1, facts.position + 1) if history_of is None else _history(facts, history_of)
+    if wanted.waiting:
+        positions = [event.position for event in facts.waiting if event.position in positions]
+    matcher = _Matcher(facts, wanted)
+    rows: list[list[Cell]] = []
+    for position in reversed(positions):
+        if last is not None and len(rows) >= last:
+            break
+        if matcher.matches(event := facts.log.outline(position)):
+            rows.append(event_row(facts, event, matcher.narrowed(event.fact), in_full=history_of is not None))
+    return ResultTable(COLUMNS + _MORE_COLUMNS, rows[::-1])
+
+
+def kind_of(fact: Fact) -> str:
+    return fact.action if isinstance(fact, Action) else fact.kind()
+
+
+def event_row(facts: Facts, event: Event[Fact], fact: Fact, in_full: bool = False) -> list[Cell]:
+    subject, statement = fact.subject, fact.statement
+    if isinstance(fact, Batch) and len(fact) == 1:
+        ((part, statement),) = fact.parts().items()
+        subject = fact.subject_of(part)
+    elif in_full:
+        statement = fact.in_full
+    return [
+        *(event.position, event.recorded_at, event.actor, kind_of(fact), fact.day, subject, statement),
+        *(_state(facts, event, fact), event.reason, event.source.name, event.source.sha256),
+        *(" ".join(map(str, event.replaces)), fact.topic, facts.log.hash_at(event.position)),
+    ]
+
+
+def _state(facts: Facts, event: Event[Fact], fact: Fact) -> str:
+    if fact.topic in BULKY_TOPICS:
+        return f"belongs to {event.position + 1}"
+    if not facts.counts_from(event):
+        review = facts.reviews.get(event.position)
+        return f"rejected by {review.position}" if review else "waiting for approval"
+    part = next(iter(fact.parts())) if isinstance(fact, Batch) and len(fact) == 1 else None
+    if voids := facts.voids.get(event.position):
+        partly = "" if facts.is_void(event.position, part) else "partly "
+        if part is None or not partly:
+            return f"{partly}voided by {listed(void.position for void in voids)}"
+    if isinstance(fact, Batch):
+        if len(facts.layers(type(fact), fact.key)) == 1:
+            return "stands"
+        positions = facts.positions_of_parts(type(fact), fact.key)
+        standing = {positions.get(each, event.position) for each in fact.parts()}
+    else:
+        standing = {facts.standing(type(fact))[fact.key].position}
+    if later := sorted(standing - {event.position}):
+        return f"{'partly ' * (event.position in standing)}replaced by {listed(later)}"
+    if isinstance(fact, Recommendation) and fact.index in facts.rulebooks:
+        reason = inputs_of(facts, fact.index).disregarded.get(event.position)
+        return f"disregarded: {reason.partition('disregarded: ')[2]}" if reason else "stands"
+    return "stands"
+
+
+def _history(facts: Facts, position: int) -> list[int]:
+    log = facts.log
+    if position > facts.position:
+        raise InputError(f"There is no position {position}: the log runs from 1 to {facts.position}.")
+    asked = subjects_of(log.event(position).fact, log)
+    found = {position}
+    for each in range(1, facts.position + 1):
+        event = log.outline(each)
+        same = any(_about_the_same(one, other) for one in asked for other in subjects_of(event.fact, log))
+        if same or found.intersection(event.replaces):
+            found.update((each, *event.replaces))
+    return sorted(found)
+
+
+def _about_the_same(one: Fact, other: Fact) -> bool:
+    if type(one) is not type(other) or one.key != other.key:
+        return False
+    return not (isinstance(one, Batch) and isinstance(other, Batch)) or not one.parts().keys().isdisjoint(other.parts())
+
+
+class _Matcher:
+    def __init__(self, facts: Facts, wanted: LogFilter) -> None:
+        self._facts, self._actor = facts, wanted.actor
+        self._first = optional_day("--date", wanted.day) or optional_day("--from", wanted.start)
+        self._last = optional_day("--date", wanted.day) or optional_day("--to", wanted.end)
+        self._kinds = set(_kinds(wanted.kinds))
+        self._inputs = inputs_of(facts, wanted.index) if wanted.index else None
+        self._instrument = wanted.instrument and facts.view(Identifiers).resolve(wanted.instrument, self._first)
+        if wanted.instrument and not self._instrument:
+            hint = did_you_mean(wanted.instrument, facts.instruments)
+            raise InputError(f'The instrument "{wanted.instrument}" is not in the ledger.{hint}')
+
+    def matches(self, event: Event[Fact]) -> bool:
+        if self._actor not in (None, event.actor):
+            return False
+        about = [event.fact, *subjects_of(event.fact, self._facts.log)]
+        if self._kinds and not any(self._kinds & {fact.kind(), kind_of(fact)} for fact in about):
+            return False
+        if self._instrument and not any(self._instrument in fact.instruments_named for fact in about):
+            return False
+        if (self._first or self._last) and not any(map(self._is_in_period, about)):
+            return False
+        inputs = self._inputs
+        return (
+            not inputs
+            or any(fact.scope == inputs.id for fact in about)
+            or first_day_affected_by(inputs, event.fact) != date.max
+        )
+
+    def narrowed(self, fact: Fact) -> Fact:
+        """Of a batch, the parts that were asked for."""
+        if isinstance(fact, DailyFigures) and self._instrument:
+            return fact.only([self._instrument])
+        if isinstance(fact, InterestRates):
+            return fact.only(day.isoformat() for day in fact.percents if self._covers(day, day))
+        return fact
+
+    def _is_in_period(self, fact: Fact) -> bool:
+        if isinstance(fact, InterestRates):
+            return any(self._covers(day, day) for day in fact.percents)
+        return fact.day is not None and self._covers(fact.day, fact.last if isinstance(fact, Publication) else fact.day)
+
+    def _covers(self, first: date, last: date) -> bool:
+        return last >= (self._first or date.min) and first <= (self._last or date.max)
+
+
+def _kinds(words: Sequence[str]) -> Iterator[str]:
+    known = {each.replace("_", "-"): each for each in (*ACTION_KINDS, *(kind.kind() for kind in BY_TOPIC.values()))}
+    for word in words:
+        spelled = _OTHER_NAMES.get(word.lower(), word.lower().replace("_", "-"))
+        if spelled not in known:
+            raise InputError(
+                f'--kind "{word}" is unknown.{did_you_mean(word, known)} The kinds: {listed(sorted(known), 99)}.'
+            )
+        yield known[spelled]

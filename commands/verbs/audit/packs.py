@@ -1,0 +1,135 @@
+"""The audit pack: a folder that holds the whole log and can be checked without the ledger (docs/format.md)."""
+
+import csv
+import io
+import json
+import re
+import shutil
+from collections.abc import Iterable, Iterator
+from hashlib import file_digest
+from pathlib import Path
+from uuid import uuid4
+
+from commands.open_ledger import KnownAt, OpenLedger
+from commands.results import as_csv_cell
+from commands.verbs.audit.sql_export import publication_rows, write_tables
+from ledger.errors import InputError, IntegrityError
+from ledger.event import Record, chained
+from ledger.facts import Amendment, IndexAdded
+from ledger.store import create_store, store_exists
+from ledger.version import VERSION
+from projections.audit.recalculation import Fault
+from projections.known.facts import Facts
+from projections.known.log import Log
+
+EVENTS, MANIFEST, TABLES = "events.jsonl", "manifest.json", "tables.sqlite"
+_KIND = "indexledger-pack.v1"
+_TOPIC = re.compile(rb',"topic":"([^"]*)"\},"hash":"[^"]*"\}$')
+_POSITION = re.compile(rb',"position":(\d{1,18}),"previous":"')
+
+
+def export(ledger: OpenLedger, folder: Path, known_at: KnownAt = None) -> str:
+    """Writes the pack beside its place and then moves it there, so it is whole or absent."""
+    facts = ledger.facts(known_at)
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder} exists, and is never overwritten.\n  Name a new folder.")
+    draft = folder.resolve().with_name(f".{folder.resolve().name}.{uuid4().hex}")
+    try:
+        (draft / "rulebooks").mkdir(parents=True)
+        with ledger.progress("Exporting") as advance, (draft / EVENTS).open("wb") as file:
+            for record in chained(ledger.store.read(0, facts.position)):
+                file.write(record.state + b"\n")
+                advance(record.position, facts.position)
+            for name, content in _readable_files(facts):
+                (draft / name).write_bytes(content)
+            notes = write_tables(ledger, facts, draft / TABLES)
+        files = {path.relative_to(draft).as_posix(): _digest(path) for path in sorted(draft.rglob("*.*"))}
+        manifest = {"kind": _KIND, "product_version": VERSION, "position": facts.position, "hash": facts.hash}
+        (draft / MANIFEST).write_text(json.dumps(manifest | {"sha256": files}, indent=2) + "\n", encoding="utf-8")
+        draft.replace(folder)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written: {error.strerror}.") from None
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    return "\n".join([*notes, f"Wrote {folder}: positions 1 to {facts.position}, up to the hash {facts.hash}."])
+
+
+def _readable_files(facts: Facts) -> Iterator[tuple[str, bytes]]:
+    """These only repeat the events, for people."""
+    for kind in (IndexAdded, Amendment):
+        for event in facts.counting(kind):
+            name = re.sub(r"[^A-Za-z0-9_-]", "_", event.fact.scope or "")
+            as_stored = json.loads(facts.log.record(event.position).state)["event"]["fact"]
+            yield (
+                f"rulebooks/{name}.{event.position}.json",
+                json.dumps(as_stored, indent=2, ensure_ascii=False).encode(),
+            )
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(("index", "variant", "date", "level", "status", "position", "calculated_at", "product_version"))
+    writer.writerows(map(as_csv_cell, row) for row in publication_rows(facts))
+    yield "publications.csv", text.getvalue().encode()
+
+
+def records_in(folder: Path) -> Iterator[Record]:
+    try:
+        with (folder / EVENTS).open("rb") as file:
+            for number, line in enumerate(file, 1):
+                state = line.rstrip(b"\r\n")
+                topic, positions = _TOPIC.search(state[-300:]), _POSITION.findall(state)
+                if not topic or not positions:
+                    raise IntegrityError(number, f"cannot be read in {EVENTS}")
+                yield Record(int(positions[-1]), topic[1].decode("utf-8", "replace"), state)
+    except OSError as error:
+        raise InputError(
+            f"{folder} is no audit pack: {EVENTS}: {error.strerror}.\n  Make one with indexledger export."
+        ) from None
+
+
+def pack_faults(folder: Path, log: Log) -> Iterator[Fault]:
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        listed, position, digest = dict(manifest["sha256"]), int(manifest["position"]), manifest["hash"]
+    except (OSError, KeyError, TypeError, ValueError):
+        yield Fault(None, f"{folder / MANIFEST} is missing or cannot be read")
+        return
+    if position != len(log) or digest != log.record(len(log)).hash:
+        yield Fault(
+            min(position, len(log)) + (position != len(log)), f"is not as the manifest says: that ends at {position}"
+        )
+    present = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()}
+    repeated = dict(_readable_files(Facts(log)))
+    for name in sorted({EVENTS, *listed, *repeated}):
+        if name not in present or listed.get(name) != _digest(present[name]):
+            yield Fault(None, f"{name} is missing, or does not match its hash in the manifest")
+        elif name in repeated and present[name].read_bytes() != repeated[name]:
+            yield Fault(None, f"{name} does not say what the events say")
+
+
+def restore(ledger: OpenLedger, source: Path) -> str:
+    """Creates the ledger's ledger from an audit pack, with the same positions and hashes."""
+    log = Log(records_in(source))
+    if not len(log):
+        raise InputError(f"{source / EVENTS} is empty.")
+    if faults := list(pack_faults(source, log)):
+        raise InputError(*(fault.sentence for fault in faults))
+    _create(ledger.location, map(log.record, range(1, len(log) + 1)))
+    return f"Restored {ledger.store.name} to position {len(log)}, with the hash {ledger.facts().hash}."
+
+
+def backup(ledger: OpenLedger, destination: str) -> str:
+    """Copies the log as it stands, while others may go on writing, to a new ledger of either kind."""
+    head = ledger.store.head()
+    _create(destination, chained(ledger.store.read(0, head.position)))
+    return f"Copied positions 1 to {head.position}, up to the hash {head.hash}."
+
+
+def _create(location: str, records: Iterable[Record]) -> None:
+    if store_exists(location):
+        raise InputError("There is a ledger or a file in that place, and it is never overwritten.\n  Name a new one.")
+    create_store(location, records)
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,38 @@
+"""Creates a ledger."""
+
+from commands.append.pipeline import Receipt
+from commands.open_ledger import OpenLedger
+from ledger.errors import InputError
+from ledger.event import NO_HASH, Event, Source, encode
+from ledger.facts import LedgerCreated
+from ledger.store import create_store, store_exists
+from ledger.version import FORMAT
+
+
+def init(
+    ledger: OpenLedger,
+    four_eyes: bool = False,
+    reason: str | None = None,
+    dry_run: bool = False,
+    simulated: bool = False,
+) -> Receipt:
+    if store_exists(ledger.location):
+        facts = ledger.facts()
+        if four_eyes and not facts.settings.four_eyes:
+            raise InputError(
+                f"{ledger.store.name} exists without four eyes, which are chosen when a ledger is created."
+            )
+        return Receipt(range(0), f"{ledger.store.name} is a ledger already, at position {facts.position}.", dry_run)
+    if dry_run:
+        return Receipt(range(1, 2), "Would create the ledger.", dry_run)
+    created = Event(
+        position=1,
+        previous=NO_HASH,
+        recorded_at=ledger.clock(),
+        actor=ledger.actor,
+        source=Source(name=ledger.command),
+        reason=reason,
+        fact=LedgerCreated(format=FORMAT, four_eyes=four_eyes, simulated=simulated),
+    )
+    create_store(ledger.location, [encode(created)])
+    return Receipt(range(1, 2), f"Created {ledger.store.name} at position 1.")

@@ -1,0 +1,1 @@
+"""The verbs that add, amend, end and show an index."""

@@ -1,0 +1,110 @@
+"""Adds an index to the ledger."""
+
+import codecs
+from collections.abc import Iterator, Mapping
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from commands.append.admission import Admission, admit
+from commands.append.drafts import Draft
+from commands.append.pipeline import Receipt, append, supposing
+from commands.open_ledger import OpenLedger
+from commands.verbs.index.holiday_calendars import calendars_for
+from ledger.errors import CalculationError, InputError
+from ledger.event import Source
+from ledger.facts import Fact, IndexAdded, Instrument
+from ledger.rulebook.loading import build_rulebook, parse_toml, shipped_names, shipped_toml
+from ledger.rulebook.model import Listing, Rulebook
+from ledger.wording import did_you_mean, listed
+from projections.index.published import published
+from projections.known.facts import Facts
+from projections.market.calendars import business_days
+
+_MOST_BYTES = 10_000_000
+
+
+def add_index(
+    ledger: OpenLedger,
+    name_or_file: str | Path,
+    settings: Mapping[str, Any],
+    correct: bool = False,
+    reason: str | None = None,
+    dry_run: bool = False,
+) -> Receipt:
+    rulebook, source = read_rulebook(name_or_file, settings)
+
+    def decide(facts: Facts) -> Admission:
+        needed: list[Fact] = [*calendars_for(rulebook, facts, ledger.clock().year), *new_instruments(rulebook, facts)]
+        _check_start(rulebook, supposing(ledger, facts, needed))
+        drafts = [Draft(fact, source) for fact in (*needed, IndexAdded(rulebook=rulebook))]
+        remedy = 'To change it from a date, use index amend. To replace it, add --correct --reason "…".'
+        admission = admit(drafts, facts, correct, remedy)
+        if correct and admission.conflicting and published(facts, rulebook.id).last_day:
+            raise InputError(f"{rulebook.id} has published levels, so its rulebook stays.\n  Use index amend.")
+        admission.warnings += _assumed_currencies(rulebook, needed)
+        return admission
+
+    return append(ledger, decide, reason, dry_run)
+
+
+def read_rulebook(name_or_file: str | Path, settings: Mapping[str, Any]) -> tuple[Rulebook, Source]:
+    path, name = Path(name_or_file), str(name_or_file).lower()
+    if name in shipped_names() and not path.is_file():
+        content, where = shipped_toml(name), f"{name}.toml"
+    else:
+        try:
+            with path.open("rb") as file:
+                content, where = file.read(_MOST_BYTES + 1), path.name
+        except OSError as error:
+            raise InputError(
+                f"{path}: {error.strerror}.{did_you_mean(name, shipped_names())}\n"
+                f"  Name a TOML file, or a shipped rulebook: {listed(shipped_names())}."
+            ) from None
+    rulebook = build_rulebook(parse_toml(_text(content, where), where), settings, where)
+    return rulebook, Source(name=where, sha256=sha256(content).hexdigest())
+
+
+def _text(content: bytes, where: str) -> str:
+    if len(content) > _MOST_BYTES:
+        raise InputError(f"{where} is larger than {_MOST_BYTES:,} bytes, which no rulebook is.")
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return content.decode("utf-16" if is_utf16 else "utf-8-sig").replace("\r\n", "\n").replace("\r", "\n")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{where}, line {line}: this is not UTF-8.\n  Save the file as UTF-8.") from None
+
+
+def new_instruments(rulebook: Rulebook, facts: Facts) -> Iterator[Instrument]:
+    for name in rulebook.instruments_named:
+        if name not in facts.instruments:
+            listing = rulebook.instruments.get(name) or Listing()
+            yield Instrument(instrument=name, currency=listing.currency or rulebook.currency, country=listing.country)
+
+
+def _assumed_currencies(rulebook: Rulebook, needed: list[Fact]) -> Iterator[str]:
+    """A vendor's file seldom names its currency, so nothing later would notice a wrong one."""
+    stated = {name for name, listing in rulebook.instruments.items() if listing.currency}
+    if names := [each.instrument for each in needed if isinstance(each, Instrument) and each.instrument not in stated]:
+        yield (
+            f"Taken to be quoted in {rulebook.currency}, the index's currency: {listed(names, 5)}.\n"
+            '  If one is not: indexledger correct instrument ID CURRENCY --reason "…"'
+        )
+
+
+def _check_start(rulebook: Rulebook, facts: Facts) -> None:
+    calendar = business_days(facts, rulebook.calendar)
+    starts = {"start_date": rulebook.start_date, "basket.start_date": rulebook.basket_start}
+    starts |= {
+        f"the {each.kind} overlay's start_date": each.start_date for each in rulebook.every_overlay if each.start_date
+    }
+    for key, day in starts.items():
+        try:
+            if not calendar.is_open(day):
+                raise InputError(
+                    f"{key} {day} is no calculation day of {rulebook.calendar}.\n"
+                    f"  The next one is {calendar.on_or_after(day)}."
+                )
+        except CalculationError as error:
+            raise InputError(f"{key} {day}: {str(error).splitlines()[0]}") from None

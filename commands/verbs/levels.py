@@ -1,0 +1,130 @@
+"""An index's levels and holdings, as tables."""
+
+from datetime import date
+from decimal import Decimal
+
+from commands.open_ledger import KnownAt, OpenLedger
+from commands.results import Cell, DayLike, ResultTable, day_from, optional_day
+from ledger.errors import InputError
+from ledger.rulebook.model import Rulebook
+from projections.arithmetic import shown
+from projections.calculation import Calculation, Levels
+from projections.index.published import published
+from projections.known.facts import Facts
+
+
+def levels(
+    ledger: OpenLedger,
+    index: str,
+    variant: str | None = None,
+    start: DayLike | None = None,
+    end: DayLike | None = None,
+    as_published: bool = False,
+    detail: bool = False,
+    known_at: KnownAt = None,
+) -> ResultTable:
+    facts = ledger.facts(known_at)
+    rulebook = facts.rulebook(index)
+    name = rulebook.variant_named(variant)
+    first, last = optional_day("--from", start) or date.min, optional_day("--to", end)
+    if last and first > last:
+        raise InputError(f"--from {first} lies after --to {last}.")
+    if as_published:
+        table = _published(facts, rulebook, name, detail)
+    else:
+        with ledger.progress(f"Calculating {index}") as advance:
+            calculation = ledger.calculation(facts, index, advance)
+            result = calculation.levels(name, last)
+        table = _calculated(result, rulebook, detail)
+        table.notes += _remarks(calculation, result, first, last)
+    table.rows = [row for row in table.rows if isinstance(day := row[0], date) and first <= day <= (last or date.max)]
+    if table.rows and isinstance(day := table.rows[0][0], date) and history_of(rulebook, day) != "live":
+        table.notes.append(f"Levels before {rulebook.live_date} are back-tested; --detail marks each.")
+    if variant is None and len(rulebook.variant_names) > 1:
+        table.notes.append(f"This is the variant {name}; --variant offers {', '.join(rulebook.variant_names[1:])}.")
+    if facts.settings.simulated:
+        table.notes.append("This ledger holds simulated data.")
+    return table
+
+
+def history_of(rulebook: Rulebook, day: date) -> str:
+    if day < (rulebook.back_cast_before or date.min):
+        return "back-cast"
+    return "back-tested" if day < (rulebook.live_date or date.min) else "live"
+
+
+def _calculated(result: Levels, rulebook: Rulebook, detail: bool) -> ResultTable:
+    series = result.series
+    columns = ["date", "level", "status"]
+    rows: list[list[Cell]] = [
+        [day, level, result.status(day)] for day, level in zip(series.dates, result.rounded, strict=True)
+    ]
+    if detail:
+        columns += ["unrounded", "divisor", *(["exposure", "volatility"] if series.exposures else []), "history"]
+        for row, day, level, divisor in zip(rows, series.dates, series.levels, result.divisors, strict=True):
+            row += [shown(level), shown(divisor)]
+            if series.exposures:
+                row += [shown(series.exposures[day]), shown(series.volatilities[day])]
+            row.append(history_of(rulebook, day))
+    return ResultTable(columns, rows, list(result.warnings))
+
+
+def _published(facts: Facts, rulebook: Rulebook, variant: str, detail: bool) -> ResultTable:
+    standing = published(facts, rulebook.id).levels(variant)
+    rows: list[list[Cell]] = [
+        [day, Decimal(each.level), each.status, each.position, history_of(rulebook, day)]
+        for day, each in standing.items()
+    ]
+    columns = ["date", "level", "status", "position", "history"][: None if detail else 3]
+    notes = [] if rows else [f"Nothing is published yet. Publish: indexledger publish {rulebook.id}"]
+    return ResultTable(columns, [row[: len(columns)] for row in rows], notes)
+
+
+def _remarks(calculation: Calculation, result: Levels, first: date, last: date | None) -> list[str]:
+    inputs, remarks = calculation.inputs, []
+    for span in inputs.disruptions.of_everything:
+        if span.first <= (last or date.max) and span.last >= max(first, inputs.rulebook.start_date):
+            until = "until it ends" if span.last == date.max else f"to {span.last}"
+            remarks.append(f"Force majeure: there is no level from {span.first} {until}.")
+    if not result.dates:
+        remarks.append(f"{inputs.id} has no level by then: it starts on {inputs.rulebook.start_date}.")
+    elif max(first, last or first) >= inputs.days.later(result.dates[-1], 1):
+        why = "it was terminated" if (inputs.terminated_on or date.max) <= inputs.last_close else "so do its closes"
+        remarks.append(f"The levels of {inputs.id} end on {result.dates[-1]}: {why}.")
+    return remarks
+
+
+def holdings(
+    ledger: OpenLedger,
+    index: str,
+    day: DayLike | None,
+    variant: str | None = None,
+    following: bool = False,
+    known_at: KnownAt = None,
+) -> ResultTable:
+    """Without a day, those of the last day that has a level."""
+    facts = ledger.facts(known_at)
+    name = facts.rulebook(index).variant_named(variant)
+    with ledger.progress(f"Calculating {index}") as advance:
+        calculation = ledger.calculation(facts, index, advance)
+        on = calculation.last_day(name) if day is None else day_from("date", day)
+        found = calculation.next_holdings(name, on) if following else calculation.holdings(name, on)
+    places = calculation.inputs.rules.on(found.date).rounding.units
+    columns = ["instrument", "units", "price", "fx", "weight", *(["divisor", "date"] if following else [])]
+    opening: list[Cell] = [shown(found.divisor), found.date] if following else []
+    rows: list[list[Cell]] = [
+        [
+            each.instrument,
+            shown(each.units, places),
+            _as_typed(each.price),
+            shown(each.fx),
+            shown(each.weight),
+            *opening,
+        ]
+        for each in found.components
+    ]
+    return ResultTable(columns, rows, [*calculation.inputs.disregarded.values(), *found.warnings])
+
+
+def _as_typed(price: Decimal) -> Decimal:
+    return price if len(price.as_tuple().digits) < 20 else shown(price)

@@ -1,0 +1,96 @@
+"""The administrator's override of a correction's treatment, and a second actor's review."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from commands.append.consistency import faults
+from commands.append.impact import first_day_concerned
+from commands.append.pipeline import Receipt, append_facts, supposing
+from commands.open_ledger import OpenLedger
+from ledger.errors import InputError
+from ledger.event import Event
+from ledger.facts import Batch, Fact, Override, Review
+from ledger.validation import build
+from projections.index.correction_policy import FORWARDABLE, MARKET_DATA
+from projections.index.inputs import inputs_of
+from projections.known.facts import Facts
+from projections.read_model.invalidation import subjects_of
+
+_APPLIES_TO: dict[str, tuple[type[Fact], ...]] = {
+    "restate": (Fact,),
+    "levels_only": MARKET_DATA,
+    "forward": FORWARDABLE,
+}
+
+
+def override(
+    ledger: OpenLedger, position: int, index: str, treatment: str, reason: str | None, dry_run: bool = False
+) -> Receipt:
+    fact = build(Override, {"index": index, "target": position, "treatment": treatment.replace("-", "_")})
+
+    def checked(facts: Facts) -> list[Fact]:
+        inputs, event = inputs_of(facts, index), facts.log.event(position)
+        if isinstance(event.fact, Override | Review):
+            raise InputError(f"Position {position} is about another event. Name the correction itself.")
+        (subject,) = subjects_of(event.fact, facts.log)
+        first_day = first_day_concerned(inputs, subject)
+        if first_day == date.max or inputs.corrections.treatment(position, type(subject), first_day) is None:
+            raise InputError(f"Position {position} changed no day that {index} had published, so it has no treatment.")
+        if not isinstance(subject, _APPLIES_TO[fact.treatment]):
+            raise InputError(
+                f"Position {position}, {subject.subject}, cannot be treated as {fact.treatment}.\n"
+                "  levels_only is for closes, FX and rates; forward for actions, recommendations and amendments."
+            )
+        return [fact]
+
+    return append_facts(ledger, checked, reason, dry_run)
+
+
+def review(
+    ledger: OpenLedger, positions: Sequence[int], approved: bool, reason: str | None, dry_run: bool = False
+) -> Receipt:
+    """What one command proposed is approved or rejected as a whole."""
+
+    def reviews(facts: Facts) -> list[Fact]:
+        proposals = {_proposal_of(facts, position, approved) for position in positions}
+        events = [event for event in facts.waiting if event.proposal in proposals]
+        decided = [Review(targets=tuple(event.position for event in events), approved=approved)] if events else []
+        if approved and events:
+            after = supposing(ledger, facts, decided)
+            for event in events:
+                _check_may_approve(ledger, facts, after, event)
+        return list(decided)
+
+    return append_facts(ledger, reviews, reason, dry_run)
+
+
+def _proposal_of(facts: Facts, position: int, approved: bool) -> int:
+    event, earlier = facts.log.event(position), facts.reviews.get(position)
+    if event.proposal is None:
+        raise InputError(f"Position {position} needs no approval.\n  See what waits: indexledger log --waiting")
+    if earlier and earlier.fact.approved != approved:
+        raise InputError(
+            f"Position {position} was {earlier.fact.statement} at position {earlier.position}, and that stands."
+        )
+    return event.proposal
+
+
+def _check_may_approve(ledger: OpenLedger, before: Facts, after: Facts, event: Event[Any]) -> None:
+    fact: Fact = event.fact
+    if event.actor.casefold() == ledger.actor.casefold():
+        raise InputError(
+            f"{event.actor} recorded position {event.position}, so another actor must approve it.\n"
+            "  Name one with --actor."
+        )
+    for rival in after.layers(type(fact), fact.key) if isinstance(fact, Batch) else after.counting(type(fact)):
+        is_about_it = rival.position != event.position and rival.fact.key == fact.key
+        if isinstance(fact, Batch) and isinstance(rival.fact, Batch):
+            is_about_it = is_about_it and not fact.parts().keys().isdisjoint(rival.fact.parts())
+        if is_about_it and (after.counts_from(rival) or 0) > event.position and not before.is_void(rival.position):
+            raise InputError(
+                f"Position {rival.position} has changed {fact.subject} since position {event.position} was proposed.\n"
+                f"  Reject {event.position}, and propose it again if it is still right."
+            )
+    if problems := list(faults(fact, after)):
+        raise InputError(*problems)

@@ -1,0 +1,143 @@
+"""Selects an index's components, records the result, and repeats what was recorded."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import Any
+
+from commands.append.admission import Admission, admit
+from commands.append.pipeline import TO_CORRECT_A_FILE, Receipt, append, from_command
+from commands.open_ledger import KnownAt, OpenLedger
+from commands.parallel import on_all_cores
+from commands.results import Cell, DayLike, ResultTable, day_from
+from ledger.errors import IndexLedgerError, InputError
+from ledger.event import Event
+from ledger.facts import Recommendation
+from ledger.values import as_percent
+from ledger.wording import listed
+from projections.arithmetic import ZERO, calculating, shown
+from projections.audit.recalculation import Fault
+from projections.index.limits import judge
+from projections.index.timetable import appointments
+from projections.known.facts import Facts
+from projections.selection.choosing import choose
+from projections.selection.worksheet import Candidate, Figure, Worksheet, ranked, working_columns
+
+_OWN_COLUMNS = ("instrument", "weight", "score", "kind", "verdict", "rule")
+_VERDICTS = ("kept", "reserve", "dropped")
+_KINDS = ("instrument", "sector", "fund", "manager")
+
+
+def select(
+    ledger: OpenLedger, index: str, day: DayLike, explain: bool = False, known_at: KnownAt = None
+) -> ResultTable:
+    """The chosen instruments; with `explain` every candidate, and the rule that kept or dropped it."""
+    sheet = _worked_out(ledger, ledger.facts(known_at), index, day_from("date", day))
+    table = _table(ledger, sheet, explain)
+    if broken := _broken_limits(sheet):
+        table.notes.insert(0, f"As a recommendation, this would be disregarded: {broken}.")
+    return table
+
+
+def record_selection(
+    ledger: OpenLedger,
+    index: str,
+    day: DayLike,
+    reason: str | None = None,
+    dry_run: bool = False,
+    correct: bool = False,
+    explain: bool = False,
+) -> Receipt:
+    """The receipt's table is the selection, or in the dry run of a correction the levels that it would change."""
+    selected_on, tables = day_from("date", day), list[ResultTable]()
+
+    def decide(facts: Facts) -> Admission:
+        sheet = _worked_out(ledger, facts, index, selected_on)
+        if broken := _broken_limits(sheet):
+            raise InputError(
+                f"The selection of {index} on {selected_on} breaks the rulebook's own limits: {broken}.\n"
+                "  Bring [selection] and [limits] into line: indexledger index amend"
+            )
+        tables.append(_table(ledger, sheet, explain))
+        return admit(from_command(ledger, [_recommendation(sheet)]), facts, correct, TO_CORRECT_A_FILE)
+
+    receipt = append(ledger, decide, reason, dry_run)
+    table = tables[-1]
+    return replace(receipt, table=receipt.table or replace(table, notes=[]), warnings=(*table.notes, *receipt.warnings))
+
+
+def repeat_selections(ledger: OpenLedger, facts: Facts) -> tuple[int, list[Fault]]:
+    """How many recommendations name the position of their selection, and the faults of those that it does not give."""
+    events = [each for each in facts.log.events(Recommendation, facts.position) if each.fact.selected_at is not None]
+    faults = ((event.position, _repetition_fault(ledger, facts, event)) for event in events)
+    return len(events), [Fault(position, fault) for position, fault in faults if fault]
+
+
+def _repetition_fault(ledger: OpenLedger, facts: Facts, event: Event[Recommendation]) -> str | None:
+    fact, position = event.fact, event.fact.selected_at or 0
+    if not 0 < position < event.position:
+        return f"claims to be selected at position {position}, which does not come before it"
+    try:
+        weights = _worked_out(ledger, facts.at(position), fact.index, fact.date).weights
+    except IndexLedgerError as error:
+        return f"cannot be selected again: {' '.join(str(error).splitlines()[:2]).replace('   ', ' ').rstrip('.')}"
+    recorded = fact.weights or {}
+    differences = [
+        f"{name} {as_percent(recorded.get(name, ZERO))} for {as_percent(weights.get(name, ZERO))}"
+        for name in sorted(recorded.keys() | weights.keys())
+        if recorded.get(name) != weights.get(name)
+    ]
+    if not differences:
+        return None
+    return f"is not what the selection of {fact.index} on {fact.date} gives: it has {listed(differences, 3)}"
+
+
+def _worked_out(ledger: OpenLedger, facts: Facts, index: str, day: date) -> Worksheet:
+    with ledger.progress(f"Selecting {index}") as advance:
+
+        def spread(work: Callable[[Any], Any], items: Iterable[Any], count: int) -> Iterator[Any]:
+            return on_all_cores(work, items, count, advance)
+
+        return choose(facts, index, day, spread)
+
+
+def _recommendation(sheet: Worksheet) -> Recommendation:
+    return Recommendation(
+        index=sheet.inputs.id, date=sheet.day, weights=sheet.weights, selected_at=sheet.facts.position
+    )
+
+
+def _broken_limits(sheet: Worksheet) -> str:
+    return "; ".join(judge(_recommendation(sheet), sheet.rulebook, sheet.facts).broken[:5])
+
+
+@calculating
+def _table(ledger: OpenLedger, sheet: Worksheet, explain: bool) -> ResultTable:
+    order = ranked(sheet.candidates, lowest_first=sheet.lowest_first)
+    order.sort(key=lambda each: (_KINDS.index(each.kind), _VERDICTS.index(each.verdict)))
+    shown_rows = order if explain else [each for each in order if each.weight]
+    working = list(dict.fromkeys([*sheet.columns, *(working_columns(order) if explain else ())]))
+    own = _OWN_COLUMNS if explain else _OWN_COLUMNS[:3]
+    # An attribute may well be called score.
+    columns = [*own, *(f"attribute_{name}" if name in _OWN_COLUMNS else name for name in working)]
+    return ResultTable(
+        columns, [_row(each, len(own), working) for each in shown_rows], [*sheet.notes, *_on_its_day(ledger, sheet)]
+    )
+
+
+def _row(candidate: Candidate, own: int, working: Sequence[str]) -> list[Cell]:
+    figures: list[Figure] = [candidate.name, candidate.weight, candidate.score]
+    figures += [candidate.kind, candidate.verdict, candidate.rule][: own - 3]
+    figures += map(candidate.working.get, working)
+    return [shown(each) if isinstance(each, Decimal) else each for each in figures]
+
+
+def _on_its_day(ledger: OpenLedger, sheet: Worksheet) -> Iterator[str]:
+    day = sheet.day
+    if day > ledger.clock().date() + timedelta(1):
+        yield f"{day} lies in the future, so this rests on older facts than the day itself will have."
+    coming = [each.selection for each in appointments(sheet.facts, sheet.rulebook, day, day + timedelta(400))]
+    if coming and day not in coming:
+        following = "".join(f" The next one is {each}." for each in [each for each in coming if each > day][:1])
+        yield f"{day} is no scheduled selection day of {sheet.inputs.id}.{following}"

@@ -1,1 +1,0 @@
-"""Verbs that append to the log."""

@@ -1,0 +1,140 @@
+"""Applies a day's corporate actions to a basket."""
+
+from itertools import groupby
+
+from ledger.errors import CalculationError
+from ledger.event import Event
+from ledger.facts import SidePocketTransaction, UnitChange
+from ledger.wording import listed
+from projections.arithmetic import ZERO
+from projections.basket.corporate.action_working import explain_action
+from projections.basket.corporate.effects import effect_of
+from projections.basket.corporate.terms import ex_price
+from projections.basket.going_forward import apply_late
+from projections.basket.leavers import apply_exit, end_notice_periods, invest, spread, spread_unspent
+from projections.basket.opening import Cash, Opening
+from projections.index.action_book import Step
+from projections.index.pricing import Terms
+
+
+def apply_actions(opening: Opening, unit_changes: list[Event[UnitChange]]) -> None:
+    book, units = opening.inputs.actions, opening.state.units
+    steps = book.between(opening.eve, opening.day)
+    late = [change for change in book.late if opening.eve < change.since <= opening.day]
+    if not (late or unit_changes or opening.state.leaving or any(step.instrument in units for step in steps)):
+        return
+    opening.look_up(step.instrument for step in steps)
+    opening.value_before_actions = opening.value()
+    newcomers = {name for step in steps if step.rank for name in step.fact.instruments_named}
+    newcomers.update(event.fact.instrument for event in unit_changes)
+    newcomers.update(book.parents.values())
+    if late:
+        apply_late(opening, late)
+    for _, of_one_date in groupby(steps, lambda step: step.date):
+        spread_unspent(opening)
+        for step in of_one_date:
+            if step.instrument in units and step.instrument not in opening.state.proceeds:
+                _apply(opening, step)
+            elif step.instrument in newcomers and step.instrument not in units:
+                _reprice_outsider(opening, step)
+            if opening.unspent and opening.conventions.rulebook.basket.same_day_exits == "in_turn":
+                _spread_in_turn(opening, step, steps)
+    end_notice_periods(opening)
+    spread_unspent(opening)
+    for event in unit_changes:
+        _change_units(opening, event)
+    opening.settle_divisor()
+
+
+def _spread_in_turn(opening: Opening, done: Step, steps: list[Step]) -> None:
+    leaving = [each.instrument for each in steps if each.exit and each.date == done.date]
+    bought = [name for name in leaving if name in opening.state.units and name not in opening.state.proceeds]
+    if bought and not opening.by_divisor and any(cash.amount for cash in opening.unspent):
+        opening.warn(
+            f"The proceeds of {done.instrument} on {done.date} also bought {listed(bought)}, which left that day. "
+            'With basket.same_day_exits = "together" they would not.'
+        )
+    spread_unspent(opening)
+
+
+def _apply(opening: Opening, step: Step) -> None:
+    if step.rank == 0:
+        _adjust(opening, step)
+    elif action := step.exit:
+        apply_exit(opening, step, action)
+    elif isinstance(step.fact, SidePocketTransaction):
+        _pay_out(opening, step, step.fact)
+    else:
+        _adjust(opening, step)
+
+
+def _adjust(opening: Opening, step: Step) -> None:
+    instrument, before = step.instrument, opening.state.units[step.instrument]
+    price = opening.price(instrument)
+    effect = effect_of(step, price, opening.conventions, opening.prices, opening.eve)
+    opening.reprice(instrument, effect.price)
+    if effect.times != effect.over:
+        opening.set_units(instrument, before * effect.times / effect.over)
+    if effect.cash:
+        opening.flow(
+            step.fact.subject if opening.working else "", -before * effect.cash * opening.fx(instrument), step.positions
+        )
+    if child := step.child:
+        opening.reprice(child, opening.prices.child_price(step, opening.eve).value)
+        opening.add_units(child, before * effect.child_units / effect.child_over)
+    if opening.working:
+        explain_action(opening, opening.working, step, price, before, effect)
+
+
+def _reprice_outsider(opening: Opening, step: Step) -> None:
+    """An instrument that may join later in the day does so at its theoretical price."""
+    if (
+        not step.exit
+        and opening.prices.find(step.instrument, opening.eve)
+        and step.instrument in opening.inputs.universe
+    ):
+        terms = Terms(opening.prices, step.instrument, opening.eve)
+        opening.reprice(step.instrument, ex_price(step, opening.price(step.instrument), terms))
+
+
+def _pay_out(opening: Opening, step: Step, transaction: SidePocketTransaction) -> None:
+    """A side pocket's proceeds buy units of its parent. A constant mix settles them at the close instead."""
+    side = transaction.instrument
+    if not transaction.final and opening.inputs.closes.on(side, transaction.date) is None:
+        raise CalculationError(
+            f"The transaction of {side} on {transaction.date} needs that day's NAV, after the payout.\n"
+            f"  Supply it: indexledger record price {side} {transaction.date} NAV"
+        )
+    if opening.conventions.formula == "weights":
+        return
+    book, carried_at = opening.inputs.actions, opening.value_of([side])
+    cash = opening.state.units[side] * transaction.proceeds * opening.fx(side)
+    opening.reprice(side, max(opening.price(side) - transaction.proceeds, ZERO))
+    if transaction.final:
+        opening.set_units(side, ZERO)
+    opening.realise(side, carried_at, cash if transaction.final else max(cash, carried_at))
+    part = opening.note(transaction.subject, step.positions, "side_pocket")
+    if parent := book.heir(book.parents[side], opening.inputs.days.all[0], step.date):
+        invest(opening, parent, cash, part)
+    else:
+        opening.unspent.append(Cash(transaction.subject, cash, step.positions, part))
+
+
+def _change_units(opening: Opening, event: Event[UnitChange]) -> None:
+    change, before = event.fact, opening.state.units.get(event.fact.instrument, ZERO)
+    after = opening.set_units(
+        change.instrument, before * change.factor if change.factor is not None else change.units or ZERO
+    )
+    part = opening.note(change.subject, [event.position], "unit_change")
+    if part:
+        part.add("units", after, f"{change.statement}, from {{}}", before)
+    if not (before or after):
+        opening.warn(f"{opening.inputs.id} holds no {change.instrument} on {change.date}, so no units were changed.")
+    if after == before:
+        return
+    gained = (after - before) * opening.unit_value(change.instrument)
+    if change.keep_level:
+        spread(opening, Cash(change.subject, -gained, (event.position,), part), but=change.instrument)
+    elif before and after:
+        # The change makes up for a move in the price that no recorded action describes.
+        opening.reprice(change.instrument, opening.price(change.instrument) * before / after)

@@ -1,0 +1,57 @@
+"""A window's closes as one array. Floats only pick out the cells that the rules then judge in decimals."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from projections.basket.valuing.grid import Grid
+from projections.checks.window import Window
+
+
+class CloseMatrix:
+    def __init__(self, window: Window) -> None:
+        inputs, days = window.inputs, window.days
+        checks = window.checks
+        self.first = max(window.numbers.start - max(checks.unchanged_close_days, checks.stale_close_days + 1), 0)
+        """The day number of row 0. The rows begin some days before the window."""
+        bought = {
+            number: inputs.actions.inherited(planned.target.amounts, planned.target.date, close).keys()
+            for close, planned in inputs.plan.items()
+            if window.covers(close) and (number := inputs.days.number(close)) in window.numbers
+        }
+        self.names = sorted(set[str]().union(*(each.components for each in window.stretches), *bought.values()))
+        self.column_of = column_of = {name: column for column, name in enumerate(self.names)}
+        self.closes = self._closes(window)
+        self.matters = np.zeros(self.closes.shape, bool)
+        """Where a close decides a level: the instrument is held, or is bought at that close."""
+        for numbers, components in window.stretches:
+            self.matters[
+                numbers.start - self.first : numbers.stop - self.first, [column_of[name] for name in components]
+            ] = True
+        for number, names in bought.items():
+            self.matters[number - self.first, [column_of[name] for name in names]] = True
+        # The grid leaves out closes with too many digits.
+        for row, column in np.argwhere(np.isnan(self.closes) & self.matters).tolist():
+            if close := inputs.closes.on(self.names[column], days[self.first + row]):
+                self.closes[row, column] = float(close)
+
+    def _closes(self, window: Window) -> NDArray[np.float64]:
+        grid, days = window.inputs.facts.view(Grid), window.days[self.first : window.numbers.stop]
+        blocks = grid.blocks(days, grid.columns(self.names), window.rulebook.rounding.price)
+        closes: NDArray[np.float64] = np.concatenate([block.closes / 10.0**block.places for block in blocks])
+        closes[closes == 0] = np.nan
+        return closes
+
+    def cells(self, picked: NDArray[np.bool_]) -> dict[str, list[int]]:
+        """The day numbers of the picked cells that matter, by instrument."""
+        found: dict[str, list[int]] = {}
+        picked = picked & self.matters
+        if picked.any():
+            for column, row in np.argwhere(picked.T).tolist():
+                found.setdefault(self.names[column], []).append(self.first + row)
+        return found
+
+    def growth(self) -> NDArray[np.float64]:
+        """Each close over that of the day before; NaN where either is missing."""
+        growth = np.full(self.closes.shape, np.nan)
+        np.divide(self.closes[1:], self.closes[:-1], out=growth[1:])
+        return growth

@@ -1,0 +1,96 @@
+"""What somebody owes the index: a recommendation, a decision, an approval or a publication."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from ledger.rulebook.overlays import RiskControl
+from projections.checks.window import Finding, Window
+from projections.index.published import published
+from projections.market.calendars import DAY, business_days
+from projections.read_model.invalidation import first_day_affected_by
+
+
+def recommendations(window: Window) -> Iterator[Finding]:
+    inputs = window.inputs
+    supply = f"indexledger import weights FILE --index {inputs.id}"
+    for close, appointment in inputs.timing.scheduled.items():
+        planned = inputs.plan.get(close)
+        if window.covers(close) and planned and planned.first_close != close:
+            text = (
+                f"No recommendation came in time for the rebalancing of {close} (selection on "
+                f"{appointment.selection}), so the previous targets are used again."
+            )
+            yield Finding("overdue-recommendation", close, None, text, supply)
+    if every := window.checks.recommendation_every_days:
+        latest = max(
+            [inputs.rulebook.basket_start, *(each.date for each in inputs.targets if each.date <= window.last)]
+        )
+        if (window.last - latest).days > every and window.numbers:
+            text = f"The last recommendation is of {latest}, and one is due every {every} days."
+            yield Finding("overdue-recommendation", window.last, None, text, supply)
+    for target in inputs.standing_targets:
+        if target.position in inputs.disregarded and window.covers(target.date):
+            remedy = f'{supply} --correct --reason "…"'
+            yield Finding("disregarded", target.date, None, inputs.disregarded[target.position], remedy)
+    for number, flags in window.flagged():
+        for warning in flags.warnings:
+            yield Finding("rebalancing", window.days[number], None, warning, f'{supply} --correct --reason "…"')
+
+
+def decisions(window: Window) -> Iterator[Finding]:
+    inputs, disruptions = window.inputs, window.inputs.disruptions
+    calendar = business_days(inputs.facts, window.rulebook.calendar)
+    for span in disruptions.spans:
+        name, first = span.event.fact.instrument, span.event.fact.date
+        if name is None or name not in inputs.universe:
+            continue
+        if span.awaits_ruling and span.first <= window.last:
+            text = (
+                f"The fund event of {name} from {first} ({span.event.fact.cause}) is neither confirmed nor dismissed."
+            )
+            yield Finding(
+                "ruling", first, name, text, f'indexledger record ruling {name} {first} confirm|dismiss --reason "…"'
+            )
+        due, last = calendar.shift(span.first, window.checks.committee_after_days), min(span.last, window.last)
+        is_decided = any(not each.fact.volatility_only for each in disruptions.decisions(inputs.id, name, last))
+        if due <= last and last > window.after and not is_decided and window.holds(name, max(due, window.after + DAY)):
+            text = (
+                f"{name} has been disrupted since {span.first}. From {due} the committee is to set a price or decline."
+            )
+            remedy = f'indexledger record committee-price {inputs.id} {name} {due} PRICE|decline --reason "…"'
+            yield Finding("committee", due, name, text, remedy)
+    if any(isinstance(each, RiskControl) and each.disruption_rules for each in window.rulebook.every_overlay):
+        for number, flags in window.flagged():
+            if flags.risk_gap:
+                yield stopped(flags.risk_gap)._replace(kind="committee", date=window.days[number])
+
+
+def approvals(window: Window) -> Iterator[Finding]:
+    proposals = {
+        each.proposal: each
+        for each in reversed(window.inputs.facts.waiting)
+        if first_day_affected_by(window.inputs, each.fact) <= window.last
+    }
+    for event in proposals.values():
+        text = f"Position {event.position}, {event.fact.subject}, waits for a second actor."
+        remedy = f"indexledger approve {event.position}, or reject {event.position}"
+        yield Finding("approval", event.fact.day, None, text, remedy)
+
+
+def publication(window: Window) -> Iterator[Finding]:
+    inputs, allowed = window.inputs, window.checks.publish_within_days
+    if allowed is None or not window.numbers:
+        return
+    last_published = published(inputs.facts, inputs.id).last_day or date.min
+    oldest = inputs.days.later(max(last_published + DAY, inputs.rulebook.start_date))
+    if (
+        oldest <= window.last
+        and business_days(inputs.facts, window.rulebook.calendar).shift(oldest, allowed) < window.today
+    ):
+        text = f"The level of {oldest} is still unpublished after {allowed} calculation days."
+        yield Finding("overdue-publication", oldest, None, text, f"indexledger publish {inputs.id}")
+
+
+def stopped(message: str) -> Finding:
+    text, _, remedy = message.rpartition("\n  ") if "\n  " in message else (message, "", "")
+    return Finding("stopped", None, None, " ".join(text.split()), remedy)

@@ -1,0 +1,42 @@
+"""The rulebook in force on each day."""
+
+from bisect import bisect_right
+from datetime import date
+from typing import NamedTuple
+
+from ledger.facts import Amendment, IndexAdded
+from ledger.rulebook.loading import amended
+from ledger.rulebook.model import Rulebook
+from projections.index.correction_policy import CorrectionPolicy, standing_on
+from projections.known.facts import Facts
+from projections.market.calendars import DAY
+
+
+class Period(NamedTuple):
+    first: date
+    last: date
+    rulebook: Rulebook
+    positions: tuple[int, ...]
+
+
+class Rules:
+    def __init__(self, facts: Facts, original: Rulebook, corrections: CorrectionPolicy) -> None:
+        self.original = original
+        dates = sorted({each.fact.date for each in facts.ever_of_index(Amendment, original.id)})
+        spells = {day: corrections.spells(Amendment, (original.id, day), day) for day in dates}
+        self._starts = sorted({date.min, *dates, *(spell.since for each in spells.values() for spell in each)})
+        ends = [start - DAY for start in self._starts[1:]] + [date.max]
+        self.periods: list[Period] = []
+        for first, last in zip(self._starts, ends, strict=True):
+            rulebook, positions = original, [facts.standing(IndexAdded)[(original.id,)].position]
+            for day in dates:
+                if day <= first and (event := standing_on(spells[day], first)):
+                    rulebook = amended(rulebook, event.fact.changes)
+                    positions.append(event.position)
+            self.periods.append(Period(first, last, rulebook, tuple(positions)))
+
+    def period(self, day: date) -> Period:
+        return self.periods[bisect_right(self._starts, day) - 1]
+
+    def on(self, day: date) -> Rulebook:
+        return self.period(day).rulebook

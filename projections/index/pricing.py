@@ -1,0 +1,175 @@
+"""The price and FX rate that an index uses for an instrument on a day.
+
+A price is a function of the facts alone. Nothing has to be carried along for instruments that are not held.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from ledger.errors import CalculationError
+from ledger.facts import Action, SidePocket
+from ledger.values import PENCE
+from projections.arithmetic import EXACT, ONE, ZERO, round_input, round_result
+from projections.basket.corporate.terms import ex_price
+from projections.index.action_book import Step
+from projections.index.inputs import IndexInputs
+from projections.known.facts import Facts
+from projections.market.calendars import DAY
+from projections.market.figures import closes_in
+from projections.market.fixings import FxRates, Route
+
+
+class Price(NamedTuple):
+    value: Decimal
+    origin: Literal["close", "theoretical", "committee", "untraded", "proceeds"]
+    date: date
+    positions: tuple[int, ...] = ()
+    """Of a close, the position is looked up only when it is asked for."""
+
+
+def _whole(currency: str) -> str:
+    return "GBP" if currency == PENCE else currency
+
+
+class Prices:
+    def __init__(self, inputs: IndexInputs, facts: Facts) -> None:
+        """`facts` gives the market data; it may be the index's own facts without some corrections."""
+        self.inputs = inputs
+        self.facts = facts
+        self.closes = closes_in(facts)
+        self._currencies = inputs.facts.currencies
+        self.currency_of = self._currencies.__getitem__
+        self._currency = inputs.rulebook.currency
+        self._fx: dict[tuple[str, date], Decimal] = {}
+
+    def price(self, instrument: str, day: date) -> Price:
+        price = self.find(instrument, day)
+        if price is None and self.facts is not self.inputs.facts:
+            # A late close that nothing needed then may be needed by an action restated since.
+            return Prices(self.inputs, self.inputs.facts).price(instrument, day)
+        if price is None:
+            raise CalculationError(
+                f"{instrument} has no price on or before {day}, and {self.inputs.id} needs one.\n"
+                f"  Supply it: indexledger record price {instrument} {day} CLOSE, or indexledger import prices FILE"
+            )
+        return price
+
+    def find(self, instrument: str, day: date, seen_on: date | None = None) -> Price | None:
+        price = self._observed(instrument, day)
+        if price and price.date == day:
+            return price
+        steps = self.inputs.actions.about(instrument, seen_on or day)
+        steps = steps[: bisect_right(steps, day, key=lambda step: step.date)]
+        if not steps or (price and steps[-1].date <= price.date):
+            return price
+        return self._theoretical(instrument, list(steps), seen_on or day)
+
+    def plain_closes(self, instruments: Iterable[str], day: date) -> dict[str, Decimal]:
+        """What `price` gives, in bulk, for those that have a close of the very day and are not disrupted."""
+        closes, places = self.closes.all_on(instruments, day), self.inputs.rules.on(day).rounding.price
+        for name in self.inputs.disruptions.among(closes, day):
+            del closes[name]
+        return closes if places is None else {name: round_input(close, places) for name, close in closes.items()}
+
+    def _observed(self, instrument: str, day: date) -> Price | None:
+        """The committee's price while one holds, or else the latest close."""
+        inputs = self.inputs
+        if inputs.disruptions.spans:
+            decision = inputs.disruptions.committee_price(inputs.id, instrument, day)
+            if decision and decision.fact.price:
+                return Price(decision.fact.price, "committee", decision.fact.date, (decision.position,))
+        close = self.closes.latest(instrument, day)
+        return close and Price(round_input(close.value, inputs.rules.on(day).rounding.price), "close", close.date)
+
+    def positions_of(self, instrument: str, price: Price) -> tuple[int, ...]:
+        return (self.closes.position_of(instrument, price.date),) if price.origin == "close" else price.positions
+
+    def _theoretical(self, instrument: str, steps: list[Step], seen_on: date) -> Price | None:
+        """The price before the last of the steps, carried through all that were applied on its day."""
+        eve = self.inputs.days.before(steps[-1].date)
+        price = self.find(instrument, eve, seen_on)
+        for step in steps[bisect_right(steps, eve, key=lambda step: step.date) :]:
+            if step.instrument != instrument:
+                price = self.child_price(step, eve)
+            elif price and price.origin != "untraded":
+                price = self._gone_ex(step, price, eve)
+        return price
+
+    def _gone_ex(self, step: Step, price: Price, eve: date) -> Price:
+        value = ex_price(step, price.value, Terms(self, step.instrument, eve))
+        return Price(value, "theoretical", step.date, self.positions_of(step.instrument, price) + step.positions)
+
+    def child_price(self, step: Step, eve: date) -> Price:
+        """What a spun-off share joins at, in its own currency: its stated price, its last close, or 0."""
+        fact, child = step.fact, step.child
+        assert child is not None
+        if isinstance(fact, SidePocket):
+            return Price(fact.side_nav, "theoretical", step.date, step.positions)
+        assert isinstance(fact, Action)
+        if fact.price is not None:
+            stated = Terms(self, child, eve).local(fact.price, fact.currency)
+            return Price(stated, "theoretical", step.date, step.positions)
+        price = self.find(child, step.date - DAY)
+        if price is None or price.origin == "untraded":
+            return price or Price(ZERO, "untraded", step.date, step.positions)
+        # Shares of a listed company can go ex something themselves, earlier on the same day.
+        for own in self.inputs.actions.about(child, step.date):
+            if own.instrument == child and own.date == step.date and own[:3] < step[:3]:
+                price = self._gone_ex(own, price, eve)
+        return price
+
+    def fx_of(self, instrument: str, day: date) -> Decimal:
+        return self.fx(self._currencies[instrument], day, instrument)
+
+    def fx(self, currency: str, day: date, needed_for: str) -> Decimal:
+        """Index currency per unit of a currency."""
+        if currency == self._currency:
+            return ONE
+        if (currency, day) not in self._fx:
+            route = self.route(currency, day, needed_for)
+            rate = round_result(route.rate, self.inputs.rules.on(day).rounding.fx) if route else ONE
+            if not rate:
+                raise CalculationError(
+                    f"The rate of {currency} in {self._currency} on {day} rounds to 0.\n"
+                    f"  Correct the fixing, or amend rounding.fx of {self.inputs.id}."
+                )
+            pence = 2 * (self._currency == PENCE) - 2 * (currency == PENCE)
+            self._fx[currency, day] = rate.scaleb(pence, EXACT)
+        return self._fx[currency, day]
+
+    def route(self, currency: str, day: date, needed_for: str) -> Route | None:
+        """None where no fixing is involved."""
+        source, target = _whole(currency), _whole(self._currency)
+        if source == target:
+            return None
+        route = self.facts.view(FxRates).route(source, target, day)
+        route = route or self.inputs.facts.view(FxRates).route(source, target, day)
+        if route is None:
+            raise CalculationError(
+                f"{needed_for} needs the FX rate of {source} in {target} on {day}, and no fixing on or before "
+                f"that day gives it.\n  Supply it: indexledger record fx {source} {target} {day} RATE, "
+                "or indexledger import fx FILE"
+            )
+        return route
+
+
+class Terms:
+    """Puts an action's terms into its instrument's currency, at the rates of the day before."""
+
+    def __init__(self, prices: Prices, instrument: str, eve: date) -> None:
+        self._prices, self._instrument, self._eve = prices, instrument, eve
+
+    def local(self, amount: Decimal, currency: str | None) -> Decimal:
+        if currency is None:
+            return amount
+        prices, own = self._prices, self._prices.currency_of(self._instrument)
+        if _whole(currency) == _whole(own):
+            return amount.scaleb(2 * (own == PENCE) - 2 * (currency == PENCE))
+        return amount * prices.fx(currency, self._eve, self._instrument) / prices.fx_of(self._instrument, self._eve)
+
+    def child_price(self, step: Step) -> Decimal:
+        assert step.child is not None
+        return self.local(self._prices.child_price(step, self._eve).value, self._prices.currency_of(step.child))

@@ -1,0 +1,1 @@
+"""The log and its facts, as known at a position."""

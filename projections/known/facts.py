@@ -1,0 +1,210 @@
+"""The facts that stand as known at one position of the log."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from datetime import date
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+from ledger.errors import InputError
+from ledger.event import Event
+from ledger.facts import Batch, DailyFigures, Fact, IndexAdded, Instrument, Key, LedgerCreated, Review, Void
+from ledger.rulebook.model import Rulebook
+from ledger.wording import did_you_mean, listed
+from projections.known.log import Log
+
+F = TypeVar("F", bound=Fact)
+B = TypeVar("B", bound=Batch)
+T = TypeVar("T")
+
+
+class Version(NamedTuple):
+    """What stood for a key after the event at `cause`: nothing, if that voided the only fact."""
+
+    cause: int
+    event: Event[Any] | None
+
+
+class Facts:
+    def __init__(self, log: Log, position: int | None = None, ignored: frozenset[int] = frozenset()) -> None:
+        self.log = log
+        self.position = len(log) if position is None else position
+        self.ignored = ignored
+        self._derived: dict[Hashable, Any] = {}
+
+    def at(self, position: int) -> "Facts":
+        return self if position == self.position else Facts(self.log, position)
+
+    def without(self, positions: Iterable[int]) -> "Facts":
+        """The facts as they would stand had these events never been recorded."""
+        return Facts(self.log, self.position, self.ignored | frozenset(positions))
+
+    def with_views(self, views: Mapping[Hashable, object]) -> "Facts":
+        """The same facts, but for some things that are otherwise derived from them."""
+        changed = Facts(self.log, self.position, self.ignored)
+        changed._derived = dict(views)
+        return changed
+
+    def derived(self, name: Hashable, derive: Callable[[], T]) -> T:
+        """Works something out once for these facts, however many indices need it."""
+        if name not in self._derived:
+            self._derived[name] = derive()
+        result: T = self._derived[name]
+        return result
+
+    def view(self, kind: Callable[["Facts"], T]) -> T:
+        return self.derived(kind, lambda: kind(self))
+
+    @property
+    def hash(self) -> str:
+        return self.log.record(self.position).hash
+
+    @property
+    def settings(self) -> LedgerCreated:
+        created: LedgerCreated = self.log.event(1).fact
+        return created
+
+    # Which events count
+
+    @cached_property
+    def reviews(self) -> dict[int, Event[Review]]:
+        events = self.log.events(Review, self.position)
+        return {target: event for event in events for target in event.fact.targets}
+
+    @cached_property
+    def waiting(self) -> list[Event[Fact]]:
+        """The proposals that nobody has approved or rejected yet."""
+        proposed = self.log.proposals(self.position) if self.settings.four_eyes else []
+        return [event for event in proposed if event.position not in self.reviews]
+
+    def counts_from(self, event: Event[Fact]) -> int | None:
+        """An event's own position, or under four eyes that of its approval. None while it does not count."""
+        if event.position in self.ignored:
+            return None
+        if event.proposal is None:
+            return event.position
+        review = self.reviews.get(event.position)
+        return review.position if review and review.fact.approved else None
+
+    def _in_order(self, events: list[Event[F]]) -> list[Event[F]]:
+        if not self.ignored and not self.settings.four_eyes:
+            return events
+        counting = [event for event in events if self.counts_from(event)]
+        return sorted(counting, key=lambda event: self.counts_from(event) or 0)
+
+    def counting(self, kind: type[F]) -> list[Event[F]]:
+        """In the order in which they came to count, whether or not they were replaced or voided since."""
+        return self.derived(("counting", kind), lambda: self._in_order(self.log.events(kind, self.position)))
+
+    @cached_property
+    def voids(self) -> dict[int, list[Event[Void]]]:
+        by_target: dict[int, list[Event[Void]]] = {}
+        for event in self.counting(Void):
+            by_target.setdefault(event.fact.target, []).append(event)
+        return by_target
+
+    def is_void(self, position: int, part: str | None = None) -> bool:
+        return any(not void.fact.only or part in void.fact.only for void in self.voids.get(position, ()))
+
+    # Single facts
+
+    def standing(self, kind: type[F]) -> dict[Key, Event[F]]:
+        return self.derived(
+            ("standing", kind),
+            lambda: {each.fact.key: each for each in self.counting(kind) if each.position not in self.voids},
+        )
+
+    def of_index(self, kind: type[F], index: str | None) -> list[Event[F]]:
+        """The standing facts of one index; with None, those that belong to no index."""
+        return self.derived(("by scope", kind), lambda: _by_scope(self.standing(kind).values())).get(index, [])
+
+    def ever_of_index(self, kind: type[F], index: str) -> list[Event[F]]:
+        """Also those that were replaced or voided since."""
+        return self.derived(("ever by scope", kind), lambda: _by_scope(self.counting(kind))).get(index, [])
+
+    def versions(self, kind: type[Fact], key: Key) -> list[Version]:
+        """What stood for a key, step by step."""
+        events = self._by_key(kind).get(key, [])
+        voids = [void for event in events for void in self.voids.get(event.position, ())]
+        alive: list[Event[Fact]] = []
+        versions = []
+        for step in sorted([*events, *voids], key=lambda event: (self.counts_from(event), event.position)):
+            if isinstance(step.fact, Void):
+                alive = [event for event in alive if event.position != step.fact.target]
+            else:
+                alive.append(step)
+            versions.append(Version(step.position, alive[-1] if alive else None))
+        return versions
+
+    def _by_key(self, kind: type[F]) -> dict[Key, list[Event[F]]]:
+        def group() -> dict[Key, list[Event[F]]]:
+            groups: dict[Key, list[Event[F]]] = {}
+            for event in self.counting(kind):
+                groups.setdefault(event.fact.key, []).append(event)
+            return groups
+
+        return self.derived(("by key", kind), group)
+
+    # Batches
+
+    def days_with(self, kind: type[DailyFigures]) -> dict[date, list[int]]:
+        return self.derived(("by day", kind), lambda: self.log.positions_by_day(kind, self.position))
+
+    def keys(self, kind: type[Batch]) -> Iterable[Key]:
+        return self._by_key(kind).keys()
+
+    def layers(self, kind: type[B], key: Key) -> list[Event[B]]:
+        """The events that hold parts of one key, oldest first."""
+        if issubclass(kind, DailyFigures) and isinstance(day := key[0], date):
+            return self._in_order([self.log.event(position) for position in self.days_with(kind).get(day, ())])
+        return self._by_key(kind).get(key, [])
+
+    def merged(self, kind: type[B], key: Key) -> B | None:
+        """All the standing parts of a key as one batch."""
+        layers = self.layers(kind, key)
+        if len(layers) == 1 and layers[0].position not in self.voids:
+            return layers[0].fact
+        parts = {
+            part: value
+            for layer in layers
+            for part, value in layer.fact.parts().items()
+            if layer.position not in self.voids or not self.is_void(layer.position, part)
+        }
+        return layers[0].fact.with_parts(parts) if parts else None
+
+    def positions_of_parts(self, kind: type[Batch], key: Key) -> dict[str, int]:
+        return {
+            part: layer.position
+            for layer in self.layers(kind, key)
+            for part in layer.fact.parts()
+            if not self.is_void(layer.position, part)
+        }
+
+    # What nearly everything needs
+
+    @cached_property
+    def instruments(self) -> dict[str, Instrument]:
+        return {event.fact.instrument: event.fact for event in self.standing(Instrument).values()}
+
+    @cached_property
+    def currencies(self) -> dict[str, str]:
+        return {name: instrument.currency for name, instrument in self.instruments.items()}
+
+    @cached_property
+    def rulebooks(self) -> dict[str, Rulebook]:
+        """Each index's rulebook as it was added, before any amendment."""
+        return {event.fact.scope: event.fact.rulebook for event in self.standing(IndexAdded).values()}
+
+    def rulebook(self, index: str) -> Rulebook:
+        if index in self.rulebooks:
+            return self.rulebooks[index]
+        if not self.rulebooks:
+            raise InputError(f'There is no index "{index}", nor any other yet.\n  Add one: indexledger index add')
+        hint = did_you_mean(index, self.rulebooks)
+        raise InputError(f'There is no index "{index}". The ledger has {listed(sorted(self.rulebooks))}.{hint}')
+
+
+def _by_scope(events: Iterable[Event[F]]) -> dict[str | None, list[Event[F]]]:
+    groups: dict[str | None, list[Event[F]]] = {}
+    for event in events:
+        groups.setdefault(event.fact.scope, []).append(event)
+    return groups

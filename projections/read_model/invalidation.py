@@ -1,0 +1,114 @@
+"""From which day on an event can change an index. It errs towards earlier days, never later ones."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from ledger.facts import (
+    Alias,
+    AnnualFiling,
+    Attributes,
+    CalendarYears,
+    Closure,
+    Disruption,
+    DisruptionEnd,
+    Fact,
+    FilingText,
+    FxFixings,
+    HoldingsReport,
+    IndexAdded,
+    InterestRates,
+    Note,
+    Override,
+    Publication,
+    Recommendation,
+    Restatement,
+    Review,
+    Ruling,
+    SidePocket,
+    Termination,
+    Void,
+    Volumes,
+    Withholding,
+)
+from ledger.rulebook.dates import FROM_DATA, WEEKDAYS
+from projections.index.inputs import IndexInputs
+from projections.index.taxes import Taxes
+from projections.known.facts import Facts
+from projections.known.log import Log
+
+_INERT: tuple[type[Fact], ...] = (
+    Alias,
+    AnnualFiling,
+    FilingText,
+    HoldingsReport,
+    Note,
+    Publication,
+    Restatement,
+    Volumes,
+)
+"""No calculation reads these."""
+MOVABLE = (Disruption, DisruptionEnd, Ruling, SidePocket, Termination)
+"""Their first day is no part of their key, so a correction can move it."""
+
+
+def first_day_affected(inputs: IndexInputs, positions: Iterable[int]) -> date:
+    """`date.max` if none of the events concerns the index."""
+    log = inputs.facts.log
+    relevant = (position for position in positions if not issubclass(log.kind_at(position), _INERT))
+    return min((first_day_affected_by(inputs, log.event(position).fact) for position in relevant), default=date.max)
+
+
+def subjects_of(fact: Fact, log: Log) -> list[Fact]:
+    """The facts that a void, an override or an approval is about; otherwise the fact itself."""
+    if isinstance(fact, Review):
+        return [each for target in fact.targets for each in subjects_of(log.event(target).fact, log)]
+    if isinstance(fact, Void | Override):
+        target = log.event(fact.target).fact
+        return subjects_of(target.only(fact.only) if isinstance(fact, Void) and fact.only else target, log)
+    return [fact]
+
+
+def first_day_affected_by(inputs: IndexInputs, fact: Fact) -> date:
+    if fact.scope not in (None, inputs.id) or (isinstance(fact, Review) and not fact.approved):
+        return date.max
+    subjects = subjects_of(fact, inputs.facts.log)
+    return min(_reach(inputs, each) for subject in subjects for each in _with_kin(subject, inputs.facts))
+
+
+def _with_kin(fact: Fact, facts: Facts) -> list[Fact]:
+    """The fact, and those of other days that it may displace or bring back."""
+    if not isinstance(fact, MOVABLE):
+        return [fact]
+    versions = facts.versions(Ruling if isinstance(fact, Disruption) else type(fact), fact.key)
+    return [fact, *(version.event.fact for version in versions if version.event)]
+
+
+def _reach(inputs: IndexInputs, fact: Fact) -> date:
+    if isinstance(fact, _INERT) or fact.scope not in (None, inputs.id):
+        return date.max
+    rulebooks = [period.rulebook for period in inputs.rules.periods]
+    if isinstance(fact, CalendarYears | Closure):
+        used = {name for rulebook in rulebooks for name in rulebook.calendar_names | {*rulebook.calendar.names}}
+        if fact.calendar not in used and not (fact.calendar == WEEKDAYS and FROM_DATA in used):
+            return date.max
+        # A closure can move dates before it: a month's last business day, or a date counted back.
+        return date.min if isinstance(fact, CalendarYears) else date.fromordinal(fact.date.toordinal() - 62)
+    if isinstance(fact, InterestRates) and not any(fact.name in each.rate_names for each in rulebooks):
+        return date.max
+    if isinstance(fact, Attributes) and not (fact.instrument and any(each.limits.screens for each in rulebooks)):
+        return date.max
+    if isinstance(fact, FxFixings) and not inputs.needs_fx:
+        return date.max
+    if isinstance(fact, Withholding) and fact.country:
+        taxes, known = inputs.facts.view(Taxes), inputs.universe & inputs.facts.instruments.keys()
+        if not any(taxes.country(name, by) == fact.country for name in known for by in ("country", "isin")):
+            return date.max
+    # Under a valuation lag, the opening composition is valued at closes before its own date.
+    if isinstance(fact, IndexAdded) or (isinstance(fact, Recommendation) and fact.date <= inputs.rulebook.basket_start):
+        return date.min
+    named = fact.instruments_named
+    if named and not fact.scope and not any(name in inputs.universe for name in named):
+        return date.max
+    if isinstance(fact, Termination):
+        return date.fromordinal(fact.date.toordinal() + 1)
+    return fact.day or date.min

@@ -1,0 +1,137 @@
+"""What a basket went through: its rebalancings, and its components' actions and disruptions."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from ledger.facts import Action, DisruptionEnd, Ruling, SidePocket
+from ledger.wording import counted, listed
+from projections.basket.state import Run
+from projections.index.action_book import Step
+from projections.index.disruption_spans import Span
+from projections.index.inputs import IndexInputs
+from projections.index.targets import Target
+from projections.timeline.entry import TimelineEntry, heading
+
+_MOST_NAMES = 12
+_DAYS_AHEAD = 10
+
+
+class BasketHistory:
+    def __init__(self, inputs: IndexInputs, run: Run) -> None:
+        self._inputs, self._days = inputs, inputs.days.all
+        self._held: list[frozenset[str]] = []
+        """At each day's close."""
+        self._targets: dict[int, Target] = {}
+        """By the number of each day whose units a rebalancing set."""
+        held, target = frozenset[str](), inputs.opening
+        for number in range(len(run.levels)):
+            if flags := run.flags.get(number):
+                held = held if flags.components is None else frozenset(flags.components)
+                if number and flags.rebalanced:
+                    planned = inputs.plan.get(self._days[number - 1])
+                    target = self._targets[number] = planned.target if planned else target
+            self._held.append(held)
+
+    def entries(self) -> list[TimelineEntry]:
+        return [*self._rebalancings(), *self._actions(), *self._late_actions(), *self._disruptions()]
+
+    def held_around(self, day: date) -> frozenset[str]:
+        """The instruments whose data of a day can matter: a rebalancing fixes its prices some days ahead."""
+        number = min(self._inputs.days.number(day), len(self._held))
+        return frozenset[str]().union(*set(self._held[max(number - 1, 0) : number + _DAYS_AHEAD + 1]))
+
+    def _rebalancings(self) -> Iterator[TimelineEntry]:
+        """Dated at the close at which they were carried out. The steps of a gradual one make one entry."""
+        steps: list[list[int]] = []
+        for number in self._targets:
+            if self._days[number - 1] in self._inputs.plan:
+                steps.append([])
+            steps[-1].append(number)
+        for numbers in steps:
+            first, last, target = numbers[0], numbers[-1], self._targets[numbers[0]]
+            before, after, close = self._held[first - 1], self._held[last], self._days[first - 1]
+            planned = self._inputs.rules.on(close).rebalance.days
+            sentences = [f"{counted(len(after), 'component')} on {self._days[last]}."]
+            if planned > 1:
+                sentences.insert(0, f"{len(numbers)} of {planned} steps.")
+            for verb, names in (("Joined", after - before), ("Left", before - after)):
+                sentences += [f"{verb}: {listed(sorted(names), _MOST_NAMES)}."] * bool(names)
+            until = self._days[last - 1] if last > first else None
+            title = f"Rebalancing to {target.label}"
+            yield TimelineEntry(close, "rebalancing", title, " ".join(sentences), (target.position,), until)
+
+    def _actions(self) -> Iterator[TimelineEntry]:
+        for number in range(1, len(self._held)):
+            for step in self._inputs.actions.between(self._days[number - 1], self._days[number]):
+                if self._was_held(step, number):
+                    yield from _entries_of(step)
+
+    def _was_held(self, step: Step, number: int) -> bool:
+        """At the day's opening, which comes after the rebalancing at the close before it."""
+        name, before, after = step.instrument, self._held[number - 1], self._held[number]
+        if number not in self._targets:
+            return name in before
+        is_wanted = bool(self._targets[number].amounts.get(name))
+        if name in after:
+            return is_wanted or name in before
+        goes_on = number + 1 in self._targets and self._days[number] not in self._inputs.plan
+        was_kept = name in before and (goes_on or name in self._inputs.actions.parents)
+        return was_kept or (is_wanted and (step.exit is not None or name in before))
+
+    def _late_actions(self) -> Iterator[TimelineEntry]:
+        for change in self._inputs.actions.late:
+            number = self._inputs.days.number(change.since)
+            if 0 < number < len(self._held) and change.instrument in self._held[number - 1]:
+                old, new = (_in_words(steps) for steps in (change.old, change.new))
+                positions = sorted({position for step in (*change.old, *change.new) for position in step.positions})
+                title = f"Late change to the actions of {change.instrument} on {change.ex_date}"
+                detail = f"From {old} to {new}. It counts going forward: published levels stay as they are."
+                yield TimelineEntry(self._days[number], "correction", title, detail, tuple(positions))
+
+    def _disruptions(self) -> Iterator[TimelineEntry]:
+        facts = self._inputs.facts
+        for span in filter(self._concerns_basket, self._inputs.disruptions.spans):
+            fact = span.event.fact
+            sequels = (facts.standing(DisruptionEnd).get(fact.key), facts.standing(Ruling).get(fact.key))
+            positions = sorted(event.position for event in (span.event, *sequels) if event)
+            sentences = [f"Cause: {fact.cause.replace('_', ' ')}."]
+            sentences += [f"Limit price {fact.limit_price:f}."] if fact.limit_price else []
+            sentences += ["It awaits a ruling."] * span.awaits_ruling
+            sentences += ["There is no level on these days."] * (fact.instrument is None)
+            title = f"Disruption of {fact.instrument or 'all instruments'}"
+            entry = TimelineEntry(span.first, "disruption", title, " ".join(sentences), tuple(positions), span.last)
+            yield entry.attributed_to(span.event)
+
+    def _concerns_basket(self, span: Span) -> bool:
+        """The instrument was held, or a rebalancing would have bought it."""
+        name, days = span.event.fact.instrument, self._inputs.days
+        numbers = range(days.number(span.first), min(days.count_until(span.last), len(self._held)))
+        return name is None or any(
+            name in self._held[number] or (number in self._targets and name in self._targets[number].amounts)
+            for number in numbers
+        )
+
+
+def _entries_of(step: Step) -> Iterator[TimelineEntry]:
+    day = step.date
+    if isinstance(step.fact, Action) and step.fact.is_dividend:
+        for fact, position in zip(step.facts, step.positions, strict=True):
+            yield TimelineEntry(
+                day, "dividend" if fact.action == "dividend" else "action", _title(fact), fact.statement, (position,)
+            )
+    elif isinstance(step.fact, Action):
+        yield TimelineEntry(day, "action", _title(step.fact), step.fact.statement, step.positions)
+    elif isinstance(step.fact, SidePocket):
+        yield TimelineEntry(day, "action", heading(step.fact.subject), step.fact.statement, step.positions)
+    else:
+        yield TimelineEntry(
+            day, "action", f"Payout of the side pocket {step.instrument}", step.fact.statement, step.positions
+        )
+
+
+def _title(action: Action) -> str:
+    return heading(f"{action.label} of {action.instrument}")
+
+
+def _in_words(steps: list[Step]) -> str:
+    return " and ".join(f"{fact.label} ({fact.statement})" for step in steps for fact in step.facts) or "none"

@@ -1,0 +1,23 @@
+"""An index's whole timeline."""
+
+from datetime import date
+
+from projections.basket.state import Run
+from projections.index.inputs import IndexInputs
+from projections.timeline.basket_history import BasketHistory
+from projections.timeline.correction_history import corrections, restatements
+from projections.timeline.decisions import decisions
+from projections.timeline.entry import TimelineEntry
+
+
+def timeline(inputs: IndexInputs, run: Run, first: date = date.min, last: date = date.max) -> list[TimelineEntry]:
+    """The entries that touch the days between two, oldest first. Actions count only while their instrument is held."""
+    basket = BasketHistory(inputs, run)
+    entries = [
+        *basket.entries(),
+        *decisions(inputs),
+        *corrections(inputs, basket, first, last),
+        *(each.entry for each in restatements(inputs, first, last)),
+    ]
+    within = (entry for entry in entries if entry.overlaps(first, last))
+    return sorted(within, key=lambda entry: (entry.date, entry.positions))

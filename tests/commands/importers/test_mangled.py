@@ -1,0 +1,87 @@
+"""Seeded: damage never raises, and the bulk shortcuts change no result."""
+
+import gzip
+import random
+
+import pytest
+
+from commands.importers import batches
+from commands.tabular import table, text
+from ledger.facts import Action, Closes
+
+DAYS = [f"2021-03-{day:02}" for day in range(1, 7)]
+BY_DAY = [f"{day},{name},{at + 1}.25,100\n" for at, day in enumerate(DAYS) for name in ("AAA", "BBB")]
+VENDOR = "Date,Close,Adj Close,Dividends,Stock Splits\n" + "".join(
+    f"{day},50.5,49,0.5,{2 * (at == 3)}\n" for at, day in enumerate(DAYS)
+)
+SAMPLES = [
+    ("prices", "date,instrument,close,volume\n" + "".join(BY_DAY), {}),
+    ("prices", "date,instrument,close,volume\n" + "".join(BY_DAY[::2] + BY_DAY[1::2]), {}),
+    ("prices", "date,AAA,BBB\n" + "".join(f"{day},1.5,0.25\n" for day in DAYS), {"split_adjusted": True}),
+    ("prices", "Price,Close,Close\nTicker,AAA,BBB\nDate,,\n2021-03-01,1,2\n", {"skip_unknown": True}),
+    ("prices", "Title\nDatum;Schluss\n15.03.2021;1.000,5\n16.03.2021;999\nSource: us\n", {"instrument": "AAA"}),
+    ("prices", "date;AAA\n" + "".join(f"{day};0,25\n" for day in DAYS), {}),
+    ("prices", VENDOR, {"instrument": "AAA"}),
+    ("actions", VENDOR, {"instrument": "AAA"}),
+    ("actions", "date,instrument,action,amount,ratio,tax\n2021-03-01,AAA,dividend,1,,5%\n", {}),
+    ("instruments", "instrument,currency,country,isin,name\nA,USD,US,US0378331005,An A\n", {}),
+    ("aliases", "alias,instrument,date,until\nX,AAA,2021-03-01,2021-04-01\n", {"skip_unknown": True}),
+    ("fx", "date,base,quote,rate\n2021-03-01,EUR,USD,1.2\n2021-03-01,EUR,JPY,130\n", {}),
+    ("fx", "Date,USD,JPY,\n2021-03-01,1.2,N/A,\n", {"base": "EUR"}),
+    ("rates", "date,one,two\n2021-03-01,-0.5,.\n2021-03-02,0,1\n", {}),
+    ("withholding", "date,country,rate\n2021-03-01,US,30%\n", {}),
+    ("weights", "date,instrument,weight,received\n2021-03-01,AAA,60%,19:30\n2021-03-01,Z,0.4,\n", {"index": "I"}),
+    ("weights", "As of 15 Mar 2021\nticker,weight\nAAA,60\nZ,40\n", {"index": "I", "skip_unknown": True}),
+]
+KNOWN = [
+    Action(date="2021-03-03", instrument="AAA", action="split", ratio="3:1"),
+    Closes.of("2021-03-02", {"AAA": "150"}),
+]
+SCRAPS = [*',;"\n\r\t .-0%$:/é\0٣', "", "\n\n", ",,", "NA", "1e99", "9" * 40, "date", "Total", "0000-00-00", "007"]
+
+
+def mangled(content, chance):
+    for _ in range(chance.randint(0, 3)):
+        at, lines = chance.randrange(len(content) + 1), content.splitlines(keepends=True) or [""]
+        line = chance.randrange(len(lines))
+        cells = lines[line].split(",")
+        cells[chance.randrange(len(cells))] = chance.choice(SCRAPS)
+        content = chance.choice(
+            [
+                content[:at] + chance.choice(SCRAPS) + content[at + chance.randint(0, 3) :],
+                "".join([*lines[:line], ",".join(cells).rstrip("\n") + "\n", *lines[line + 1 :]]),
+                "".join([*lines[:line], chance.choice(["", *lines]), *lines[line + 1 :]]),
+                content[:at],
+            ]
+        )
+    return content
+
+
+def outcome(reading):
+    lines = [[draft.where(part) for part in draft.fact.instruments_named] for draft in reading.drafts]
+    return [(draft.fact, draft.line) for draft in reading.drafts], lines, reading.problems, reading.warnings
+
+
+@pytest.mark.parametrize("seed", range(len(SAMPLES)))
+def test_damaged_bytes_give_facts_or_say_why_not(read, seed):
+    (kind, content, options), chance = SAMPLES[seed], random.Random(seed)
+    for _ in range(40):
+        data = mangled(content, chance).encode(chance.choice(["utf-8", "utf-16", "cp1252"]), "replace")
+        data = bytearray(gzip.compress(data, mtime=0) if chance.random() < 0.1 else data)
+        if data and chance.random() < 0.2:
+            data[chance.randrange(len(data))] = chance.randrange(256)
+        reading = read(kind, bytes(data), KNOWN, **options)
+        assert reading.drafts or reading.problems or reading.warnings
+
+
+@pytest.mark.parametrize("seed", range(len(SAMPLES)))
+def test_the_bulk_shortcuts_agree_with_reading_cell_by_cell(read, monkeypatch, seed):
+    (kind, content, options), chance = SAMPLES[seed], random.Random(seed)
+    contents = [mangled(content, chance) for _ in range(30)]
+    monkeypatch.setattr(text, "_CHUNK", 60)
+    monkeypatch.setattr(table, "_RUN", 3)
+    quick = [outcome(read(kind, each, KNOWN, **options)) for each in contents]
+    monkeypatch.setattr(text, "split_in_bulk", lambda *_: None)
+    monkeypatch.setattr(table, "parse_in_bulk", lambda *_: None)
+    monkeypatch.setattr(batches, "in_ranges", lambda _: None)
+    assert [outcome(read(kind, each, KNOWN, **options)) for each in contents] == quick
