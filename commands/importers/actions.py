@@ -24,7 +24,7 @@ from commands.tabular.number_formats import is_no_value
 from commands.tabular.rows import Refusal
 from commands.tabular.table import Table, header_of, read_table
 from ledger.facts import Action
-from ledger.facts.corporate_actions import ACTION_KINDS, TreatmentKind
+from ledger.facts.action_terms import ACTION_KINDS, TreatmentKind
 from ledger.values import parse_currency, parse_name, parse_ratio
 from ledger.wording import did_you_mean, listed
 from projections.known.facts import Facts

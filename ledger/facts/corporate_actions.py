@@ -1,30 +1,13 @@
 """Corporate actions, and an administrator's decisions about them."""
 
 from collections.abc import Collection
-from typing import ClassVar, Literal, NamedTuple, Self, get_args
+from typing import ClassVar, NamedTuple, Self
 
 from pydantic import ValidationInfo, model_validator
 
+from ledger.facts.action_terms import ActionKind, TreatmentKind
 from ledger.facts.base import Fact, Key
 from ledger.values import Currency, Day, Name, NewPerHeld, NotNegative, Number, Portion, Positive, plain
-
-ActionKind = Literal[
-    "dividend",
-    "special_dividend",
-    "rights",
-    "buyback",
-    "spin_off",
-    "stock_dividend",
-    "split",
-    "capital_reduction",
-    "acquisition",
-    "delisting",
-    "nationalisation",
-    "insolvency",
-    "replacement",
-]
-TreatmentKind = Literal["add", "reinvest", "replacement", "pro_rata", "ad_hoc"]
-ACTION_KINDS: tuple[ActionKind, ...] = get_args(ActionKind)
 
 
 class _Terms(NamedTuple):

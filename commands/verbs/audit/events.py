@@ -19,7 +19,7 @@ from ledger.facts import (
     Publication,
     Recommendation,
 )
-from ledger.facts.corporate_actions import ACTION_KINDS
+from ledger.facts.action_terms import ACTION_KINDS
 from ledger.wording import did_you_mean, listed
 from projections.index.inputs import inputs_of
 from projections.known.facts import Facts
