@@ -19,6 +19,14 @@ class InputError(IndexLedgerError):
 class CalculationError(IndexLedgerError):
     """The facts do not allow a level: one is missing, or two contradict each other."""
 
+    def __init__(self, fault: str = "", remedy: str = "") -> None:
+        super().__init__(fault, remedy)
+        self.fault = fault
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        return f"{self.fault}\n  {self.remedy}" if self.remedy else self.fault
+
 
 class StoreError(IndexLedgerError):
     """The ledger cannot be opened, read or written."""

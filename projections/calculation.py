@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from ledger.errors import InputError
 from ledger.facts.publications import Status
-from ledger.rulebook.overlays import Decrement, RiskControl
+from ledger.rulebook.overlays import RiskControl
 from projections.arithmetic import all_shown, calculating, shown
 from projections.basket.constant_mix import ConstantMix
 from projections.basket.engine import Engine
@@ -18,15 +18,10 @@ from projections.basket.unit_basket import UnitBasket
 from projections.index.correction_policy import FrozenPeriod
 from projections.index.inputs import inputs_of
 from projections.known.facts import Facts
-from projections.overlays.decrement import decrement
-from projections.overlays.excess_return import excess_return
-from projections.overlays.risk_control import risk_control
-from projections.overlays.series import Layer, LevelSeries
+from projections.overlays.chain import Exposures, lay_overlays
+from projections.overlays.series import LevelSeries
 from projections.read_model.run_cache import RunCache
 from projections.working import Working
-
-_Exposures = dict[int, dict[date, Decimal]]
-"""By an overlay's number in its chain."""
 
 
 @dataclass
@@ -181,37 +176,22 @@ class Calculation:
         return engine
 
     def overlaid(self, variant: str, run: Run, working: Working | None = None) -> LevelSeries:
-        decided: _Exposures = {}
+        decided: Exposures = {}
         if any(isinstance(overlay, RiskControl) for overlay in self.rulebook.recipe(variant).overlays):
             for frozen in self.inputs.corrections.frozen_periods:
-                self._chain(variant, self._run_in(frozen, variant, run), self.inputs.market_in(frozen), decided)
-        return self._chain(variant, run, self.inputs.facts, decided, working)
+                lay_overlays(
+                    self.inputs, variant, self._run_in(frozen, variant, run), self.inputs.market_in(frozen), decided
+                )
+        return lay_overlays(self.inputs, variant, run, self.inputs.facts, decided, working)
 
     def _run_in(self, frozen: FrozenPeriod, variant: str, run: Run) -> Run:
-        """The basket as it was valued before the frozen's corrections."""
+        """The basket as it was valued before the corrections that froze the period."""
         days = self.inputs.days
         count = min(days.count_until(frozen.last_day), len(run.levels))
         untouched = run.resumable_within(min(days.number(frozen.first_touched), count))
         engine = self.engine(variant, untouched, self.inputs.market_in(frozen))
         engine.advance(count)
         return engine.run
-
-    def _chain(
-        self, variant: str, run: Run, market: Facts, decided: _Exposures, working: Working | None = None
-    ) -> LevelSeries:
-        """Lays the overlays on a basket, and adds the exposures that it works out to `decided`."""
-        dates = self.inputs.days.level_dates(len(run.levels))
-        series = LevelSeries(dates, run.levels, {dates[number]: flags for number, flags in run.flags.items()})
-        for number, overlay in enumerate(self.rulebook.recipe(variant).overlays):
-            layer = Layer(self.inputs, market, variant, number, dates[-1] if dates else None, working)
-            if layer.first_in(series) == len(series.dates):
-                return LevelSeries([], [], {})
-            if isinstance(overlay, RiskControl):
-                series = risk_control(series, layer, decided.get(number, {}))
-                decided[number] = series.exposures
-            else:
-                series = (decrement if isinstance(overlay, Decrement) else excess_return)(series, layer)
-        return series
 
 
 def _fill_basket(basket: Working, engine: Engine, value_before: Decimal) -> None:

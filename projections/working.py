@@ -42,14 +42,16 @@ class Working:
 
     def fill(self, value: Decimal | None, formula: str, *numbers: Decimal | int) -> None:
         """The numbers go into the formula's braces."""
-        self.value = value
+        self.value = None if value is None else Decimal(value)
         self.formula = formula.format(*(figure(Decimal(number)) for number in numbers)) if numbers else formula
 
     def focused_on(self, instrument: str) -> "Working":
         """Without the other components' shares of the value."""
         is_sum = any(part.label == instrument for part in self.parts)
         parts = [part.focused_on(instrument) for part in self.parts if not is_sum or part.label == instrument]
-        return replace(self, parts=parts + [Working(f"and {len(self.parts) - 1} more")] * is_sum)
+        if is_sum:
+            parts.append(Working(f"and {len(self.parts) - 1} more"))
+        return replace(self, parts=parts)
 
     def pruned(self, depth: int) -> "Working":
         return replace(self, parts=[part.pruned(depth - 1) for part in self.parts] if depth else [])

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date
-from typing import Any
 
 from ledger.event import Event
 from ledger.facts import Adjustment, Amendment, Closes, Disruption, FxFixings, UnitChange
@@ -10,6 +9,8 @@ from ledger.wording import listed
 from projections.calculation import Calculation
 from projections.index.inputs import IndexInputs
 from projections.market.calendars import DAY
+
+_Dated = Adjustment | Amendment | Closes | Disruption | FxFixings | UnitChange
 
 
 def likely_causes(calculation: Calculation, variant: str, agreed_on: date | None, day: date) -> list[str]:
@@ -42,10 +43,12 @@ def likely_causes(calculation: Calculation, variant: str, agreed_on: date | None
 
 def _decisions_and_corrections(
     inputs: IndexInputs, held: Collection[str], after: date, last: date
-) -> Iterator[Event[Any]]:
+) -> Iterator[Event[_Dated]]:
     facts = inputs.facts
-    events: list[Event[Any]] = [
-        event for kind in (Adjustment, Amendment, UnitChange) for event in facts.of_index(kind, inputs.id)
+    events: list[Event[_Dated]] = [
+        *facts.of_index(Adjustment, inputs.id),
+        *facts.of_index(Amendment, inputs.id),
+        *facts.of_index(UnitChange, inputs.id),
     ]
     events += [event for event in facts.standing(Disruption).values() if event.fact.instrument in held]
     events += [event for event in facts.counting(FxFixings) if event.replaces and inputs.needs_fx]

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.errors import IndexLedgerError
+from ledger.errors import CalculationError, IndexLedgerError
 from ledger.event import Event
 from ledger.facts import Publication, Restatement
 from ledger.values import plain
@@ -125,7 +125,7 @@ def _publication_fault(recalculation: _Recalculation, event: Event[Publication],
                 if given.dates != expected.dates:
                     return Fault(event.position, "gives a day twice, or out of order")
     except IndexLedgerError as error:
-        return _fault(event, f"cannot be recalculated: {str(error).splitlines()[0].rstrip('.')}")
+        return _cannot_be_recalculated(event, error)
     except (ArithmeticError, ValueError):
         return Fault(event.position, "holds levels that cannot be read")
     if not ends or (min(ends), max(ends)) != (str(fact.first), str(fact.last)):
@@ -150,10 +150,15 @@ def _restatement_fault(facts: Facts, event: Event[Restatement], cache: RunCache)
             if differences := list(compare(variant, standing, stated(calculation.levels(variant, before.last_day)))):
                 return _differs(event, differences)
     except IndexLedgerError as error:
-        return _fault(event, f"cannot be recalculated: {str(error).splitlines()[0].rstrip('.')}")
+        return _cannot_be_recalculated(event, error)
     except (ArithmeticError, ValueError):
         return Fault(event.position, "holds levels that cannot be read")
     return None
+
+
+def _cannot_be_recalculated(event: Event[Publication] | Event[Restatement], error: IndexLedgerError) -> Fault:
+    why = error.fault if isinstance(error, CalculationError) else " ".join(str(error).split())
+    return _fault(event, f"cannot be recalculated: {why.rstrip('.')}")
 
 
 def _differs(event: Event[Publication] | Event[Restatement], differences: list[Difference]) -> Fault:

@@ -10,6 +10,7 @@ from decimal import Decimal
 
 from ledger.errors import CalculationError
 from ledger.facts import SidePocket, SidePocketTransaction
+from projections.actions.step import Step
 from projections.arithmetic import EXACT, ONE, ZERO, exact_sum
 from projections.basket.engine import Engine
 from projections.basket.ex_date import apply_actions
@@ -17,7 +18,6 @@ from projections.basket.holdings import Holding, explain_price
 from projections.basket.opening import Opening
 from projections.basket.rebalancing import target_weights
 from projections.basket.risk import flag_disruptions
-from projections.index.action_book import Step
 from projections.index.plan import Rebalancing
 from projections.index.pricing import Prices
 from projections.market.calendars import DAY
@@ -96,8 +96,8 @@ class ConstantMix(Engine):
         price = self.prices.price(name, day)
         if price.origin == "untraded":
             raise CalculationError(
-                f"{name} was spun off on {price.date} and has no price, so a constant mix cannot sell it.\n"
-                f"  Supply one: indexledger record price {name} {day} CLOSE"
+                f"{name} was spun off on {price.date} and has no price, so a constant mix cannot sell it.",
+                f"Supply one: indexledger record price {name} {day} CLOSE",
             )
         payouts = [s.fact for s in steps if s.instrument == name and isinstance(s.fact, SidePocketTransaction)]
         nav = ZERO if any(payout.final for payout in payouts) else price.value
@@ -155,7 +155,7 @@ class ConstantMix(Engine):
         prices, units = self.prices, self.state.units[name]
         before = EXACT.multiply(prices.price(name, opening.eve).value, prices.fx_of(name, opening.eve))
         factor = units / (weight / before)
-        part.add("return", value / weight, "{} / {}" + " × {}" * (factor != 1), value / units, before, factor)
+        part.add("return", value / weight, "{} / {}" if factor == 1 else "{} / {} × {}", value / units, before, factor)
         if factor != 1:
             part.add("units after the day's actions, over those before", factor, "{} / {}", units, weight / before)
 

@@ -9,8 +9,8 @@ from decimal import Decimal
 from ledger.errors import CalculationError
 from ledger.facts import Adjustment
 from ledger.rulebook.basket import Formula
+from projections.actions.rule import Conventions
 from projections.arithmetic import exact_sum
-from projections.basket.corporate.effects import Conventions
 from projections.basket.holdings import Holding
 from projections.basket.opening import Opening
 from projections.basket.state import DayFlags, Run, State
@@ -69,8 +69,8 @@ class Engine(ABC):
                 )
         if min(levels) <= 0:
             raise CalculationError(
-                f"{self.inputs.id} is worth nothing on {self.days[number + levels.index(min(levels))]}.\n"
-                "  Check its adjustments and the rulebook's rounding, or end it: indexledger index terminate"
+                f"{self.inputs.id} is worth nothing on {self.days[number + levels.index(min(levels))]}.",
+                "Check its adjustments and the rulebook's rounding, or end it: indexledger index terminate",
             )
         if opening.joined_or_left:
             opening.flags.components = tuple(sorted(self.state.units))

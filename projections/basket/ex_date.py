@@ -6,15 +6,14 @@ from ledger.errors import CalculationError
 from ledger.event import Event
 from ledger.facts import SidePocketTransaction, UnitChange
 from ledger.wording import listed
+from projections.actions.families import effect_of, ex_price
+from projections.actions.step import Step
 from projections.arithmetic import ZERO
-from projections.basket.corporate.action_working import explain_action
-from projections.basket.corporate.effects import effect_of
-from projections.basket.corporate.terms import ex_price
+from projections.basket.action_working import explain_action
 from projections.basket.going_forward import apply_late
 from projections.basket.leavers import apply_exit, end_notice_periods, invest, spread, spread_unspent
 from projections.basket.opening import Cash, Opening
-from projections.index.action_book import Step
-from projections.index.pricing import Terms
+from projections.index.pricing import LocalTerms
 
 
 def apply_actions(opening: Opening, unit_changes: list[Event[UnitChange]]) -> None:
@@ -25,7 +24,7 @@ def apply_actions(opening: Opening, unit_changes: list[Event[UnitChange]]) -> No
         return
     opening.look_up(step.instrument for step in steps)
     opening.value_before_actions = opening.value()
-    newcomers = {name for step in steps if step.rank for name in step.fact.instruments_named}
+    newcomers = {name for step in steps if not step.dividends for name in step.fact.instruments_named}
     newcomers.update(event.fact.instrument for event in unit_changes)
     newcomers.update(book.parents.values())
     if late:
@@ -58,7 +57,7 @@ def _spread_in_turn(opening: Opening, done: Step, steps: list[Step]) -> None:
 
 
 def _apply(opening: Opening, step: Step) -> None:
-    if step.rank == 0:
+    if step.dividends:
         _adjust(opening, step)
     elif action := step.exit:
         apply_exit(opening, step, action)
@@ -71,7 +70,7 @@ def _apply(opening: Opening, step: Step) -> None:
 def _adjust(opening: Opening, step: Step) -> None:
     instrument, before = step.instrument, opening.state.units[step.instrument]
     price = opening.price(instrument)
-    effect = effect_of(step, price, opening.conventions, opening.prices, opening.eve)
+    effect = effect_of(step, price, LocalTerms(opening.prices, instrument, opening.eve), opening.conventions)
     opening.reprice(instrument, effect.price)
     if effect.times != effect.over:
         opening.set_units(instrument, before * effect.times / effect.over)
@@ -79,11 +78,11 @@ def _adjust(opening: Opening, step: Step) -> None:
         opening.flow(
             step.fact.subject if opening.working else "", -before * effect.cash * opening.fx(instrument), step.positions
         )
-    if child := step.child:
+    if not step.dividends and (child := step.child):
         opening.reprice(child, opening.prices.child_price(step, opening.eve).value)
         opening.add_units(child, before * effect.child_units / effect.child_over)
     if opening.working:
-        explain_action(opening, opening.working, step, price, before, effect)
+        explain_action(opening, opening.working, step, price, before)
 
 
 def _reprice_outsider(opening: Opening, step: Step) -> None:
@@ -93,7 +92,7 @@ def _reprice_outsider(opening: Opening, step: Step) -> None:
         and opening.prices.find(step.instrument, opening.eve)
         and step.instrument in opening.inputs.universe
     ):
-        terms = Terms(opening.prices, step.instrument, opening.eve)
+        terms = LocalTerms(opening.prices, step.instrument, opening.eve)
         opening.reprice(step.instrument, ex_price(step, opening.price(step.instrument), terms))
 
 
@@ -102,8 +101,8 @@ def _pay_out(opening: Opening, step: Step, transaction: SidePocketTransaction) -
     side = transaction.instrument
     if not transaction.final and opening.inputs.closes.on(side, transaction.date) is None:
         raise CalculationError(
-            f"The transaction of {side} on {transaction.date} needs that day's NAV, after the payout.\n"
-            f"  Supply it: indexledger record price {side} {transaction.date} NAV"
+            f"The transaction of {side} on {transaction.date} needs that day's NAV, after the payout.",
+            f"Supply it: indexledger record price {side} {transaction.date} NAV",
         )
     if opening.conventions.formula == "weights":
         return

@@ -3,11 +3,14 @@
 from decimal import Decimal
 
 from ledger.facts import Action
+from ledger.facts.action_terms import is_offer
+from projections.actions.rule import Effect
+from projections.actions.step import Step
 from projections.arithmetic import ONE, ZERO
-from projections.basket.corporate.effects import Effect, chained, share_count_factor
 from projections.basket.leavers import apply_exit
 from projections.basket.opening import Opening
-from projections.index.action_book import LateChange, Step
+from projections.index.action_book import LateChange
+from projections.index.share_counts import effects_in_turn, share_count_factor
 
 
 def apply_late(opening: Opening, changes: list[LateChange]) -> None:
@@ -22,13 +25,15 @@ def apply_late(opening: Opening, changes: list[LateChange]) -> None:
             # The level is meant to move by this, so the day's cash flows are measured against the mended value.
             if not any(map(_trades_shares_for_cash, (*change.old, *change.new))):
                 opening.late_gain += opening.value() - before
-    for step in sorted((step for change in changes for step in change.new), key=lambda step: step[:3]):
+    for step in sorted(
+        (step for change in changes for step in change.new), key=lambda step: (step.date, step.rank, step.instrument)
+    ):
         if (action := step.exit) and step.instrument in state.units:
             apply_exit(opening, step, action)
 
 
 def _trades_shares_for_cash(step: Step) -> bool:
-    return isinstance(step.fact, Action) and step.fact.action in ("rights", "buyback")
+    return isinstance(step.fact, Action) and is_offer(step.fact.action)
 
 
 def _make_up(opening: Opening, change: LateChange) -> None:
@@ -69,7 +74,7 @@ def _total(opening: Opening, steps: list[Step]) -> tuple[Effect, dict[str, Decim
     """What one unit became through an ex-date's steps, and the spun-off shares that it brought."""
     times, over, cash = ONE, ONE, ZERO
     children: dict[str, Decimal] = {}
-    for step, effect in chained(steps, opening.conventions._replace(is_rebalancing=False), opening.prices):
+    for step, effect in effects_in_turn(steps, opening.conventions._replace(is_rebalancing=False), opening.prices):
         cash += effect.cash * times / over
         if step.child and effect.child_units:
             children[step.child] = effect.child_units * times / (effect.child_over * over)

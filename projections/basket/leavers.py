@@ -5,11 +5,12 @@ from decimal import Decimal
 
 from ledger.errors import CalculationError
 from ledger.facts import Action
+from projections.actions.exits import exit_of, successor_in
+from projections.actions.families import ex_price
+from projections.actions.step import Step
 from projections.arithmetic import ONE, ZERO
-from projections.basket.corporate.terms import ex_price
 from projections.basket.opening import Cash, Opening
-from projections.index.action_book import Step, successor_in
-from projections.index.pricing import Terms
+from projections.index.pricing import LocalTerms
 from projections.working import Working
 
 
@@ -29,9 +30,9 @@ def apply_exit(opening: Opening, step: Step, action: Action) -> None:
         if part:
             part.add(f"units of {acquirer} gained", gained, "{} × {} / {}", units / per_old_share, *action.ratio)
     if stated is not None:
-        exit_price = Terms(opening.prices, instrument, opening.eve).local(stated, action.currency) / per_old_share
+        exit_price = LocalTerms(opening.prices, instrument, opening.eve).local(stated, action.currency) / per_old_share
     else:
-        exit_price = ZERO if action.action == "insolvency" else opening.price(instrument)
+        exit_price = ZERO if exit_of(action).is_worthless else opening.price(instrument)
     cash = units * exit_price * fx
     opening.realise(instrument, carried_at, in_shares + cash)
     if part:
@@ -60,9 +61,9 @@ def _pays_in_shares(opening: Opening, action: Action, reinvested_on: date | None
 def _shares_per_old_share(opening: Opening, action: Action) -> Decimal:
     """An exit's terms are per share held before that day's split or stock dividend."""
     steps = opening.inputs.actions.about(action.instrument, opening.day)
-    factor, terms = ONE, Terms(opening.prices, action.instrument, opening.eve)
+    factor, terms = ONE, LocalTerms(opening.prices, action.instrument, opening.eve)
     for step in steps:
-        if step.date == action.date and step.is_recount:
+        if step.date == action.date and step.is_split:
             factor /= ex_price(step, ONE, terms)
     return factor
 
@@ -71,8 +72,9 @@ def _require_listed(opening: Opening, step: Step, successor: str) -> None:
     if gone := opening.inputs.actions.left_the_market(successor, step.date):
         raise CalculationError(
             f"{successor} cannot replace {step.instrument} in {opening.inputs.id} on {step.date}, "
-            f"after {gone.subject}.\n  Name another successor: indexledger record treatment {opening.inputs.id} "
-            f'{step.instrument} {step.date} replacement --other OTHER --reason "…"'
+            f"after {gone.subject}.",
+            f"Name another successor: indexledger record treatment {opening.inputs.id} "
+            f'{step.instrument} {step.date} replacement --other OTHER --reason "…"',
         )
 
 
@@ -111,8 +113,8 @@ def spread(opening: Opening, cash: Cash, but: str = "") -> None:
     value = opening.value_of(others)
     if min(value, value + cash.amount) <= 0:
         raise CalculationError(
-            f"After {cash.label}, {opening.inputs.id} has no component left to carry its value on {opening.day}.\n"
-            "  Name a successor: indexledger record treatment, or end the index: indexledger index terminate"
+            f"After {cash.label}, {opening.inputs.id} has no component left to carry its value on {opening.day}.",
+            "Name a successor: indexledger record treatment, or end the index: indexledger index terminate",
         )
     for name in others:
         opening.set_units(name, state.units[name] * (value + cash.amount) / value)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from ledger.errors import CalculationError
 from ledger.rulebook.model import Clause
+from projections.actions.rule import Conventions
 from projections.arithmetic import EXACT, WORKING, ZERO, exact_sum, round_result
-from projections.basket.corporate.effects import Conventions
 from projections.basket.state import DayFlags, State
 from projections.index.pricing import Price, Prices
 from projections.working import Working
@@ -99,8 +99,8 @@ class Opening:
         unit_value = self.unit_value(instrument)
         if not unit_value:
             raise CalculationError(
-                f"{self.inputs.id} cannot buy {instrument} at the close of {self.eve}: its price is 0.\n"
-                f"  Supply one: indexledger record price {instrument} {self.eve} CLOSE"
+                f"{self.inputs.id} cannot buy {instrument} at the close of {self.eve}: its price is 0.",
+                f"Supply one: indexledger record price {instrument} {self.eve} CLOSE",
             )
         return value / unit_value
 
@@ -167,8 +167,8 @@ class Opening:
         self.state.divisor = round_result(exact, self.conventions.rulebook.rounding.divisor)
         if self.state.divisor <= 0:
             raise CalculationError(
-                f"The divisor of {self.inputs.id} falls to 0 on {self.day}.\n"
-                "  Check that day's actions, and the rulebook's start_divisor and rounding.divisor."
+                f"The divisor of {self.inputs.id} falls to 0 on {self.day}.",
+                "Check that day's actions, and the rulebook's start_divisor and rounding.divisor.",
             )
         return self.working and self.working.add(
             "new divisor",

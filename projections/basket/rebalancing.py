@@ -7,10 +7,10 @@ from itertools import filterfalse
 from ledger.errors import CalculationError
 from ledger.wording import listed
 from projections.arithmetic import ONE, ZERO, exact_sum, round_result
-from projections.basket.corporate.effects import share_count_factor
 from projections.basket.opening import Opening
 from projections.basket.state import PhasedRebalance
 from projections.index.plan import Rebalancing
+from projections.index.share_counts import share_count_factor
 from projections.index.targets import Target
 from projections.market.calendars import DAY
 from projections.working import figure
@@ -34,14 +34,14 @@ def start(opening: Opening) -> None:
         if not state.divisor or (level and round_result(value / state.divisor, places) != round_result(level, places)):
             raise CalculationError(
                 f"The opening units of {rulebook.id} are worth {figure(value)}, which the divisor "
-                f"{figure(state.divisor)} does not turn into the start_level {level}.\n"
-                "  Give only one of start_level and basket.start_divisor, and enough places in rounding.divisor."
+                f"{figure(state.divisor)} does not turn into the start_level {level}.",
+                "Give only one of start_level and basket.start_divisor, and enough places in rounding.divisor.",
             )
         return
     if level is None:
         raise CalculationError(
-            f"{rulebook.id} opens with weights, so its rulebook needs a start_level.\n"
-            f"  Add it again with --set start_level=… --correct, or give its opening composition in units."
+            f"{rulebook.id} opens with weights, so its rulebook needs a start_level.",
+            "Add it again with --set start_level=… --correct, or give its opening composition in units.",
         )
     state.divisor = (divisor or DEFAULT_DIVISOR) if opening.by_divisor else ONE
     _allocate(opening, target_weights(opening, planned), level * state.divisor, (), target.label, target.position)
@@ -97,8 +97,8 @@ def _remaining(opening: Opening, target: Target) -> dict[str, Decimal]:
     gone = [name for name, amount in target.amounts.items() if amount and name not in remaining]
     if not remaining:
         raise CalculationError(
-            f"Every instrument in {target.label} of {opening.inputs.id} has left by {opening.eve}.\n"
-            f"  Supply new targets: indexledger record recommendation {opening.inputs.id} {opening.eve} …"
+            f"Every instrument in {target.label} of {opening.inputs.id} has left by {opening.eve}.",
+            f"Supply new targets: indexledger record recommendation {opening.inputs.id} {opening.eve} …",
         )
     if gone:
         opening.warn(
@@ -114,7 +114,7 @@ def _units_of(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
     book, units = opening.inputs.actions, dict[str, Decimal]()
     for name, given in sorted(planned.target.amounts.items()):
         if given and (heir := book.heir(name, planned.target.date, opening.eve)):
-            _warn_of_recount(opening, name, planned)
+            _warn_of_split(opening, name, planned)
             given *= share_count_factor(name, planned.first_close, opening.eve, opening.conventions, opening.prices)
             if heir != name:
                 given = opening.buy(heir, given * opening.unit_value(name))
@@ -122,9 +122,9 @@ def _units_of(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
     return units
 
 
-def _warn_of_recount(opening: Opening, name: str, planned: Rebalancing) -> None:
+def _warn_of_split(opening: Opening, name: str, planned: Rebalancing) -> None:
     for step in opening.inputs.actions.about(name, opening.eve):
-        if step.is_recount and planned.target.date < step.date <= planned.first_close == opening.eve:
+        if step.is_split and planned.target.date < step.date <= planned.first_close == opening.eve:
             opening.warn(
                 f"The units of {name} in {planned.target.label} were taken as given, after {step.fact.subject}."
             )

@@ -69,8 +69,9 @@ def _substitute(opening: Opening, prices: Prices, moves: Mapping[str, Move], unp
     if undecided:
         flags.risk_gap = (
             f"Several components of {inputs.id} are disrupted on {day}, so its volatility needs the committee's "
-            f"value for {listed(undecided)}.\n  Supply it: indexledger record committee-price {inputs.id} "
-            f'{undecided[0]} {day} PRICE --volatility-only --reason "…"'
+            f"value for {listed(undecided)}.",
+            f"Supply it: indexledger record committee-price {inputs.id} "
+            f'{undecided[0]} {day} PRICE --volatility-only --reason "…"',
         )
 
 

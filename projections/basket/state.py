@@ -75,8 +75,8 @@ class DayFlags:
     """For volatility: the basket's value with a substitute price, over its true value."""
     risk_factor: Decimal = ONE
     """For volatility: the day's growth without side pockets, over its true growth."""
-    risk_gap: str | None = None
-    """Why the day has no value for volatility."""
+    risk_gap: tuple[str, str] | None = None
+    """Why the day has no value for volatility, and the remedy."""
     rebalanced: int | None = None
     """The position of the target that the day's units were set by."""
 

@@ -51,6 +51,6 @@ def findings(calculation: Calculation, until: date | None, today: date) -> list[
         for variant in inputs.rulebook.variant_names:
             calculation.levels(variant, until)
     except CalculationError as error:
-        stop = outstanding.stopped(str(error))
+        stop = Finding("stopped", None, None, error.fault, error.remedy)
         found = [*(each for each in found if each.text != stop.text), stop]
     return sorted(found, key=lambda each: (each.date or date.min, each.kind, each.instrument or "", each.text))

@@ -10,12 +10,12 @@ import numpy as np
 from ledger.errors import CalculationError
 from ledger.facts import Action
 from ledger.values import PENCE
+from projections.actions.families import ex_price
+from projections.actions.step import Step
 from projections.arithmetic import ZERO, round_result
-from projections.basket.corporate.terms import ex_price
 from projections.checks.close_matrix import CloseMatrix
 from projections.checks.window import Finding, Window
-from projections.index.action_book import Step
-from projections.index.pricing import Terms
+from projections.index.pricing import LocalTerms
 from projections.working import figure
 
 _LEAST_VISIBLE_MOVE = Decimal("0.1")
@@ -43,7 +43,8 @@ def jumps(window: Window, matrix: CloseMatrix) -> Iterator[Finding]:
 
 
 def _is_small_dividend(step: Step, price: float) -> bool:
-    return step.rank == 0 and all(not each.currency and float(each.amount) < price / 30 for each in step.facts)
+    small = (not each.currency and float(each.amount or 0) < price / 30 for each in step.dividends)
+    return bool(step.dividends) and all(small)
 
 
 def _judge(window: Window, name: str, eve: date, day: date) -> Iterator[Finding]:
@@ -57,7 +58,7 @@ def _judge(window: Window, name: str, eve: date, day: date) -> Iterator[Finding]
             return
         expected = before.value
         for step in steps:
-            terms = Terms(window.prices, name, eve)
+            terms = LocalTerms(window.prices, name, eve)
             expected = ex_price(step, expected, terms)
             expected -= _unpriced_child(window, step, terms, day, expected)
     except CalculationError:
@@ -79,7 +80,7 @@ def _judge(window: Window, name: str, eve: date, day: date) -> Iterator[Finding]
         yield _jump(window, name, day, Fraction(expected) / Fraction(close), f"{moved}, {because}.")
 
 
-def _unpriced_child(window: Window, step: Step, terms: Terms, day: date, price: Decimal) -> Decimal:
+def _unpriced_child(window: Window, step: Step, terms: LocalTerms, day: date, price: Decimal) -> Decimal:
     """A spun-off stock without a stated price joins at 0, but its first close tells what its parent lost."""
     close = window.inputs.closes.on(step.child, day) if step.child else None
     if not (step.child and close and isinstance(step.fact, Action) and step.fact.ratio) or terms.child_price(step):

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 
 from ledger.facts import Action, Amendment
+from ledger.wording import capitalised
+from projections.actions.step import Step
 from projections.checks.window import Finding, Window
-from projections.index.action_book import Step
 from projections.market.calendars import business_days
 
 _ORDINARY = ("dividend", "special_dividend", "stock_dividend", "split", "rights", "capital_reduction", "spin_off")
@@ -33,7 +34,7 @@ def duplicates(window: Window) -> Iterator[Finding]:
             unpublished = [day for day in (action.date, earlier.date) if window.covers(day)]
             if unpublished and window.holds(action.instrument, unpublished[0]):
                 text = (
-                    f"{action.subject[0].upper()}{action.subject[1:]} (position {position}) is a likely duplicate: "
+                    f"{capitalised(action.subject)} (position {position}) is a likely duplicate: "
                     f"position {earlier_position} has the same terms on {earlier.date}."
                 )
                 remedy = f'indexledger void {max(position, earlier_position)} --reason "…"'
@@ -55,7 +56,7 @@ def short_notice(window: Window) -> Iterator[Finding]:
                     f"{action.instrument}: {action.label} on {action.date} has under {checks.action_notice_days} "
                     f"days' notice; it is known since {announced}."
                 )
-                remedy = f"indexledger publish {inputs.id} --accept REASON, or correct it with its --announced day"
+                remedy = f"indexledger publish {inputs.id} --accept REASON, or correct it with --announced DATE --keep"
                 yield Finding("short-notice", action.date, action.instrument, text, remedy)
     if checks.amendment_notice_days:
         for event in inputs.facts.of_index(Amendment, inputs.id):

@@ -62,7 +62,7 @@ def decisions(window: Window) -> Iterator[Finding]:
     if any(isinstance(each, RiskControl) and each.disruption_rules for each in window.rulebook.every_overlay):
         for number, flags in window.flagged():
             if flags.risk_gap:
-                yield stopped(flags.risk_gap)._replace(kind="committee", date=window.days[number])
+                yield Finding("committee", window.days[number], None, *flags.risk_gap)
 
 
 def approvals(window: Window) -> Iterator[Finding]:
@@ -89,8 +89,3 @@ def publication(window: Window) -> Iterator[Finding]:
     ):
         text = f"The level of {oldest} is still unpublished after {allowed} calculation days."
         yield Finding("overdue-publication", oldest, None, text, f"indexledger publish {inputs.id}")
-
-
-def stopped(message: str) -> Finding:
-    text, _, remedy = message.rpartition("\n  ") if "\n  " in message else (message, "", "")
-    return Finding("stopped", None, None, " ".join(text.split()), remedy)

@@ -7,45 +7,15 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ledger.event import Event
-from ledger.facts import Action, Fact, SidePocket, SidePocketTransaction, Treatment
+from ledger.facts import Action, SidePocket, SidePocketTransaction, Treatment
+from projections.actions.exits import exit_of, successor_in
+from projections.actions.step import Step
 from projections.arithmetic import ZERO
 from projections.index.correction_policy import CorrectionPolicy, EffectiveVersion, standing_on
 from projections.known.facts import Facts
 
 _SPIN_OFF_RANK, _TRANSACTION_RANK = 3, 8
 _Cell = tuple[str, date]
-
-
-class Step(NamedTuple):
-    """One action; or all the cash dividends of an instrument and ex-date, which are added up."""
-
-    date: date
-    rank: int
-    instrument: str
-    facts: tuple[Any, ...]
-    positions: tuple[int, ...]
-
-    @property
-    def fact(self) -> Action | SidePocket | SidePocketTransaction:
-        first: Action | SidePocket | SidePocketTransaction = self.facts[0]
-        return first
-
-    @property
-    def exit(self) -> Action | None:
-        return self.fact if isinstance(self.fact, Action) and self.fact.leaves else None
-
-    @property
-    def is_recount(self) -> bool:
-        """The same company is cut into another number of shares."""
-        return isinstance(self.fact, Action) and self.fact.action in ("stock_dividend", "split", "capital_reduction")
-
-    @property
-    def child(self) -> str | None:
-        if self.rank != _SPIN_OFF_RANK:
-            return None
-        if isinstance(self.fact, SidePocket):
-            return self.fact.side
-        return self.fact.other if isinstance(self.fact, Action) and self.fact.action == "spin_off" else None
 
 
 class LateChange(NamedTuple):
@@ -58,22 +28,11 @@ class LateChange(NamedTuple):
     new: list[Step]
 
 
-def successor_in(action: Action) -> str | None:
-    return action.other if "replacement" in (action.action, action.treatment) else None
-
-
-def _order(step: Step) -> tuple[Any, ...]:
-    if step.rank == 0:
-        return step[:3]
-    first = step.facts[0]
-    return (
-        step.date,
-        step.rank,
-        step.instrument,
-        step.child or "",
-        getattr(first, "action", ""),
-        first.scope or "",
-    )
+def _order(step: Step) -> tuple[object, ...]:
+    if step.dividends:
+        return step.date, step.rank, step.instrument
+    kind = step.fact.action if isinstance(step.fact, Action) else ""
+    return step.date, step.rank, step.instrument, step.child or "", kind, step.fact.scope or ""
 
 
 class ActionBook:
@@ -87,7 +46,7 @@ class ActionBook:
         """Each side pocket's parent."""
         for step in self.steps:
             self._about.setdefault(step.instrument, []).append(step)
-            if step.rank == 0:
+            if step.dividends:
                 continue
             if child := step.child:
                 self._about.setdefault(child, []).append(step)
@@ -117,14 +76,14 @@ class ActionBook:
             return instrument
         for step in self.about(instrument, day):
             action = step.exit
-            if action and step.date <= day and (step.date >= named_on or not _is_local(action)):
+            if action and step.date <= day and (step.date >= named_on or exit_of(action).leaves_the_market):
                 successor = successor_in(action)
                 return successor and self.heir(successor, date.fromordinal(step.date.toordinal() + 1), day)
         return instrument
 
     def left_the_market(self, instrument: str, by: date) -> Action | None:
         exits = (step.exit for step in self.about(instrument, by) if step.date <= by)
-        return next((action for action in exits if action and not _is_local(action)), None)
+        return next((action for action in exits if action and exit_of(action).leaves_the_market), None)
 
     def inherited(self, targets: Mapping[str, Decimal], named_on: date, day: date) -> dict[str, Decimal]:
         if not self.late and self._exits.keys().isdisjoint(targets) and all(targets.values()):
@@ -134,11 +93,6 @@ class ActionBook:
             if targets[instrument] and (heir := self.heir(instrument, named_on, day)):
                 kept[heir] = kept.get(heir, ZERO) + targets[instrument]
         return kept
-
-
-def _is_local(action: Action) -> bool:
-    """The instrument leaves an index, and not the market."""
-    return action.action == "replacement"
 
 
 def reachable(facts: Facts, instruments: Iterable[str]) -> set[str]:
@@ -168,11 +122,11 @@ def action_book(facts: Facts, index: str, corrections: CorrectionPolicy) -> Acti
     own = [*facts.of_index(Action, index), *facts.of_index(Treatment, index)]
     if corrections.restates_everything and not own:
         return facts.derived(ActionBook, lambda: ActionBook(_steps(facts, facts.of_index(Action, None))))
-    spells = {} if corrections.restates_everything else _spells_of_late_cells(facts, index, corrections)
-    on_time = [event for event in (*facts.of_index(Action, None), *own) if _cell(event) not in spells]
+    versions = {} if corrections.restates_everything else _versions_of_late_cells(facts, index, corrections)
+    on_time = [event for event in (*facts.of_index(Action, None), *own) if _cell(event) not in versions]
     steps, late = _steps(facts, on_time), []
-    for (instrument, ex_date), of_cell in spells.items():
-        stages = sorted({spell.since for of_key in of_cell for spell in of_key})
+    for (instrument, ex_date), of_cell in versions.items():
+        stages = sorted({version.since for of_key in of_cell for version in of_key})
         staged = [_cell_steps(list(filter(None, (standing_on(each, day) for each in of_cell)))) for day in stages]
         steps += staged[0]
         late += [
@@ -186,9 +140,9 @@ def _cell(event: Event[Any]) -> _Cell:
     return event.fact.instrument, event.fact.date
 
 
-def _spells_of_late_cells(
+def _versions_of_late_cells(
     facts: Facts, index: str, corrections: CorrectionPolicy
-) -> dict[_Cell, list[list[EffectiveVersion]]]:
+) -> dict[_Cell, list[list[EffectiveVersion[Action | Treatment]]]]:
     events: list[Event[Any]] = [*facts.counting(Action), *facts.counting(Treatment)]
     events = [event for event in events if event.fact.index in (None, index)]
     late = {
@@ -198,10 +152,10 @@ def _spells_of_late_cells(
         if corrections.treatment(cause.position, type(event.fact), event.fact.date) == "forward"
     }
     keys = {(type(event.fact), event.fact.key): _cell(event) for event in events if _cell(event) in late}
-    spells: dict[_Cell, list[list[EffectiveVersion]]] = {}
+    versions: dict[_Cell, list[list[EffectiveVersion[Action | Treatment]]]] = {}
     for (kind, key), cell in keys.items():
-        spells.setdefault(cell, []).append(corrections.spells(kind, key, cell[1]))
-    return spells
+        versions.setdefault(cell, []).append(corrections.effective_versions(kind, key, cell[1]))
+    return versions
 
 
 def _steps(facts: Facts, events: Iterable[Event[Any]]) -> list[Step]:
@@ -214,7 +168,9 @@ def _steps(facts: Facts, events: Iterable[Event[Any]]) -> list[Step]:
 
 
 def _single(event: Event[Any], rank: int) -> Step:
-    return Step(event.fact.date, rank, event.fact.instrument, (event.fact,), (event.position,))
+    fact = event.fact
+    dividends = (fact,) if isinstance(fact, Action) and fact.is_dividend else ()
+    return Step(fact.date, rank, fact.instrument, fact, (event.position,), dividends)
 
 
 def _cell_steps(events: list[Event[Any]]) -> list[Step]:
@@ -232,7 +188,7 @@ def _cell_steps(events: list[Event[Any]]) -> list[Step]:
     steps = list(_treated((event for event in actions if not event.fact.is_dividend), treatments))
     if dividends:
         facts, positions = zip(*((event.fact, event.position) for event in dividends), strict=True)
-        steps.append(_single(dividends[0], 0)._replace(facts=facts, positions=positions))
+        steps.append(_single(dividends[0], facts[0].rank)._replace(dividends=facts, positions=positions))
     return sorted(steps, key=_order)
 
 
@@ -244,6 +200,6 @@ def _treated(actions: Iterable[Event[Any]], treatments: list[Event[Treatment]]) 
                 changes: dict[str, object] = {"treatment": treatment.fact.treatment, "index": treatment.fact.index}
                 if treatment.fact.other:
                     changes["other"] = treatment.fact.other
-                treated: Fact = event.fact.model_copy(update=changes)
-                step = step._replace(facts=(treated,), positions=(event.position, treatment.position))
+                treated: Action = event.fact.model_copy(update=changes)
+                step = step._replace(fact=treated, positions=(event.position, treatment.position))
         yield step

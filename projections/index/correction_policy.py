@@ -4,7 +4,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
+
+from pydantic import JsonValue
 
 from ledger.event import Event
 from ledger.facts import (
@@ -27,15 +29,17 @@ from projections.index.published import published
 from projections.known.facts import Facts
 from projections.market.calendars import DAY, business_days
 
+F = TypeVar("F", bound=Fact, covariant=True)
+
 MARKET_DATA = (Closes, FxFixings, InterestRates)
 FORWARDABLE = (Action, Treatment, Recommendation, Amendment)
 
 
-class EffectiveVersion(NamedTuple):
+class EffectiveVersion(NamedTuple, Generic[F]):
     """What an index takes to stand for a key from a day on; from the outset if `since` is `date.min`."""
 
     since: date
-    event: Event[Any] | None
+    event: Event[F] | None
 
 
 class FrozenPeriod(NamedTuple):
@@ -77,18 +81,18 @@ class CorrectionPolicy:
             return "forward" if days_since > policy.window else "restate"
         return "restate"
 
-    def spells(self, kind: type[Fact], key: Key, takes_effect: date) -> list[EffectiveVersion]:
-        """The first spell holds from the outset; each further one is a change that was made going forward."""
-        spells = [EffectiveVersion(date.min, None)]
+    def effective_versions(self, kind: type[F], key: Key, takes_effect: date) -> list[EffectiveVersion[F]]:
+        """The first version holds from the outset; each further one is a change that was made going forward."""
+        versions = [EffectiveVersion[F](date.min, None)]
         for cause, event in self._facts.versions(kind, key):
             if not self.restates_everything and self.treatment(cause, kind, takes_effect) == "forward":
                 # Rounding and overlays follow a level's own date, and the basket that of its closes.
                 since = (self._last_published(cause) if kind is Amendment else self._last_valued(cause)) or date.min
                 since += DAY
-                spells = [*(spell for spell in spells if spell.since < since), EffectiveVersion(since, event)]
+                versions = [*(each for each in versions if each.since < since), EffectiveVersion(since, event)]
             else:
-                spells = [EffectiveVersion(date.min, event)]
-        return spells
+                versions = [EffectiveVersion(date.min, event)]
+        return versions
 
     @cached_property
     def frozen_periods(self) -> list[FrozenPeriod]:
@@ -156,9 +160,9 @@ class CorrectionPolicy:
             yield counted, dated
 
 
-def _of_policy(amendment: Amendment) -> dict[str, Any]:
+def _of_policy(amendment: Amendment) -> dict[str, JsonValue]:
     return {key: new for key, new in amendment.changes.items() if key.split(".")[0] == "corrections"}
 
 
-def standing_on(spells: list[EffectiveVersion], day: date) -> Event[Any] | None:
-    return [spell.event for spell in spells if spell.since <= day][-1]
+def standing_on(versions: list[EffectiveVersion[F]], day: date) -> Event[F] | None:
+    return [each.event for each in versions if each.since <= day][-1]

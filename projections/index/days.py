@@ -70,20 +70,20 @@ def calculation_days(facts: Facts, rules: Rules, last_close: date, priced_on: Pr
             if day > last_close or all(fund in closes.instruments_on(day) for fund in priced_on(days, day)):
                 days.append(day)
     if days[: rulebook.basket.valuation_lag + 1][-1:] != [start]:
-        raise CalculationError(_why_no_start(facts, rules, priced_on))
+        raise _without_start(facts, rules, priced_on)
     return Days(days, rulebook.basket.valuation_lag)
 
 
-def _why_no_start(facts: Facts, rules: Rules, priced_on: PricedOn) -> str:
+def _without_start(facts: Facts, rules: Rules, priced_on: PricedOn) -> CalculationError:
     rulebook, start = rules.original, rules.original.basket_start
     if rulebook.calendar.is_from_data:
         missing = [each for each in priced_on([], start) if closes_in(facts).on(each, start) is None]
         if missing:
-            return (
-                f"{rulebook.id} starts on {start}, but there is no close on that day for {listed(missing)}.\n"
-                f"  Supply it: indexledger record price {missing[0]} {start} CLOSE"
+            return CalculationError(
+                f"{rulebook.id} starts on {start}, but there is no close on that day for {listed(missing)}.",
+                f"Supply it: indexledger record price {missing[0]} {start} CLOSE",
             )
-    return (
-        f"{rulebook.id} starts on {start}, which is no calculation day: it is closed or under force majeure.\n"
-        "  Void that event, or add the rulebook again with another start_date."
+    return CalculationError(
+        f"{rulebook.id} starts on {start}, which is no calculation day: it is closed or under force majeure.",
+        "Void that event, or add the rulebook again with another start_date.",
     )

@@ -23,14 +23,14 @@ class Rules:
     def __init__(self, facts: Facts, original: Rulebook, corrections: CorrectionPolicy) -> None:
         self.original = original
         dates = sorted({each.fact.date for each in facts.ever_of_index(Amendment, original.id)})
-        spells = {day: corrections.spells(Amendment, (original.id, day), day) for day in dates}
-        self._starts = sorted({date.min, *dates, *(spell.since for each in spells.values() for spell in each)})
+        versions = {day: corrections.effective_versions(Amendment, (original.id, day), day) for day in dates}
+        self._starts = sorted({date.min, *dates, *(version.since for each in versions.values() for version in each)})
         ends = [start - DAY for start in self._starts[1:]] + [date.max]
         self.periods: list[Period] = []
         for first, last in zip(self._starts, ends, strict=True):
             rulebook, positions = original, [facts.standing(IndexAdded)[(original.id,)].position]
             for day in dates:
-                if day <= first and (event := standing_on(spells[day], first)):
+                if day <= first and (event := standing_on(versions[day], first)):
                     rulebook = amended(rulebook, event.fact.changes)
                     positions.append(event.position)
             self.periods.append(Period(first, last, rulebook, tuple(positions)))

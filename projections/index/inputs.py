@@ -178,8 +178,8 @@ class IndexInputs:
         if count == 0:
             start, names = self.days.all[0], sorted(opening.amounts)
             raise CalculationError(
-                f"{self.id} starts on {start}, but there is no close on or after that day for {listed(names, 5)}.\n"
-                f"  Supply them: indexledger import prices FILE, or indexledger record price {names[0]} {start} CLOSE"
+                f"{self.id} starts on {start}, but there is no close on or after that day for {listed(names, 5)}.",
+                f"Supply them: indexledger import prices FILE, or indexledger record price {names[0]} {start} CLOSE",
             )
         last = min(until or date.max, self.terminated_on or date.max)
         return max(0, min(count, self.days.count_until(last) - self.days.lag))

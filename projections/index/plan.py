@@ -91,12 +91,12 @@ def latest_versions(facts: Facts, index: str) -> list[Recommendation]:
 
 def targets_in_turn(fact: Recommendation, corrections: CorrectionPolicy, takes_effect: date) -> list[Target]:
     """What the index took to be the recommendation of one date, from the outset and after each forward change."""
-    spells = corrections.spells(Recommendation, fact.key, takes_effect)
-    ends = [spell.since for spell in spells[1:]] + [date.max]
+    versions = corrections.effective_versions(Recommendation, fact.key, takes_effect)
+    ends = [version.since for version in versions[1:]] + [date.max]
     return [
-        Target.of(spell.event)._replace(since=spell.since, until=until)
-        for spell, until in zip(spells, ends, strict=True)
-        if spell.event
+        Target.of(version.event)._replace(since=version.since, until=until)
+        for version, until in zip(versions, ends, strict=True)
+        if version.event
     ]
 
 

@@ -11,10 +11,11 @@ from typing import Literal, NamedTuple
 
 from ledger.errors import CalculationError
 from ledger.facts import Action, SidePocket
-from ledger.values import PENCE
+from ledger.rulebook.model import Rulebook
+from ledger.values import PENCE, Ratio
+from projections.actions.families import ex_price
+from projections.actions.step import Step
 from projections.arithmetic import EXACT, ONE, ZERO, round_input, round_result
-from projections.basket.corporate.terms import ex_price
-from projections.index.action_book import Step
 from projections.index.inputs import IndexInputs
 from projections.known.facts import Facts
 from projections.market.calendars import DAY
@@ -32,6 +33,11 @@ class Price(NamedTuple):
 
 def _whole(currency: str) -> str:
     return "GBP" if currency == PENCE else currency
+
+
+def _decimal_shift(source: str, target: str) -> int:
+    """The power of ten by which pence change a rate between whole currencies."""
+    return (2 if target == PENCE else 0) - (2 if source == PENCE else 0)
 
 
 class Prices:
@@ -52,8 +58,8 @@ class Prices:
             return Prices(self.inputs, self.inputs.facts).price(instrument, day)
         if price is None:
             raise CalculationError(
-                f"{instrument} has no price on or before {day}, and {self.inputs.id} needs one.\n"
-                f"  Supply it: indexledger record price {instrument} {day} CLOSE, or indexledger import prices FILE"
+                f"{instrument} has no price on or before {day}, and {self.inputs.id} needs one.",
+                f"Supply it: indexledger record price {instrument} {day} CLOSE, or indexledger import prices FILE",
             )
         return price
 
@@ -99,7 +105,7 @@ class Prices:
         return price
 
     def _gone_ex(self, step: Step, price: Price, eve: date) -> Price:
-        value = ex_price(step, price.value, Terms(self, step.instrument, eve))
+        value = ex_price(step, price.value, LocalTerms(self, step.instrument, eve))
         return Price(value, "theoretical", step.date, self.positions_of(step.instrument, price) + step.positions)
 
     def child_price(self, step: Step, eve: date) -> Price:
@@ -110,14 +116,14 @@ class Prices:
             return Price(fact.side_nav, "theoretical", step.date, step.positions)
         assert isinstance(fact, Action)
         if fact.price is not None:
-            stated = Terms(self, child, eve).local(fact.price, fact.currency)
+            stated = LocalTerms(self, child, eve).local(fact.price, fact.currency)
             return Price(stated, "theoretical", step.date, step.positions)
         price = self.find(child, step.date - DAY)
         if price is None or price.origin == "untraded":
             return price or Price(ZERO, "untraded", step.date, step.positions)
         # Shares of a listed company can go ex something themselves, earlier on the same day.
         for own in self.inputs.actions.about(child, step.date):
-            if own.instrument == child and own.date == step.date and own[:3] < step[:3]:
+            if own.instrument == child and own.date == step.date and own.precedes(step):
                 price = self._gone_ex(own, price, eve)
         return price
 
@@ -133,11 +139,10 @@ class Prices:
             rate = round_result(route.rate, self.inputs.rules.on(day).rounding.fx) if route else ONE
             if not rate:
                 raise CalculationError(
-                    f"The rate of {currency} in {self._currency} on {day} rounds to 0.\n"
-                    f"  Correct the fixing, or amend rounding.fx of {self.inputs.id}."
+                    f"The rate of {currency} in {self._currency} on {day} rounds to 0.",
+                    f"Correct the fixing, or amend rounding.fx of {self.inputs.id}.",
                 )
-            pence = 2 * (self._currency == PENCE) - 2 * (currency == PENCE)
-            self._fx[currency, day] = rate.scaleb(pence, EXACT)
+            self._fx[currency, day] = rate.scaleb(_decimal_shift(currency, self._currency), EXACT)
         return self._fx[currency, day]
 
     def route(self, currency: str, day: date, needed_for: str) -> Route | None:
@@ -150,26 +155,43 @@ class Prices:
         if route is None:
             raise CalculationError(
                 f"{needed_for} needs the FX rate of {source} in {target} on {day}, and no fixing on or before "
-                f"that day gives it.\n  Supply it: indexledger record fx {source} {target} {day} RATE, "
-                "or indexledger import fx FILE"
+                f"that day gives it.",
+                f"Supply it: indexledger record fx {source} {target} {day} RATE, or indexledger import fx FILE",
             )
         return route
 
 
-class Terms:
+class LocalTerms:
     """Puts an action's terms into its instrument's currency, at the rates of the day before."""
 
     def __init__(self, prices: Prices, instrument: str, eve: date) -> None:
-        self._prices, self._instrument, self._eve = prices, instrument, eve
+        self.prices, self.instrument, self.eve = prices, instrument, eve
 
-    def local(self, amount: Decimal, currency: str | None) -> Decimal:
+    def local(self, amount: Decimal | None, currency: str | None) -> Decimal:
+        amount = amount or ZERO
         if currency is None:
             return amount
-        prices, own = self._prices, self._prices.currency_of(self._instrument)
+        prices, own = self.prices, self.prices.currency_of(self.instrument)
         if _whole(currency) == _whole(own):
-            return amount.scaleb(2 * (own == PENCE) - 2 * (currency == PENCE))
-        return amount * prices.fx(currency, self._eve, self._instrument) / prices.fx_of(self._instrument, self._eve)
+            return amount.scaleb(_decimal_shift(currency, own))
+        return amount * prices.fx(currency, self.eve, self.instrument) / prices.fx_of(self.instrument, self.eve)
+
+    def ratio(self, action: Action) -> Ratio:
+        assert action.ratio is not None
+        return action.ratio
 
     def child_price(self, step: Step) -> Decimal:
         assert step.child is not None
-        return self.local(self._prices.child_price(step, self._eve).value, self._prices.currency_of(step.child))
+        return self.local(self.prices.child_price(step, self.eve).value, self.prices.currency_of(step.child))
+
+    def child_has_price(self, step: Step) -> bool:
+        return self.prices.child_price(step, self.eve).origin != "untraded"
+
+    def tax(self, step: Step, action: Action, rulebook: Rulebook) -> Decimal:
+        return self.tax_with_position(step, action, rulebook)[0]
+
+    def tax_with_position(self, step: Step, action: Action, rulebook: Rulebook) -> tuple[Decimal, int]:
+        if action.tax is not None:
+            return action.tax, step.positions[step.facts.index(action)]
+        event = self.prices.inputs.taxes.in_force(rulebook, action.instrument, action.date)
+        return event.fact.rate, event.position

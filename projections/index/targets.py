@@ -38,9 +38,9 @@ def opening_target(rules: Rules, targets: list[Target], disregarded: Mapping[int
         return in_time[-1]
     if rulebook.basket.opening:
         return Target(start, rulebook.basket.opening, False, rules.periods[0].positions[0])
+    why = "".join(f" {reason}" for reason in list(disregarded.values())[:3])
     raise CalculationError(
-        f"{rulebook.id} has no opening composition: no recommendation on or before {start} stands.\n"
-        + "".join(f"  {reason}\n" for reason in list(disregarded.values())[:3])
-        + f"  Supply one: indexledger record recommendation {rulebook.id} {start} A=60% B=40%, "
-        f"or indexledger import weights FILE --index {rulebook.id}"
+        f"{rulebook.id} has no opening composition: no recommendation on or before {start} stands.{why}",
+        f"Supply one: indexledger record recommendation {rulebook.id} {start} A=60% B=40%, "
+        f"or indexledger import weights FILE --index {rulebook.id}",
     )

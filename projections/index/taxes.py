@@ -38,13 +38,13 @@ class Taxes:
         country = self.country(instrument, by)
         if country is None:
             raise CalculationError(
-                f"{instrument} pays out on {day}, but has neither a country nor an ISIN to give its withholding tax.\n"
-                f"  Supply one: indexledger record instrument {instrument} "
-                f"{self._instruments[instrument].currency} --country COUNTRY"
+                f"{instrument} pays out on {day}, but has neither a country nor an ISIN to give its withholding tax.",
+                f"Supply one: indexledger record instrument {instrument} "
+                f"{self._instruments[instrument].currency} --country COUNTRY",
             )
         raise CalculationError(
-            f"{instrument} pays out on {day}, but no withholding tax rate for {country} is in force then.\n"
-            f"  Supply it: indexledger record withholding {country} {day} RATE, or indexledger import withholding FILE"
+            f"{instrument} pays out on {day}, but no withholding tax rate for {country} is in force then.",
+            f"Supply it: indexledger record withholding {country} {day} RATE, or indexledger import withholding FILE",
         )
 
     def country(self, instrument: str, first_by: str) -> str | None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from datetime import date
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from ledger.errors import InputError
 from ledger.event import Event
@@ -17,11 +17,11 @@ B = TypeVar("B", bound=Batch)
 T = TypeVar("T")
 
 
-class Version(NamedTuple):
+class Version(NamedTuple, Generic[F]):
     """What stood for a key after the event at `cause`: nothing, if that voided the only fact."""
 
     cause: int
-    event: Event[Any] | None
+    event: Event[F] | None
 
 
 class Facts:
@@ -121,17 +121,19 @@ class Facts:
         """Also those that were replaced or voided since."""
         return self.derived(("ever by scope", kind), lambda: _by_scope(self.counting(kind))).get(index, [])
 
-    def versions(self, kind: type[Fact], key: Key) -> list[Version]:
+    def versions(self, kind: type[F], key: Key) -> list[Version[F]]:
         """What stood for a key, step by step."""
         events = self._by_key(kind).get(key, [])
         voids = [void for event in events for void in self.voids.get(event.position, ())]
-        alive: list[Event[Fact]] = []
-        versions = []
-        for step in sorted([*events, *voids], key=lambda event: (self.counts_from(event), event.position)):
+        by_position = {event.position: event for event in events}
+        alive: list[Event[F]] = []
+        versions: list[Version[F]] = []
+        steps: list[Event[Fact]] = [*events, *voids]
+        for step in sorted(steps, key=lambda event: (self.counts_from(event), event.position)):
             if isinstance(step.fact, Void):
                 alive = [event for event in alive if event.position != step.fact.target]
             else:
-                alive.append(step)
+                alive.append(by_position[step.position])
             versions.append(Version(step.position, alive[-1] if alive else None))
         return versions
 

@@ -72,8 +72,8 @@ class BusinessDays:
                 return span.weekend, set(span.closures)
         known = f"{spans[0].first_year} to {spans[-1].last_year}" if spans else "no year"
         raise CalculationError(
-            f"The calendar {name} is known for {known}, and {year} is needed.\n"
-            f"  Record that year: indexledger record calendar {name} {year}"
+            f"The calendar {name} is known for {known}, and {year} is needed.",
+            f"Record that year: indexledger record calendar {name} {year}",
         )
 
 

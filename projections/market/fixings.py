@@ -132,8 +132,8 @@ class Rates:
         fixing = self.latest(name, day)
         if fixing is None:
             raise CalculationError(
-                f"The interest rate {name} has no fixing on or before {day}.\n"
-                f"  Supply it: indexledger record rate {name} {day} PERCENT, or indexledger import rates FILE"
+                f"The interest rate {name} has no fixing on or before {day}.",
+                f"Supply it: indexledger record rate {name} {day} PERCENT, or indexledger import rates FILE",
             )
         return fixing
 

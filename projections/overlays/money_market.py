@@ -52,8 +52,8 @@ class Deposit:
         at = bisect_left(self._resets, day)
         if at == 0:
             raise CalculationError(
-                f"The money market of {self._layer.inputs.id} has no reset date in the year before {day}.\n"
-                "  Amend money_market.resets."
+                f"The money market of {self._layer.inputs.id} has no reset date in the year before {day}.",
+                "Amend money_market.resets.",
             )
         reset = self._resets[at - 1]
         if reset not in self._terms:

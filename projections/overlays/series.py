@@ -64,15 +64,15 @@ class Layer:
         first = bisect_left(below.dates, self.start_date)
         if first < len(below.dates) and below.dates[first] != self.start_date:
             raise CalculationError(
-                f"{self.inputs.id} starts on {self.start_date}, which is no calculation day.\n"
-                "  Supply that day's closes, or add the rulebook again with another start_date."
+                f"{self.inputs.id} starts on {self.start_date}, which is no calculation day.",
+                "Supply that day's closes, or add the rulebook again with another start_date.",
             )
         return first
 
     def checked(self, level: Decimal, day: date) -> Decimal:
         if level <= 0:
             raise CalculationError(
-                f"The {self.original.kind} overlay takes {self.inputs.id} to 0 or below on {day}.\n"
-                f"  Check that day's data, or end the index: indexledger index terminate {self.inputs.id} DATE"
+                f"The {self.original.kind} overlay takes {self.inputs.id} to 0 or below on {day}.",
+                f"Check that day's data, or end the index: indexledger index terminate {self.inputs.id} DATE",
             )
         return level

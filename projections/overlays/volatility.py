@@ -47,7 +47,7 @@ class Volatility:
 
     def _window(self, number: int, rule: RiskControl) -> range:
         if number < rule.window + rule.lag:
-            raise CalculationError(self._too_little_history(self._below.dates[number], rule))
+            raise self._too_little_history(self._below.dates[number], rule)
         return range(number - rule.lag - rule.window + 1, number - rule.lag + 1)
 
     def _growth(self, number: int, with_substitutes: bool) -> Decimal:
@@ -59,20 +59,20 @@ class Volatility:
         if with_substitutes and (today or before):
             for flags in (before, today):
                 if flags and flags.risk_gap:
-                    raise CalculationError(flags.risk_gap)
+                    raise CalculationError(*flags.risk_gap)
             growth = growth * (today.risk_scale if today else ONE) / (before.risk_scale if before else ONE)
         return growth
 
-    def _too_little_history(self, day: date, rule: RiskControl) -> str:
+    def _too_little_history(self, day: date, rule: RiskControl) -> CalculationError:
         inputs, first = self._layer.inputs, self._below.dates[0]
         missing = rule.window + rule.lag - self._below.dates.index(day)
         needed = business_days(inputs.facts, inputs.rulebook.calendar).shift(first, -missing)
         remedy = f"the basket by then (--set basket.start_date={needed})"
         if self._layer.number:
             remedy = f"the basket and each overlay below by then (their start_date={needed})"
-        return (
-            f"The volatility of {inputs.id} on {day} needs levels from {needed} on, but they begin on {first}.\n"
-            f"  Start {remedy}, or the risk control later: indexledger index add … --correct"
+        return CalculationError(
+            f"The volatility of {inputs.id} on {day} needs levels from {needed} on, but they begin on {first}.",
+            f"Start {remedy}, or the risk control later: indexledger index add … --correct",
         )
 
 

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 from ledger.rulebook.basket import Returns
 from ledger.values import as_percent
+from projections.actions.families import effect_of
+from projections.actions.rule import Conventions
+from projections.actions.step import Step
 from projections.arithmetic import ONE, ZERO
-from projections.basket.corporate.effects import Conventions, effect_of
-from projections.index.action_book import Step
-from projections.index.pricing import Prices
+from projections.index.pricing import LocalTerms, Prices
 from projections.market.figures import Figures, closes_in, volumes_in
 from projections.selection.worksheet import IMPORT_PRICES, Worksheet
 
@@ -107,12 +108,12 @@ class History:
         for step in sheet.inputs.actions.about(instrument, sheet.day):
             if step.instrument == instrument and (at := bisect_left(dates, step.date)):
                 steps_before.setdefault(at, []).append(step)
-        method, jump = Conventions(sheet.rulebook, "units", returns), sheet.rulebook.checks.jump
+        conventions, jump = Conventions(sheet.rulebook, "units", returns), sheet.rulebook.checks.jump
         least, most, units, values = 1 - jump, 1 + jump, ONE, list[Decimal]()
         for at, (day, close) in enumerate(zip(dates, closes, strict=True)):
             price = closes[at - 1] if at else close
             for step in steps_before.get(at, ()):
-                effect = effect_of(step, price, method, self._prices, dates[at - 1])
+                effect = effect_of(step, price, LocalTerms(self._prices, instrument, dates[at - 1]), conventions)
                 # What a spin-off hands out is reinvested, since the series is of one instrument.
                 units *= price / effect.price if step.child else effect.times / effect.over
                 if step.child and effect.price == price:

@@ -5,8 +5,8 @@ from datetime import date
 
 from ledger.facts import Action, DisruptionEnd, Ruling, SidePocket
 from ledger.wording import counted, listed
+from projections.actions.step import Step
 from projections.basket.state import Run
-from projections.index.action_book import Step
 from projections.index.disruption_spans import Span
 from projections.index.inputs import IndexInputs
 from projections.index.targets import Target
@@ -55,7 +55,8 @@ class BasketHistory:
             if planned > 1:
                 sentences.insert(0, f"{len(numbers)} of {planned} steps.")
             for verb, names in (("Joined", after - before), ("Left", before - after)):
-                sentences += [f"{verb}: {listed(sorted(names), _MOST_NAMES)}."] * bool(names)
+                if names:
+                    sentences.append(f"{verb}: {listed(sorted(names), _MOST_NAMES)}.")
             until = self._days[last - 1] if last > first else None
             title = f"Rebalancing to {target.label}"
             yield TimelineEntry(close, "rebalancing", title, " ".join(sentences), (target.position,), until)
@@ -114,8 +115,8 @@ class BasketHistory:
 
 def _entries_of(step: Step) -> Iterator[TimelineEntry]:
     day = step.date
-    if isinstance(step.fact, Action) and step.fact.is_dividend:
-        for fact, position in zip(step.facts, step.positions, strict=True):
+    if step.dividends:
+        for fact, position in zip(step.dividends, step.positions, strict=True):
             yield TimelineEntry(
                 day, "dividend" if fact.action == "dividend" else "action", _title(fact), fact.statement, (position,)
             )
@@ -134,4 +135,5 @@ def _title(action: Action) -> str:
 
 
 def _in_words(steps: list[Step]) -> str:
-    return " and ".join(f"{fact.label} ({fact.statement})" for step in steps for fact in step.facts) or "none"
+    actions = (fact for step in steps for fact in step.facts if isinstance(fact, Action))
+    return " and ".join(f"{action.label} ({action.statement})" for action in actions) or "none"

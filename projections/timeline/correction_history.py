@@ -85,7 +85,8 @@ def restatements(inputs: IndexInputs, first: date, last: date) -> list[Restated]
             for each in event.fact.levels
             if first <= each.date <= last
         ]
-        found += [Restated(event, sorted(changes, key=lambda each: each.date))] * bool(changes)
+        if changes:
+            found.append(Restated(event, sorted(changes, key=lambda each: each.date)))
     return found
 
 

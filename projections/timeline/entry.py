@@ -1,9 +1,10 @@
 """One thing that happened to an index."""
 
 import datetime
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from ledger.event import Event
+from ledger.facts import Fact
 
 Kind = Literal["restatement", "correction", "disruption", "amendment", "decision", "rebalancing", "action", "dividend"]
 
@@ -22,7 +23,7 @@ class TimelineEntry(NamedTuple):
     def overlaps(self, first: datetime.date, last: datetime.date) -> bool:
         return self.date <= last and first <= (self.until or self.date)
 
-    def attributed_to(self, event: Event[Any]) -> "TimelineEntry":
+    def attributed_to(self, event: Event[Fact]) -> "TimelineEntry":
         return self._replace(actor=event.actor, reason=event.reason)
 
 

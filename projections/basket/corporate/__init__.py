@@ -1,1 +1,0 @@
-"""Corporate actions: their terms, their effect on one unit, and how a basket applies them."""

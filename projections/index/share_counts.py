@@ -1,0 +1,39 @@
+"""What one share has become over a span of days, whoever held it."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+
+from projections.actions.families import effect_of
+from projections.actions.rule import Conventions, Effect
+from projections.actions.step import Step
+from projections.arithmetic import ONE, ZERO
+from projections.index.pricing import LocalTerms, Prices
+
+
+def share_count_factor(instrument: str, after: date, until: date, conventions: Conventions, prices: Prices) -> Decimal:
+    """Between two closes. Cash and spun-off shares do not count."""
+    factor = ONE
+    steps = [
+        step
+        for step in prices.inputs.actions.about(instrument, until)
+        if step.instrument == instrument and after < step.date <= until
+    ]
+    if all(step.dividends for step in steps):
+        return factor
+    for step, effect in effects_in_turn(steps, conventions._replace(returns="gross"), prices):
+        if not step.dividends and not step.child:
+            factor = factor * effect.times / effect.over
+    return factor
+
+
+def effects_in_turn(steps: Iterable[Step], conventions: Conventions, prices: Prices) -> Iterator[tuple[Step, Effect]]:
+    """The effects of one instrument's steps, each at the price that its own day began with."""
+    price, priced_on = ZERO, None
+    for step in steps:
+        eve = prices.inputs.days.before(step.date)
+        if eve != priced_on:
+            price, priced_on = prices.price(step.instrument, eve).value, eve
+        effect = effect_of(step, price, LocalTerms(prices, step.instrument, eve), conventions)
+        price = effect.price
+        yield step, effect

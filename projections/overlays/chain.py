@@ -1,0 +1,41 @@
+"""Lays a variant's overlays on its basket, in order."""
+
+from datetime import date
+from decimal import Decimal
+from typing import assert_never
+
+from ledger.rulebook.overlays import Decrement, ExcessReturn, RiskControl
+from projections.basket.state import Run
+from projections.index.inputs import IndexInputs
+from projections.known.facts import Facts
+from projections.overlays.decrement import decrement
+from projections.overlays.excess_return import excess_return
+from projections.overlays.risk_control import risk_control
+from projections.overlays.series import Layer, LevelSeries
+from projections.working import Working
+
+Exposures = dict[int, dict[date, Decimal]]
+"""By an overlay's number in its chain."""
+
+
+def lay_overlays(
+    inputs: IndexInputs, variant: str, run: Run, market: Facts, decided: Exposures, working: Working | None = None
+) -> LevelSeries:
+    """Exposures in `decided` are kept, and those that are worked out here are added to it."""
+    dates = inputs.days.level_dates(len(run.levels))
+    series = LevelSeries(dates, run.levels, {dates[number]: flags for number, flags in run.flags.items()})
+    for number, overlay in enumerate(inputs.rulebook.recipe(variant).overlays):
+        layer = Layer(inputs, market, variant, number, dates[-1] if dates else None, working)
+        if layer.first_in(series) == len(series.dates):
+            return LevelSeries([], [], {})
+        match overlay:
+            case Decrement():
+                series = decrement(series, layer)
+            case ExcessReturn():
+                series = excess_return(series, layer)
+            case RiskControl():
+                series = risk_control(series, layer, decided.get(number, {}))
+                decided[number] = series.exposures
+            case _:
+                assert_never(overlay)
+    return series
