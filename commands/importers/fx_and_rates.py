@@ -174,9 +174,7 @@ def _refuse_two_spellings(table: Table, names: list[str | None]) -> None:
     spellings: dict[str, str] = {}
     for name in filter(None, dict.fromkeys(names)):
         if (first := spellings.setdefault(folded(name).rstrip("."), name)) != name:
-            table.problem(
-                names.index(name) % len(table), f'"{name}" is also written "{first}". EffectiveVersion it one way.'
-            )
+            table.problem(names.index(name) % len(table), f'"{name}" is also written "{first}". Spell it one way.')
 
 
 def _name_in(table: Table, column: int) -> str:
