@@ -1,13 +1,14 @@
-"""The read model: calculated baskets in a file of their own. It is a cache, and any doubt empties it."""
+"""The read model: calculated baskets in a file of their own. It is a cache, and any doubt empties it.
+
+It uses plain sqlite3, because sqlite-utils imports pandas, which takes longer than answering from the cache.
+"""
 
 import sqlite3
-import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from pydantic import TypeAdapter
 
@@ -15,10 +16,15 @@ from projections.basket.state import Run
 from projections.index.inputs import IndexInputs
 from projections.read_model.run_cache import CachedRun, RunCache
 
-if TYPE_CHECKING:
-    from sqlite_utils import Database
-
-_COLUMNS = {"index": str, "variant": str, "position": int, "hash": str, "code": str, "run": str, "checksum": str}
+_COLUMNS = {
+    "index": "TEXT",
+    "variant": "TEXT",
+    "position": "INTEGER",
+    "hash": "TEXT",
+    "code": "TEXT",
+    "run": "TEXT",
+    "checksum": "TEXT",
+}
 _LOCK_WAIT_SECONDS = 2
 _MOST_IN_MEMORY = 32
 
@@ -57,25 +63,26 @@ class ReadModel(RunCache):
         try:
             self._write(rows)
         except (sqlite3.Error, OSError) as error:
-            if "locked" not in str(error):
+            if not _is_busy(error):
                 with suppress(sqlite3.Error, OSError):
                     self.path.unlink()
                     self._write(rows)
 
-    def _write(self, rows: list[dict[str, Any]]) -> None:
-        if rows:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            with closing(sqlite3.connect(self.path, timeout=_LOCK_WAIT_SECONDS)) as connection:
-                database = database_on(connection)
-                database.execute("PRAGMA synchronous = OFF")
-                with database.atomic():
-                    table = database.create_table("runs", _COLUMNS, pk=("index", "variant"), if_not_exists=True)
-                    if table.columns_dict != _COLUMNS:
-                        raise sqlite3.DatabaseError("another program's table")
-                    table.insert_all(rows, replace=True)
+    def _write(self, rows: list[dict[str, object]]) -> None:
+        if not rows:
+            return
+        columns = ", ".join(f'"{name}" {kind}' for name, kind in _COLUMNS.items())
+        values = ", ".join(f":{name}" for name in _COLUMNS)
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        with closing(sqlite3.connect(self.path, timeout=_LOCK_WAIT_SECONDS)) as connection, connection:
+            connection.execute("PRAGMA synchronous = OFF")
+            connection.execute(f'CREATE TABLE IF NOT EXISTS runs ({columns}, PRIMARY KEY ("index", variant))')
+            found = connection.execute("SELECT name, type FROM pragma_table_info('runs')").fetchall()
+            if found != list(_COLUMNS.items()):
+                raise sqlite3.DatabaseError("another program's table")
+            connection.executemany(f"INSERT OR REPLACE INTO runs VALUES ({values})", rows)
 
     def _rows(self, where: str, *values: str) -> list[sqlite3.Row]:
-        """Reads without sqlite-utils, whose import takes longer than answering from the cache."""
         uri, columns = f"{self.path.resolve().as_uri()}?mode=ro", ", ".join(f'runs."{name}"' for name in _COLUMNS)
         try:
             with closing(sqlite3.connect(uri, uri=True, timeout=_LOCK_WAIT_SECONDS)) as connection:
@@ -85,16 +92,9 @@ class ReadModel(RunCache):
             return []
 
 
-def database_on(connection: sqlite3.Connection) -> "Database":
-    """sqlite-utils imports pandas and numpy if it finds them, which would double a command's time."""
-    hidden = [name for name in ("pandas", "numpy") if name not in sys.modules]
-    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
-    try:
-        from sqlite_utils import Database
-    finally:
-        for name in hidden:
-            del sys.modules[name]
-    return Database(connection, execute_plugins=False)
+def _is_busy(error: Exception) -> bool:
+    """Whether another process is writing to the file, which is then no reason to replace it."""
+    return getattr(error, "sqlite_errorname", "").startswith(("SQLITE_BUSY", "SQLITE_LOCKED"))
 
 
 @cache
@@ -105,16 +105,16 @@ def _runs() -> TypeAdapter[Run]:
 @cache
 def _fingerprint() -> str:
     """Of the calculation's code, so that no result outlives the code that made it."""
-    root = Path(__file__).parent.parent
+    root = Path(__file__).parents[2]
     sources = sorted(source for package in ("ledger", "projections") for source in (root / package).rglob("*.py"))
     return sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
 
 
-def _checksum(row: Any) -> str:
+def _checksum(row: sqlite3.Row | Mapping[str, object]) -> str:
     return sha256("\n".join(str(row[name]) for name in _COLUMNS if name != "checksum").encode()).hexdigest()
 
 
-def _row(index: str, variant: str, kept: CachedRun) -> dict[str, Any]:
+def _row(index: str, variant: str, kept: CachedRun) -> dict[str, object]:
     run = _runs().dump_json(kept.run).decode()
     row = {"index": index, "variant": variant, "position": kept.position, "hash": kept.hash}
     row |= {"code": _fingerprint(), "run": run}

@@ -14,7 +14,6 @@ from ledger.facts import Action, Batch, Closes, Fact, FxFixings, Instrument, Int
 from projections.arithmetic import shown
 from projections.index.published import published, rows_of
 from projections.known.facts import Facts
-from projections.read_model.cache_file import database_on
 
 Rows = Iterable[Sequence[Cell]]
 
@@ -38,6 +37,8 @@ def publication_rows(facts: Facts) -> Iterator[Sequence[Cell]]:
 
 def write_tables(ledger: OpenLedger, facts: Facts, path: Path) -> list[str]:
     """Returns a note for each index whose levels cannot be calculated."""
+    from sqlite_utils import Database  # It imports pandas, for which no other verb should wait.
+
     notes: list[str] = []
     events = log(ledger, LogFilter(), known_at=facts.position)
     tables: dict[str, tuple[Sequence[str], Rows]] = {
@@ -60,7 +61,7 @@ def write_tables(ledger: OpenLedger, facts: Facts, path: Path) -> list[str]:
     }
     try:
         with closing(sqlite3.connect(path)) as connection:
-            database = database_on(connection)
+            database = Database(connection, execute_plugins=False)
             with database.atomic():
                 for name, (columns, rows) in tables.items():
                     database.create_table(
