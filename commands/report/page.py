@@ -41,7 +41,7 @@ def page(contents: Contents) -> str:
 
 def _environment() -> Environment:
     environment = Environment(
-        loader=PackageLoader("commands.report"),
+        loader=PackageLoader(__package__),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -57,7 +57,7 @@ def _environment() -> Environment:
 
 
 def _own(name: str) -> str:
-    return (files("commands.report") / "templates" / name).read_text(encoding="utf-8")
+    return (files(__package__) / "templates" / name).read_text(encoding="utf-8")
 
 
 def _policy(scripts: list[str]) -> str:

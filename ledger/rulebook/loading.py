@@ -13,7 +13,7 @@ from ledger.errors import InputError
 from ledger.rulebook.model import Rulebook
 from ledger.validation import build
 
-_SHIPPED = files("ledger.rulebook") / "shipped"
+_SHIPPED = files(__package__) / "shipped"
 _KEY_WITH_ID = re.compile(r"(basket\.opening)\.(.+)|(instruments)\.(.+)\.(currency|country)")
 
 

@@ -1,1 +1,0 @@
-../indexledger.py
