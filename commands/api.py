@@ -29,8 +29,7 @@ from commands.verbs.audit.verifying import Verification
 from commands.verbs.index import amending, listing
 from commands.verbs.index.adding import add_index
 from commands.verbs.reconciling import Reconciliation
-from commands.verbs.record import recording
-from commands.verbs.record.entries import fact_from
+from commands.verbs.record import correcting, recording
 from ledger.errors import InputError
 from projections.arithmetic import calculating
 from projections.working import Working
@@ -148,7 +147,7 @@ class Ledger:
         self, kind: str, /, *values: object, reason: str | None = None, dry_run: bool = False, **options: object
     ) -> Receipt:
         """Takes the command's arguments in order, and its options as keywords: record("split", "AAA", day, "2:1")."""
-        return recording.record(self._opened, fact_from(kind, values, options), kind, reason, dry_run)
+        return recording.record(self._opened, kind, values, options, reason, dry_run)
 
     @_verb
     def correct(
@@ -161,7 +160,9 @@ class Ledger:
         dry_run: bool = False,
         **options: object,
     ) -> Receipt:
-        return recording.correct(self._opened, fact_from(kind, values, options), kind, reason, replaces, dry_run)
+        """Takes what `record` takes. With the option keep=True, each term that is not given is carried over."""
+        keep = checked("keep", options.pop("keep", False), bool)
+        return correcting.correct(self._opened, kind, values, options, reason, replaces, keep, dry_run)
 
     @_verb
     def record_calendar(self, calendar: str, year: int, *, reason: str | None = None, dry_run: bool = False) -> Receipt:

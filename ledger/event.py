@@ -90,7 +90,7 @@ def canonical_json(value: object) -> bytes:
 
 
 def encode(event: Event[Fact]) -> Record:
-    body: dict[str, Any] = {
+    body: dict[str, object] = {
         "actor": event.actor,
         "fact": event.fact.model_dump(mode="json", exclude_none=True),
         "position": event.position,

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ValidationError, create_model
 from pydantic_core import ErrorDetails
 
 from ledger.errors import InputError
+from ledger.values import Frozen
 from ledger.wording import did_you_mean
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -23,13 +24,37 @@ _EXPECTED = {
 }
 
 
+class InvalidValuesError(InputError):
+    missing: frozenset[str] = frozenset()
+    """The dotted keys that must be given, and were not."""
+
+
+class MissingKeyError(ValueError):
+    """For a model's own validator: given the other values, this key is needed."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
 def build(model: type[Model], values: Mapping[str, object], where: str = "") -> Model:
     """Raises InputError with one sentence for each fault. A value of None counts as not given."""
     try:
         return model.model_validate({key: value for key, value in values.items() if value is not None})
     except ValidationError as error:
-        prefix = f"{where}: " if where else ""
-        raise InputError(*(prefix + _sentence(model, fault) for fault in error.errors())) from None
+        prefix, faults = f"{where}: " if where else "", error.errors()
+        refusal = InvalidValuesError(*(prefix + _sentence(model, fault) for fault in faults))
+        refusal.missing = frozenset(filter(None, map(_missing_key, faults)))
+        raise refusal from None
+
+
+def build_in_part(model: type[Model], values: Mapping[str, object]) -> Model:
+    """Checks each value, but not that they are complete or agree. A required field that is not given is None."""
+    given = {name: value for name, value in values.items() if value is not None}
+    fields: dict[str, Any] = {name: (model.model_fields[name].annotation, model.model_fields[name]) for name in given}
+    checked = build(create_model(model.__name__, __base__=Frozen, **fields), given)
+    missing = {name: None for name, field in model.model_fields.items() if field.is_required()}
+    return model.model_construct(set(given), **(missing | dict(checked)))
 
 
 def parsed(label: str, value: object, parse: Callable[[object], Value]) -> Value:
@@ -37,6 +62,13 @@ def parsed(label: str, value: object, parse: Callable[[object], Value]) -> Value
         return parse(value)
     except ValueError as error:
         raise InputError(f'{label} "{value}" {error}.') from None
+
+
+def _missing_key(fault: ErrorDetails) -> str | None:
+    if fault["type"] == "missing":
+        return ".".join(map(str, fault["loc"]))
+    cause = fault.get("ctx", {}).get("error")
+    return cause.key if isinstance(cause, MissingKeyError) else None
 
 
 def _sentence(model: type[BaseModel], fault: ErrorDetails) -> str:
@@ -82,7 +114,7 @@ def _keys_beside(model: type[BaseModel], steps: list[str]) -> set[str]:
     return {key for each in models for key in each.model_fields}
 
 
-def _models_in(annotation: Any) -> set[type[BaseModel]]:
+def _models_in(annotation: object) -> set[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return {annotation}
     return {model for argument in get_args(annotation) for model in _models_in(argument)}

@@ -4,13 +4,14 @@ import csv
 import io
 import json
 import shlex
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import closing, redirect_stderr, redirect_stdout
 from datetime import date, timedelta
 from pathlib import Path
 from textwrap import dedent
 from typing import NamedTuple
 
 from commands.cli.main import run
+from ledger.store import open_store
 
 MONDAY = date(2021, 3, 1)
 
@@ -70,6 +71,11 @@ class Operator:
     @property
     def position(self):
         return int(self.rows("head")[0]["position"])
+
+    def stored_fact(self):
+        """The last event's fact, as the log holds it."""
+        with closing(open_store(self.ledger)) as store:
+            return json.loads(store.head().state)["event"]["fact"]
 
     def write(self, name, text):
         """Returns the file's path, quoted for a command line."""

@@ -19,7 +19,7 @@ class Admitted(NamedTuple):
 
 @dataclass
 class Admission:
-    entries: list[Admitted] = field(default_factory=list)
+    admitted: list[Admitted] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     new: int = 0
@@ -27,9 +27,8 @@ class Admission:
     conflicting: int = 0
     """Counted in single values: a day's closes are as many as it has."""
 
-    @property
-    def tally(self) -> str:
-        return f"{self.new:,} new, {self.repeated:,} repeated, {self.conflicting:,} conflicting"
+    def tally(self, conflicts_as: str = "conflicting") -> str:
+        return f"{self.new:,} new, {self.repeated:,} repeated, {self.conflicting:,} {conflicts_as}"
 
 
 def admit(drafts: Iterable[Draft], facts: Facts, correct: bool, remedy: str) -> Admission:
@@ -71,11 +70,11 @@ class _Sorter:
             result.repeated += 1
         elif standing is None or completed:
             result.new += 1
-            result.entries.append(Admitted(draft, completed or fact))
+            result.admitted.append(Admitted(draft, completed or fact))
         else:
             new, old = fact.contrasted_with(standing.fact)
             self._conflicts(draft.where(), fact.subject, new, standing.position, old)
-            result.entries.append(Admitted(draft, fact, (standing.position,)))
+            result.admitted.append(Admitted(draft, fact, (standing.position,)))
 
     def sort_batch(self, draft: Draft, batch: Batch) -> None:
         key, result = (type(batch), batch.key), self.result
@@ -83,7 +82,7 @@ class _Sorter:
         standing = self._facts.derived(key, lambda: self._facts.merged(type(batch), batch.key))
         if is_first and standing is None:
             result.new += len(batch)
-            result.entries.append(Admitted(draft, batch))
+            result.admitted.append(Admitted(draft, batch))
         elif is_first and standing == batch:
             result.repeated += len(batch)
         else:
@@ -102,7 +101,7 @@ class _Sorter:
                     replaces.add(positions[part])
                 fresh[part] = value
             if fresh:
-                result.entries.append(Admitted(draft, batch.with_parts(fresh), tuple(sorted(replaces))))
+                result.admitted.append(Admitted(draft, batch.with_parts(fresh), tuple(sorted(replaces))))
 
     def _unseen(self, key: Hashable, draft: Draft, batch: Batch) -> Iterator[tuple[str, str]]:
         """The parts that no earlier draft of this command has."""
@@ -142,6 +141,8 @@ def _unknown_names(drafts: list[Draft], facts: Facts) -> Iterator[str]:
             for name in [name for name in named if name not in known]:
                 unknown += 1
                 hint = did_you_mean(name, facts.instruments) if unknown <= 10 else ""
-                remedy = f"\n  Register it: indexledger record instrument {name} CURRENCY, or import instruments FILE"
-                yield f'{draft.where(name)}the instrument "{name}" is not in the ledger.{hint}{remedy * (unknown == 1)}'
+                if unknown == 1:
+                    hint += f"\n  Register it: indexledger record instrument {name} CURRENCY"
+                    hint += ", or import instruments FILE"
+                yield f'{draft.where(name)}the instrument "{name}" is not in the ledger.{hint}'
                 known.add(name)

@@ -1,7 +1,9 @@
-"""What new events do to the indices, and to their published days."""
+"""The second stage: what new events do to the indices, and to their published days."""
 
 from datetime import date
+from typing import NamedTuple
 
+from commands.append.change import Change
 from commands.open_ledger import OpenLedger
 from commands.results import Cell, ResultTable
 from ledger.errors import CalculationError, InputError
@@ -14,6 +16,21 @@ from projections.known.facts import Facts
 from projections.read_model.invalidation import MOVABLE, first_day_affected, first_day_affected_by, subjects_of
 
 _BY_LEVEL_DATE = (Amendment, InterestRates, Termination)
+
+
+class Impact(NamedTuple):
+    after: Facts
+    """The facts once the whole change counts, with any approval that it needs."""
+    touched: list[list[str]]
+    """For each event, the indices of which it concerns a published day."""
+
+    @property
+    def indices(self) -> list[str]:
+        return sorted({index for of_event in self.touched for index in of_event})
+
+
+def weigh(change: Change) -> Impact:
+    return Impact(change.after, published_days_touched(change.new_facts, change.before, change.after))
 
 
 def published_days_touched(new_facts: list[Fact], before: Facts, after: Facts) -> list[list[str]]:
@@ -79,7 +96,7 @@ def first_day_concerned(inputs: IndexInputs, fact: Fact) -> date:
     return reached
 
 
-def impact(ledger: OpenLedger, before: Facts, after: Facts) -> ResultTable:
+def changed_levels(ledger: OpenLedger, before: Facts, after: Facts) -> ResultTable:
     """Each level that would change, with the treatment that the index's policy gives the change."""
     rows: list[list[Cell]] = []
     notes = []

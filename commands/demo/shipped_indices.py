@@ -10,7 +10,6 @@ from commands.importers.read_options import ReadOptions
 from commands.open_ledger import OpenLedger
 from commands.verbs.importing import import_files
 from commands.verbs.index.adding import add_index
-from commands.verbs.record import entries
 from commands.verbs.record.recording import record
 from projections.index.timetable import appointments
 
@@ -53,13 +52,11 @@ def set_up(ledger: OpenLedger, folder: Path, settings: Mapping[str, Mapping[str,
     for kind, file in zip(("prices", "actions"), market.write(folder), strict=True):
         import_files(ledger, kind, [file], ReadOptions())
     _recommend(ledger, folder, market)
-    for kind, fact in (
-        ("side-pocket", entries.side_pocket(_PARENT, _SPLIT_DAY, side=_SIDE, parent_nav=80, side_nav=20)),
-        ("price", entries.price(_SIDE, _PAYOUT_DAY, 15)),
-        ("side-pocket-transaction", entries.side_pocket_transaction(_SIDE, _PAYOUT_DAY, proceeds=5)),
-        ("disruption", entries.disruption(_HALTED, _HALT[0], until=_HALT[1])),
-    ):
-        record(ledger, fact, kind, SIMULATED)
+    pocket = {"side": _SIDE, "parent_nav": 80, "side_nav": 20}
+    record(ledger, "side-pocket", (_PARENT, _SPLIT_DAY), pocket, SIMULATED)
+    record(ledger, "price", (_SIDE, _PAYOUT_DAY, 15), {}, SIMULATED)
+    record(ledger, "side-pocket-transaction", (_SIDE, _PAYOUT_DAY), {"proceeds": 5}, SIMULATED)
+    record(ledger, "disruption", (_HALTED, _HALT[0]), {"until": _HALT[1]}, SIMULATED)
 
 
 def _simulate(venn_stocks: list[str]) -> Market:

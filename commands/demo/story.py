@@ -16,8 +16,7 @@ from commands.verbs.audit.verifying import verify
 from commands.verbs.creating import init
 from commands.verbs.levels import levels
 from commands.verbs.publishing import publish, restate
-from commands.verbs.record import entries
-from commands.verbs.record.recording import correct
+from commands.verbs.record.correcting import correct
 from ledger.errors import InputError
 from ledger.store import store_exists
 from ledger.wording import listed
@@ -78,7 +77,7 @@ def _one_error(ledger: OpenLedger) -> Iterator[Scene]:
         "and restates:\n"
     )
     reason = "simulated exchange notice"
-    yield correct(ledger, entries.price(held.instrument, _ERROR_DAY, true_close), "price", reason).summary
+    yield correct(ledger, "price", (held.instrument, _ERROR_DAY, true_close), {}, reason).summary
     restated = restate(ledger, "VENN", reason)
     assert restated.table is not None
     yield restated.summary + "\n"

@@ -1,9 +1,10 @@
 """Corporate actions, one to a row."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
-from typing import get_args
+from typing import assert_never, cast, get_args
 
 from commands.importers import panel
 from commands.importers.fields import (
@@ -22,39 +23,38 @@ from commands.importers.reference_data import portions
 from commands.tabular.headers import Field, key_of
 from commands.tabular.number_formats import is_no_value
 from commands.tabular.rows import Refusal
-from commands.tabular.table import Table, header_of, read_table
+from commands.tabular.table import Numbers, Table, header_of, read_table
 from ledger.facts import Action
-from ledger.facts.action_terms import ACTION_KINDS, TreatmentKind
+from ledger.facts.action_terms import KINDS, TERMS, Term, TreatmentKind
 from ledger.values import parse_currency, parse_name, parse_ratio
 from ledger.wording import did_you_mean, listed
 from projections.known.facts import Facts
 
 EX_DATE = replace(DATE, preferred="ex date, ex dividend date, ex/eff date, ex tag, ex datum, date de détachement")
-FIELDS = (
-    EX_DATE,
-    INSTRUMENT,
-    Field("action", "action type, event, event type, type, kind, art, ereignis, maßnahme, opération"),
-    Field("amount", "cash amount, gross amount, betrag, montant", "numbers"),
-    CURRENCY,
-    Field("ratio", "verhältnis, parité"),
-    Field("price", "subscription price, preis, bezugspreis, prix", "numbers"),
-    Field("other", "other instrument, new instrument, successor"),
-    Field("treatment", "behandlung, traitement"),
-    Field("tax", "tax rate, steuer, steuersatz, impôt", "numbers"),
-    Field("announced", "announcement date, declaration date, declared, angekündigt, date d'annonce", "dates"),
-    INDEX,
-)
+ACTION = Field("action", "action type, event, event type, type, kind, art, ereignis, maßnahme, opération")
+
+
+def _field(name: str, term: Term) -> Field:
+    match term.holds:
+        case "currency":
+            return CURRENCY
+        case "index":
+            return INDEX
+        case "money" | "rate":
+            return Field(name, term.headers, "numbers")
+        case "date":
+            return Field(name, term.headers, "dates")
+        case "ratio" | "instrument" | "treatment":
+            return Field(name, term.headers)
+    assert_never(term.holds)
+
+
+FIELDS = (EX_DATE, INSTRUMENT, ACTION, *(_field(name, term) for name, term in TERMS.items()))
 _PRICE_FILE_FIELDS = (
     EX_DATE,
     *(field for field in panel.FIELDS if field.name != "date"),
 )
-_KINDS = {key_of(kind): kind for kind in ACTION_KINDS} | {
-    **dict.fromkeys(("cash", "cashdividend", "regulardividend", "dividende"), "dividend"),
-    **dict.fromkeys(("sonderdividende", "dividendeexceptionnel"), "special_dividend"),
-    **dict.fromkeys(("stocksplit", "aktiensplit"), "split"),
-    **dict.fromkeys(("rightsissue", "bezugsrecht"), "rights"),
-    "nationalization": "nationalisation",
-}
+_KINDS = {key_of(name): kind for kind, row in KINDS.items() for name in (kind, *row.other_names)}
 _TREATMENTS = {key_of(kind): kind for kind in get_args(TreatmentKind)}
 
 
@@ -62,7 +62,7 @@ def read_actions(file: File, facts: Facts) -> None:
     mapped = file.options.columns.keys()
     if mapped <= {field.name for field in _PRICE_FILE_FIELDS}:
         header = header_of(file, _PRICE_FILE_FIELDS)
-        has_kinds = any(key_of(name) in FIELDS[2].ranks for name in header.names)
+        has_kinds = any(key_of(name) in ACTION.ranks for name in header.names)
         if header.candidates.keys() & {"dividend", "split"} and not has_kinds:
             return read_price_actions(file, facts, header, EX_DATE)
         # Among a folder of downloads, some stocks have no such columns.
@@ -83,40 +83,50 @@ def _read_rows(table: Table, facts: Facts) -> None:
     given = option(file, "instrument", parse_name) or (None if "instrument" in table else file.namesake)
     names = filled_in(table, "instrument", table.ids("instrument", "instrument" in table and not given), given)
     instruments = resolved(file, names, days)
-    others = [None if name and is_no_value(name) and not file.knows(name) else name for name in table.ids("other")]
-    amounts, prices = table.numbers("amount", "not negative"), table.numbers("price", "not negative")
-    currencies, given_currency = (
-        table.codes("currency", parse_currency),
-        option(file, "currency", parse_currency),
-    )
-    index = option(file, "index", parse_name)
-    columns: dict[str, Sequence[object]] = {
-        "date": days,
-        "instrument": instruments,
-        "action": table.parsed("action", partial(_keyword, _KINDS), required=True),
-        "amount": amounts.values,
-        "price": prices.values,
-        "ratio": table.codes("ratio", lambda text: str(parse_ratio(text))),
-        "other": [name and (file.resolve(name, day) or name) for name, day in zip(others, days, strict=True)],
-        "treatment": table.codes("treatment", partial(_keyword, _TREATMENTS)),
-        "announced": table.days("announced"),
-        "index": filled_in(table, "index", table.ids("index"), index) if index else table.ids("index"),
-    }
-    taxes = portions(table, "tax")
+    kinds = table.parsed("action", partial(_keyword, _KINDS), required=True)
+    money = {name: table.numbers(name, "not negative") for name, term in TERMS.items() if term.holds == "money"}
+    columns = {name: _column(table, name, days, money) for name in TERMS}
+    given_currency = option(file, "currency", parse_currency)
     for row, instrument in enumerate(instruments):
-        has_money = amounts.values[row] or prices.values[row]
-        currency = currencies[row] or (given_currency if has_money else None)
-        for field, numbers in (("amount", amounts), ("price", prices)):
+        terms = {name: values[row] for name, values in columns.items()}
+        has_money = any(terms[name] for name in money)
+        currency = cast(str | None, terms["currency"]) or (given_currency if has_money else None)
+        for name, numbers in money.items():
             try:
                 currency = currency_of(numbers.units.get(row), currency, facts.instruments.get(instrument or ""))
             except ValueError as fault:
-                table.complain(row, field, fault)
+                table.complain(row, name, fault)
         if instrument and row not in table.faulty:
-            terms = {field: values[row] or None for field, values in columns.items()}
-            file.build(Action, {**terms, "currency": currency, "tax": taxes[row]}, table.lines[row])
+            terms |= {"date": days[row], "instrument": instrument, "action": kinds[row], "currency": currency}
+            file.build(Action, terms, table.lines[row])
 
 
-def _keyword(known: dict[str, str], text: str) -> str:
+def _column(table: Table, name: str, days: list[date | None], money: Mapping[str, Numbers]) -> Sequence[object]:
+    """A term's value in each row; None where the cell is empty."""
+    file, holds = table.file, TERMS[name].holds
+    match holds:
+        case "money":
+            return [value or None for value in money[name].values]
+        case "currency":
+            return table.codes(name, parse_currency)
+        case "ratio":
+            return table.codes(name, lambda text: str(parse_ratio(text)))
+        case "instrument":
+            names = [None if each and is_no_value(each) and not file.knows(each) else each for each in table.ids(name)]
+            return [(file.resolve(each, day) or each) if each else None for each, day in zip(names, days, strict=True)]
+        case "treatment":
+            return table.codes(name, partial(_keyword, _TREATMENTS))
+        case "rate":
+            return portions(table, name)
+        case "date":
+            return table.days(name)
+        case "index":
+            given = option(file, name, parse_name)
+            return filled_in(table, name, table.ids(name), given) if given else table.ids(name)
+    assert_never(holds)
+
+
+def _keyword(known: Mapping[str, str], text: str) -> str:
     if key_of(text) not in known:
         words = list(dict.fromkeys(known.values()))
         raise ValueError(f"is unknown.{did_you_mean(text, words)} The choices are {listed(words, 20)}")

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
 
+from commands.append.admission import Admission, admit
 from commands.append.consistency import faults
 from commands.append.impact import first_day_concerned
-from commands.append.pipeline import Receipt, append_facts, supposing
+from commands.append.losses import losses_of_proposals
+from commands.append.pipeline import Receipt, append, append_facts, from_command, supposing
 from commands.open_ledger import OpenLedger
 from ledger.errors import InputError
 from ledger.event import Event
@@ -52,7 +53,7 @@ def review(
 ) -> Receipt:
     """What one command proposed is approved or rejected as a whole."""
 
-    def reviews(facts: Facts) -> list[Fact]:
+    def decide(facts: Facts) -> Admission:
         proposals = {_proposal_of(facts, position, approved) for position in positions}
         events = [event for event in facts.waiting if event.proposal in proposals]
         decided = [Review(targets=tuple(event.position for event in events), approved=approved)] if events else []
@@ -60,9 +61,12 @@ def review(
             after = supposing(ledger, facts, decided)
             for event in events:
                 _check_may_approve(ledger, facts, after, event)
-        return list(decided)
+        admission = admit(from_command(ledger, decided), facts, True, "")
+        if approved:
+            admission.warnings += losses_of_proposals(facts, events, is_approved=not dry_run)
+        return admission
 
-    return append_facts(ledger, reviews, reason, dry_run)
+    return append(ledger, decide, reason, dry_run)
 
 
 def _proposal_of(facts: Facts, position: int, approved: bool) -> int:
@@ -76,8 +80,8 @@ def _proposal_of(facts: Facts, position: int, approved: bool) -> int:
     return event.proposal
 
 
-def _check_may_approve(ledger: OpenLedger, before: Facts, after: Facts, event: Event[Any]) -> None:
-    fact: Fact = event.fact
+def _check_may_approve(ledger: OpenLedger, before: Facts, after: Facts, event: Event[Fact]) -> None:
+    fact = event.fact
     if event.actor.casefold() == ledger.actor.casefold():
         raise InputError(
             f"{event.actor} recorded position {event.position}, so another actor must approve it.\n"

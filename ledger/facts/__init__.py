@@ -2,8 +2,10 @@
 
 from ledger.facts.base import Batch, Fact, Key
 from ledger.facts.control import LedgerCreated, Note, Override, Review, Void
-from ledger.facts.corporate_actions import Action, Adjustment, SidePocket, SidePocketTransaction, Treatment, UnitChange
+from ledger.facts.corporate_actions import Action
 from ledger.facts.disruptions import CommitteeDecision, Disruption, DisruptionEnd, Ruling
+from ledger.facts.fund_splits import SidePocket, SidePocketTransaction
+from ledger.facts.index_decisions import Adjustment, Treatment, UnitChange
 from ledger.facts.indices import Amendment, IndexAdded, Recommendation, Termination
 from ledger.facts.market import Closes, DailyFigures, FxFixings, InterestRates, Volumes
 from ledger.facts.publications import Publication, Restatement

@@ -19,6 +19,9 @@ class Fact(Frozen):
     is_judgement: ClassVar[bool] = False
     """A person decided it, so it needs a reason."""
 
+    not_terms: ClassVar[tuple[str, ...]] = ()
+    """Optional fields that are neither kept nor dropped by a correction: its arguments give them, or the ledger."""
+
     @property
     def key(self) -> Key:
         raise NotImplementedError
@@ -62,6 +65,16 @@ class Fact(Frozen):
         """The statement with nothing left out."""
         return self.statement
 
+    @property
+    def terms(self) -> dict[str, object]:
+        """What the fact says, by field. A field at its default says nothing."""
+        fields = type(self).model_fields
+        return {name: value for name, value in self if value != fields[name].default and name not in self.not_terms}
+
+    def can_keep(self, term: str, old: Self) -> bool:
+        """Whether a term of the fact that this one corrects can be carried over to it."""
+        return True
+
     def contrasted_with(self, standing: Self) -> tuple[str, str]:
         """What each of two conflicting facts says, as far as they differ."""
         if self.statement != standing.statement:
@@ -96,7 +109,7 @@ class Batch(Fact):
         raise NotImplementedError
 
     def __bool__(self) -> bool:
-        """Without this, asking whether there is a batch would count its parts."""
+        """Always true. Python would otherwise call `__len__`, which is slow for a large batch."""
         return True
 
     def __len__(self) -> int:

@@ -25,7 +25,8 @@ class LedgerCreated(Fact):
 
     @property
     def statement(self) -> str:
-        return f"format {self.format}" + ", four eyes" * self.four_eyes + ", simulated data" * self.simulated
+        settings = {"four eyes": self.four_eyes, "simulated data": self.simulated}
+        return listed([f"format {self.format}", *(name for name, is_on in settings.items() if is_on)])
 
 
 class Void(Fact):

@@ -43,6 +43,7 @@ DisruptionKind = Literal[MarketEvent, FundEvent]
 class _AboutDisruption(Fact):
     """A disruption is known by its instrument (none: all of them) and its first day."""
 
+    not_terms: ClassVar[tuple[str, ...]] = ("instrument",)
     instrument: Name | None = None
     date: Day
 
@@ -99,6 +100,9 @@ class Ruling(_AboutDisruption):
     confirmed: bool
     occurred: Day | None = None
 
+    def can_keep(self, term: str, old: Self) -> bool:
+        return self.confirmed
+
     @property
     def day(self) -> date:
         return min(self.date, self.occurred or self.date)
@@ -114,6 +118,7 @@ class CommitteeDecision(Fact):
 
     topic: ClassVar[str] = "committee-decision.v1"
     is_judgement: ClassVar[bool] = True
+    not_terms: ClassVar[tuple[str, ...]] = ("price",)
     index: Name
     instrument: Name
     date: Day

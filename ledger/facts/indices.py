@@ -47,6 +47,13 @@ class Amendment(Fact):
     significant: bool = False
 
     @property
+    def terms(self) -> dict[str, object]:
+        return dict(self.changes)
+
+    def can_keep(self, term: str, old: Self) -> bool:
+        return False
+
+    @property
     def key(self) -> Key:
         return (self.index, self.date)
 
@@ -83,6 +90,7 @@ class Termination(Fact):
 
 class Recommendation(Fact):
     topic: ClassVar[str] = "recommendation.v1"
+    not_terms: ClassVar[tuple[str, ...]] = ("weights", "units", "selected_at")
     index: Name
     date: Day
     weights: dict[Name, Portion] | None = None

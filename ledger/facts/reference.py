@@ -119,6 +119,7 @@ class Withholding(Fact):
     """A tax rate on dividends from `date` on, for a country or an instrument, in one index or in all."""
 
     topic: ClassVar[str] = "withholding.v1"
+    not_terms: ClassVar[tuple[str, ...]] = ("country", "instrument")
     date: Day
     rate: Portion
     country: Country | None = None

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from ledger.facts.base import Batch, Fact, Key
 from ledger.values import Day, Name, NotNegative, parse_number
+from ledger.wording import counted
 
 AmendmentKind = Literal["restatement", "new_holdings"]
 Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
@@ -44,6 +45,7 @@ class Attributes(Batch):
     """Properties of one instrument or one manager, in force from `date`."""
 
     topic: ClassVar[str] = "attributes.v1"
+    not_terms: ClassVar[tuple[str, ...]] = ("instrument", "manager")
     date: Day
     instrument: Name | None = None
     manager: Manager | None = None
@@ -81,6 +83,7 @@ class HoldingsReport(Fact):
     """One whole filing: a manager's long share positions at the end of `period`, in dollars, public from `filed`."""
 
     topic: ClassVar[str] = "holdings.v1"
+    not_terms: ClassVar[tuple[str, ...]] = ("name", "instruments", "codes")
     manager: Manager
     period: Day
     filed: Day
@@ -119,9 +122,7 @@ class HoldingsReport(Fact):
     def statement(self) -> str:
         values = [*self.instruments.values(), *self.codes.values()]
         total = reduce(Context(prec=100).add, values, Decimal(0))
-        return f"{len(values):,} position{'s' * (len(values) != 1)} worth USD {total:,f}" + (
-            f" ({self.name})" if self.name else ""
-        )
+        return f"{counted(len(values), 'position')} worth USD {total:,f}" + (f" ({self.name})" if self.name else "")
 
     @property
     def in_full(self) -> str:

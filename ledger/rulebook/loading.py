@@ -11,7 +11,7 @@ from typing import Any
 
 from ledger.errors import InputError
 from ledger.rulebook.model import Rulebook
-from ledger.validation import build
+from ledger.validation import InvalidValuesError, build
 
 _SHIPPED = files(__package__) / "shipped"
 _KEY_WITH_ID = re.compile(r"(basket\.opening)\.(.+)|(instruments)\.(.+)\.(currency|country)")
@@ -52,9 +52,9 @@ def build_rulebook(table: Mapping[str, Any], changes: Mapping[str, Any], where: 
         _set(changed, key, value)
     try:
         return build(Rulebook, changed, where)
-    except InputError as error:
+    except InvalidValuesError as error:
         unstated = [key for key in ("start_date", "start_level") if changed.get(key) is None]
-        if not any(f"{key} is missing" in str(error) for key in unstated):
+        if error.missing.isdisjoint(unstated):
             raise
         options = " ".join(f"--set {key}=…" for key in unstated)
         raise InputError(*error.problems, f"  The rulebook gives no start: add {options}") from None
@@ -74,7 +74,7 @@ def as_json(changes: Mapping[str, Any]) -> dict[str, Any]:
     return result
 
 
-def _set(table: dict[str, Any], key: str, value: Any) -> None:
+def _set(table: dict[str, Any], key: str, value: object) -> None:
     *path, last = _steps(key)
     place: Any = table
     for step in path:

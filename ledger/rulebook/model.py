@@ -12,6 +12,7 @@ from ledger.rulebook.dates import FROM_DATA, WEEKDAYS, Calendar, CalendarRule
 from ledger.rulebook.overlays import MONEY_MARKET, ExcessReturn, MoneyMarket, Overlay, RiskControl
 from ledger.rulebook.policies import Checks, Corrections
 from ledger.rulebook.selection_methods import Selection
+from ledger.validation import MissingKeyError
 from ledger.values import Country, Currency, Day, Frozen, Name, Positive
 from ledger.wording import did_you_mean, listed
 
@@ -98,7 +99,8 @@ class Rulebook(Frozen):
     def _agrees_with_itself(self) -> Self:
         faults = list(self._variant_faults()) or [*self._start_faults(), *self._overlay_faults()]
         if faults:
-            raise ValueError("; ".join(dict.fromkeys(faults)))
+            message = "; ".join(dict.fromkeys(faults))
+            raise MissingKeyError("start_level", message) if self._lacks_start_level() else ValueError(message)
         return self
 
     @property
@@ -168,9 +170,12 @@ class Rulebook(Frozen):
                     yield f"variants.{name}.on goes in a circle: {' on '.join(chain)}"
                     return
 
-    def _start_faults(self) -> Iterator[str]:
+    def _lacks_start_level(self) -> bool:
         follows_from_units = self.basket.formula == "divisor" and self.basket.start_divisor
-        if self.start_level is None and (not follows_from_units or self.basket.opening or self.every_overlay):
+        return self.start_level is None and bool(not follows_from_units or self.basket.opening or self.every_overlay)
+
+    def _start_faults(self) -> Iterator[str]:
+        if self._lacks_start_level():
             yield "start_level is missing"
         if self.basket_start > self.start_date:
             yield f"basket.start_date {self.basket_start} lies after start_date {self.start_date}"

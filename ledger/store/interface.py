@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import AbstractContextManager
-from typing import Any, TypeVar
+from typing import TypeVar, overload
 
 from eventsourcing.persistence import AggregateRecorder, StoredEvent
 
@@ -18,13 +18,14 @@ LOCK_WAIT_SECONDS = 60
 _PAGE = 512
 
 
+S = TypeVar("S")
 T = TypeVar("T")
 
 
 class Mapped(Sequence[T]):
     """Makes each item when it is asked for, so that bulky ones are never all in memory. A retry can start over."""
 
-    def __init__(self, make: Callable[[Any], T], sources: Sequence[Any]) -> None:
+    def __init__(self, make: Callable[[S], T], sources: Sequence[S]) -> None:
         self._make, self._sources = make, sources
 
     def __len__(self) -> int:
@@ -33,7 +34,13 @@ class Mapped(Sequence[T]):
     def __iter__(self) -> Iterator[T]:
         return map(self._make, self._sources)
 
-    def __getitem__(self, at: Any) -> Any:
+    @overload
+    def __getitem__(self, at: int) -> T: ...
+
+    @overload
+    def __getitem__(self, at: slice) -> Sequence[T]: ...
+
+    def __getitem__(self, at: int | slice) -> T | Sequence[T]:
         return Mapped(self._make, self._sources[at]) if isinstance(at, slice) else self._make(self._sources[at])
 
 
@@ -82,7 +89,7 @@ class Store(ABC):
     def _translating_errors(self) -> AbstractContextManager[None]: ...
 
 
-def as_bytes(state: Any) -> bytes:
+def as_bytes(state: object) -> bytes:
     # An edit in SQL can leave text, a number or NULL here; the hash check then names the position.
     return bytes(state) if isinstance(state, bytes | memoryview) else str(state or "").encode()
 

@@ -57,7 +57,8 @@ class PostgresStore(Store):
     def __init__(self, url: str) -> None:
         self._settings = _settings_in(url)
         user, host, port, database = (self._settings.get(key, "") for key in ("user", "host", "port", "dbname"))
-        self.name = f"postgresql://{user}{'@' * bool(user)}{host}{':' * bool(port)}{port}/{database}"
+        server = f"{host}:{port}" if port else host
+        self.name = f"postgresql://{user}@{server}/{database}" if user else f"postgresql://{server}/{database}"
         # The pool would wait in silence for a server that refuses, so a plain connection asks first.
         with self._translating_errors(), psycopg.connect(**self._settings) as connection:
             found = connection.execute("SELECT current_schema(), to_regclass('stored_events')").fetchone()

@@ -5,8 +5,8 @@ from datetime import date
 from itertools import groupby
 from typing import Any
 
+from commands.append.approval import ALWAYS_REVIEWED
 from commands.append.impact import changes_levels, may_touch, published_days_touched
-from commands.append.pipeline import ALWAYS_REVIEWED
 from ledger.errors import IndexLedgerError
 from ledger.event import Event
 from ledger.facts import BULKY_TOPICS, Batch, Publication, Restatement, Review

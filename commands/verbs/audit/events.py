@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from commands.append.losses import losses_of_proposals
 from commands.open_ledger import KnownAt, OpenLedger
 from commands.results import Cell, DayLike, ResultTable, optional_day
 from ledger.errors import InputError
@@ -69,7 +70,9 @@ def log(
             break
         if matcher.matches(event := facts.log.outline(position)):
             rows.append(event_row(facts, event, matcher.narrowed(event.fact), in_full=history_of is not None))
-    return ResultTable(COLUMNS + _MORE_COLUMNS, rows[::-1])
+    shown = {row[0] for row in rows}
+    losses = losses_of_proposals(facts, [event for event in facts.waiting if event.position in shown])
+    return ResultTable(COLUMNS + _MORE_COLUMNS, rows[::-1], list(losses))
 
 
 def kind_of(fact: Fact) -> str:

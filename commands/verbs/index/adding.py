@@ -89,7 +89,7 @@ def _assumed_currencies(rulebook: Rulebook, needed: list[Fact]) -> Iterator[str]
     if names := [each.instrument for each in needed if isinstance(each, Instrument) and each.instrument not in stated]:
         yield (
             f"Taken to be quoted in {rulebook.currency}, the index's currency: {listed(names, 5)}.\n"
-            '  If one is not: indexledger correct instrument ID CURRENCY --reason "…"'
+            '  If one is not: indexledger correct instrument ID CURRENCY --keep --reason "…"'
         )
 
 

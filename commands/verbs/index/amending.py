@@ -64,7 +64,7 @@ def amend(
             else from_command(ledger, [*needed, amendment])
         )
         admission = admit(drafts, facts, correct, _TO_CORRECT)
-        if admission.entries and not admission.problems:
+        if admission.admitted and not admission.problems:
             move, limit = _largest_move(ledger, facts, needed, amendment), before.corrections.significant_change
             if move > limit and not significant:
                 text = (

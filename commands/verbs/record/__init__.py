@@ -1,3 +1,1 @@
-"""Facts that are typed one at a time: record, correct and void."""
-
-from commands.verbs.record import action_entries  # noqa: F401 (it adds its entries to the others)
+"""Facts that are given one at a time: record, correct and void."""

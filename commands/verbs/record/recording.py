@@ -1,6 +1,6 @@
-"""Records, corrects and voids single facts."""
+"""Records and voids single facts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from hashlib import file_digest
 from pathlib import Path
 
@@ -9,12 +9,12 @@ from commands.append.pipeline import Receipt, append, append_facts, from_command
 from commands.open_ledger import OpenLedger
 from commands.results import DayLike
 from commands.verbs.index.holiday_calendars import missing_years
+from commands.verbs.record.all_forms import form_of
+from commands.verbs.record.naming import resolved, telling_the_reading
 from ledger.errors import InputError
 from ledger.facts import (
-    Alias,
     Batch,
     CalendarYears,
-    DailyFigures,
     Disruption,
     DisruptionEnd,
     Fact,
@@ -24,7 +24,6 @@ from ledger.facts import (
     LedgerCreated,
     Note,
     Publication,
-    Recommendation,
     Restatement,
     Review,
     Void,
@@ -34,13 +33,12 @@ from ledger.validation import build
 from ledger.wording import listed
 from projections.index.published import published
 from projections.known.facts import Facts
-from projections.known.identifiers import Identifiers
 
 _PERMANENT: dict[type[Fact], str] = {
     LedgerCreated: "It created the ledger.",
     CalendarYears: "To change a day, use record closure.",
     FilingText: "It counts only through the filing that follows it: void that.",
-    Instrument: "To change it, use correct instrument.",
+    Instrument: "To change it, use correct instrument … --keep.",
     Publication: "What was published is changed by correcting its inputs, and then restate.",
     Restatement: "What was published is changed by correcting its inputs, and then restate.",
     Review: "To undo what it approved, void that.",
@@ -48,52 +46,30 @@ _PERMANENT: dict[type[Fact], str] = {
 }
 
 
-def record(ledger: OpenLedger, fact: Fact, kind: str, reason: str | None = None, dry_run: bool = False) -> Receipt:
-    remedy = f'To replace it, use: indexledger correct {kind} … --reason "…"'
-
-    def decide(facts: Facts) -> Admission:
-        drafts = from_command(ledger, _as_continuation(_resolved(fact, facts), facts))
-        return admit(drafts, facts, False, remedy)
-
-    return append(ledger, decide, reason, dry_run)
-
-
-def correct(
-    ledger: OpenLedger, fact: Fact, kind: str, reason: str | None, replaces: int | None = None, dry_run: bool = False
+def record(
+    ledger: OpenLedger,
+    kind: str,
+    values: Sequence[object],
+    options: Mapping[str, object],
+    reason: str | None = None,
+    dry_run: bool = False,
 ) -> Receipt:
-    """With `replaces`, the fact stands in for one about something else, such as a dividend with the wrong date."""
+    form = form_of(kind)
+    given = form.filled_in(values, options)
+    keep = "" if issubclass(given.kind, Batch) else " --keep"
+    remedy = f'To replace it, use: indexledger correct {form.name} …{keep} --reason "…"'
 
     def decide(facts: Facts) -> Admission:
-        new = _resolved(fact, facts)
-        old = None if replaces is None else facts.log.event(replaces).fact
-        if old and type(old) is not type(new) and (type(old), type(new)) != (DisruptionEnd, Disruption):
-            raise InputError(
-                f"Position {replaces} is {old.subject}, which {new.subject} cannot replace.\n"
-                "  Find the position with indexledger log. To withdraw a fact of another kind, use void."
-            )
-        if replaces is not None and old and not _is_about_the_same(old, new):
-            parts = [*new.parts()] if isinstance(new, Batch) and isinstance(old, Batch) and len(old) > 1 else []
-            admission = admit(from_command(ledger, [*_void(facts, replaces, parts), new]), facts, True, "")
-            admission.entries = [
-                each if isinstance(each.fact, Void) else each._replace(replaces=(replaces, *each.replaces))
-                for each in admission.entries
-            ]
-            return admission
-        admission = admit(from_command(ledger, [new]), facts, True, "")
-        if admission.new and not admission.conflicting and not isinstance(new, Instrument):
-            admission.problems.append(
-                f"There is nothing to correct: the ledger has no value for {new.subject}.\n"
-                f"  Use indexledger record {kind}, or name the event that had it wrong with --replaces POSITION."
-            )
-        return admission
+        fact = resolved(build(given.kind, given.values), facts)
+        return admit(from_command(ledger, _as_continuation(fact, facts)), facts, False, remedy)
 
-    return append(ledger, decide, reason, dry_run)
+    return append(ledger, telling_the_reading(given, decide), reason, dry_run)
 
 
 def void(
     ledger: OpenLedger, position: int, reason: str | None, only: Sequence[str] = (), dry_run: bool = False
 ) -> Receipt:
-    return append_facts(ledger, lambda facts: _void(facts, position, only), reason, dry_run)
+    return append_facts(ledger, lambda facts: voids_of(facts, position, only), reason, dry_run)
 
 
 def record_calendar(
@@ -123,13 +99,7 @@ def record_note(
     return append_facts(ledger, lambda _: [note], reason, dry_run)
 
 
-def _is_about_the_same(old: Fact, new: Fact) -> bool:
-    if (type(old), old.key) != (type(new), new.key):
-        return False
-    return not (isinstance(old, Batch) and isinstance(new, Batch)) or new.parts().keys() <= old.parts().keys()
-
-
-def _void(facts: Facts, position: int, only: Sequence[str]) -> Iterator[Void]:
+def voids_of(facts: Facts, position: int, only: Sequence[str]) -> Iterator[Void]:
     event = facts.log.event(position)
     fact: Fact = event.fact
     refusal = f"Position {position}, {fact.subject}, cannot be voided."
@@ -154,23 +124,6 @@ def _void(facts: Facts, position: int, only: Sequence[str]) -> Iterator[Void]:
             f"{refusal}\n  Position {max(standing)} has replaced it. Void that first, or correct it again."
         )
     yield Void(target=position, only=tuple(sorted(set(only))))
-
-
-def _resolved(fact: Fact, facts: Facts) -> Fact:
-    """The fact with instruments' ids in place of their aliases."""
-    if isinstance(fact, Instrument | Alias):
-        return fact
-    identifiers = facts.view(Identifiers)
-    ids = {name: identifiers.resolve(name, fact.day) or name for name in fact.instruments_named}
-    if len(set(ids.values())) < len(ids):
-        raise InputError(f"Two of {listed(ids)} name the same instrument. Keep one.")
-    if isinstance(fact, DailyFigures):
-        return fact.with_parts({ids[name]: value for name, value in fact.parts().items()})
-    if isinstance(fact, Recommendation):
-        field, amounts = ("weights", fact.weights) if fact.weights else ("units", fact.units or {})
-        return fact.model_copy(update={field: {ids[name]: amount for name, amount in amounts.items()}})
-    named = {field: getattr(fact, field, None) for field in ("instrument", "other", "side")}
-    return fact.model_copy(update={field: ids[name] for field, name in named.items() if name})
 
 
 def _as_continuation(fact: Fact, facts: Facts) -> list[Fact]:

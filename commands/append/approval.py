@@ -1,0 +1,41 @@
+"""The third stage: a change that matters needs a reason, and under four eyes a second actor."""
+
+from dataclasses import replace
+
+from commands.append.admission import Admitted
+from commands.append.change import Change
+from commands.append.impact import Impact
+from ledger.errors import InputError
+from ledger.facts import Amendment, Override, Review, Termination, Void
+
+ALWAYS_REVIEWED = (Amendment, Override, Termination, Void)
+
+
+def hold_for_approval(change: Change, impact: Impact, dry_run: bool) -> Change:
+    """A dry run goes on without a reason, and its receipt says that one will be needed."""
+    if not dry_run and (why := why_a_reason_is_missing(change, impact)):
+        raise InputError(f'{why}, so it needs a reason.\n  Add --reason "…".')
+    if not change.before.settings.four_eyes:
+        return change
+    events = zip(change.positions, change.admitted, impact.touched, strict=True)
+    waiting = tuple(position for position, admitted, indices in events if _is_reviewed(admitted, indices))
+    return replace(change, waiting=waiting) if waiting else change
+
+
+def why_a_reason_is_missing(change: Change, impact: Impact) -> str | None:
+    if change.reason:
+        return None
+    for each, indices in zip(change.admitted, impact.touched, strict=True):
+        if each.replaces:
+            return f"This corrects position {each.replaces[0]}"
+        if indices and not isinstance(each.fact, Review):
+            return f"{each.draft.where()}{each.fact.subject} touches published days of {', '.join(indices)}"
+        if each.fact.needs_reason:
+            return f"Recording {each.fact.subject} is a matter of judgement"
+    return None
+
+
+def _is_reviewed(admitted: Admitted, indices: list[str]) -> bool:
+    if isinstance(admitted.fact, Review):
+        return False
+    return bool(admitted.replaces or indices) or isinstance(admitted.fact, ALWAYS_REVIEWED)

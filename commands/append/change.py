@@ -1,0 +1,77 @@
+"""One command's events on their way through the stages, chained to the log but not yet in it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+from commands.append.admission import Admitted
+from commands.open_ledger import OpenLedger
+from ledger.event import Event, Record, encode
+from ledger.facts import BULKY_TOPICS, Fact
+from ledger.store.interface import Mapped
+from projections.known.facts import Facts
+
+
+@dataclass(frozen=True)
+class Change:
+    before: Facts
+    admitted: Sequence[Admitted]
+    actor: str
+    recorded_at: datetime
+    reason: str | None
+    waiting: tuple[int, ...] = ()
+    """The positions that count only once a second actor approves them."""
+
+    @property
+    def positions(self) -> range:
+        return range(self.before.position + 1, self.before.position + 1 + len(self.admitted))
+
+    @property
+    def new_facts(self) -> list[Fact]:
+        return [each.fact for each in self.admitted]
+
+    @cached_property
+    def after(self) -> Facts:
+        return Facts(self.before.log.followed_by(self._chain, self.before.position))
+
+    @property
+    def records(self) -> Sequence[Record]:
+        return Mapped(self._whole_record, range(len(self.admitted)))
+
+    @cached_property
+    def _chain(self) -> list[tuple[Event[Fact], Record]]:
+        """A bulky record is let go once its hash is known."""
+        chain, previous, waiting = [], self.before.hash, set(self.waiting)
+        for position, admitted in zip(self.positions, self.admitted, strict=True):
+            event: Event[Fact] = Event.model_construct(
+                position=position,
+                previous=previous,
+                recorded_at=self.recorded_at,
+                actor=self.actor,
+                source=admitted.draft.source,
+                reason=self.reason,
+                replaces=admitted.replaces,
+                proposal=self.waiting[0] if position in waiting else None,
+                fact=admitted.fact,
+            )
+            record = _encoded(event, admitted)
+            chain.append((event, record._replace(state=b"") if record.topic in BULKY_TOPICS else record))
+            previous = record.hash
+        return chain
+
+    def _whole_record(self, number: int) -> Record:
+        event, record = self._chain[number]
+        return record if record.state else _encoded(event, self.admitted[number])
+
+
+def change_of(ledger: OpenLedger, facts: Facts, admitted: Sequence[Admitted], reason: str | None) -> Change:
+    # A clock that was set back must not put an event before those it follows.
+    recorded_at = max(ledger.clock(), facts.log.event(facts.position).recorded_at)
+    return Change(facts, admitted, ledger.actor, recorded_at, reason)
+
+
+def _encoded(event: Event[Fact], admitted: Admitted) -> Record:
+    if event.fact.topic in BULKY_TOPICS and admitted.draft.attachment:
+        event = event.model_copy(update={"fact": admitted.draft.attachment()})
+    return encode(event)

@@ -1,0 +1,70 @@
+"""What a command tells its user about a change."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from commands.append.admission import Admission
+from commands.append.approval import ALWAYS_REVIEWED, why_a_reason_is_missing
+from commands.append.change import Change
+from commands.append.consistency import remarks
+from commands.append.impact import Impact, changed_levels
+from commands.append.losses import losses_of_change
+from commands.open_ledger import OpenLedger
+from commands.results import ResultTable
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What a verb appended, or in a dry run would append."""
+
+    positions: range
+    summary: str
+    dry_run: bool = False
+    waiting: tuple[int, ...] = ()
+    """The positions that count only once a second actor approves them."""
+    warnings: tuple[str, ...] = ()
+    details: tuple[str, ...] = ()
+    table: ResultTable | None = field(default=None, repr=False)
+
+    @property
+    def changes(self) -> "DataFrame | None":
+        """The old and new levels of a restatement, or of a correction in a dry run."""
+        return self.table.frame() if self.table else None
+
+
+def receipt_for(ledger: OpenLedger, admission: Admission, change: Change, impact: Impact, dry_run: bool) -> Receipt:
+    corrects = impact.indices or any(
+        each.replaces or isinstance(each.fact, ALWAYS_REVIEWED) for each in change.admitted
+    )
+    return Receipt(
+        change.positions,
+        _summary(admission, change, dry_run),
+        dry_run,
+        change.waiting,
+        (*losses_of_change(change, dry_run), *admission.warnings, *_warnings(ledger, change, impact, dry_run)),
+        table=changed_levels(ledger, change.before, impact.after) if dry_run and corrects else None,
+    )
+
+
+def _warnings(ledger: OpenLedger, change: Change, impact: Impact, dry_run: bool) -> Iterator[str]:
+    if why := why_a_reason_is_missing(change, impact):
+        yield f"{why}, so it will need a --reason."
+    yield from remarks(change.new_facts, impact.after, ledger.clock().date())
+    if impact.indices and not dry_run and not change.waiting:
+        yield f"This touches published days of {', '.join(impact.indices)}. See what differs: indexledger check"
+
+
+def _summary(admission: Admission, change: Change, dry_run: bool) -> str:
+    positions = change.positions
+    if not positions:
+        return f"Nothing to record: {admission.tally()}." if admission.repeated else "Nothing to record."
+    verb = "Would record" if dry_run else "Recorded"
+    if len(positions) == 1 and not admission.repeated:
+        (fact,) = change.new_facts
+        return f"{verb} position {positions[0]}: {fact.subject}: {fact.statement}"
+    span = f"position {positions[0]}" if len(positions) == 1 else f"positions {positions[0]} to {positions[-1]}"
+    return f"{verb} {span}: {admission.tally(conflicts_as='corrected')}."

@@ -1,0 +1,45 @@
+"""The forms of the corporate actions, made from the table of their terms."""
+
+from inspect import Parameter, Signature
+
+from commands.verbs.record.form import Day, Form, Given, Number
+from ledger.facts import Action
+from ledger.facts.action_terms import KINDS, TERMS, ActionKind, KindOfAction
+
+_TYPES = {"money": Number, "rate": Number, "date": Day}
+"""What Python callers may pass. Any other term is text."""
+
+
+def _form(action: ActionKind, kind: KindOfAction) -> Form:
+    name = action.replace("_", "-")
+    signature = Signature(
+        [
+            Parameter("instrument", Parameter.POSITIONAL_OR_KEYWORD, annotation=str),
+            Parameter("ex_date", Parameter.POSITIONAL_OR_KEYWORD, annotation=Day),
+            *(_parameter(term, kind) for term in kind.terms),
+        ]
+    )
+
+    def read(*arguments: object, **options: object) -> Given:
+        values = dict(signature.bind(*arguments, **options).arguments)
+        if isinstance(treatment := values.get("treatment"), str):
+            values["treatment"] = treatment.replace("-", "_")
+        ex_date = values.pop("ex_date")
+        return Given(Action, {"action": action, "date": ex_date, **values})
+
+    option_help = {term: TERMS[term].help for term in kind.terms}
+    if kind.treatments:
+        option_help["treatment"] += f" {' or '.join(kind.treatments)}."
+    return Form(name, kind.summary, f"{name} AAA 2021-03-04 {kind.example}", signature, option_help, read)
+
+
+def _parameter(term: str, kind: KindOfAction) -> Parameter:
+    annotation = _TYPES.get(TERMS[term].holds, str)
+    if term in kind.arguments:
+        return Parameter(term, Parameter.POSITIONAL_OR_KEYWORD, annotation=annotation)
+    if term in kind.required:
+        return Parameter(term, Parameter.KEYWORD_ONLY, annotation=annotation)
+    return Parameter(term, Parameter.KEYWORD_ONLY, annotation=annotation | None, default=None)
+
+
+ACTION_FORMS = [_form(action, kind) for action, kind in KINDS.items()]

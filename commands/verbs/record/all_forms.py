@@ -1,0 +1,17 @@
+"""Every form, by the name of its subcommand."""
+
+from commands.verbs.record.action_forms import ACTION_FORMS
+from commands.verbs.record.fact_forms import FACT_FORMS
+from commands.verbs.record.form import Form
+from ledger.errors import InputError
+from ledger.wording import did_you_mean
+
+FORMS = {form.name: form for form in (*FACT_FORMS, *ACTION_FORMS)}
+
+
+def form_of(kind: str) -> Form:
+    form = FORMS.get(kind.replace("_", "-"))
+    if form is None:
+        hint = f" Use record_{kind}." if kind in ("note", "calendar") else did_you_mean(kind, FORMS)
+        raise InputError(f'There is no kind of fact "{kind}".{hint}')
+    return form

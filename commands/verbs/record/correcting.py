@@ -1,0 +1,103 @@
+"""Replaces a recorded fact."""
+
+from collections.abc import Mapping, Sequence
+
+from commands.append.admission import Admission, admit
+from commands.append.losses import whole_fact
+from commands.append.pipeline import Receipt, append, from_command
+from commands.open_ledger import OpenLedger
+from commands.verbs.record.all_forms import form_of
+from commands.verbs.record.form import Given
+from commands.verbs.record.naming import resolved, telling_the_reading
+from commands.verbs.record.recording import voids_of
+from ledger.errors import InputError
+from ledger.event import Event
+from ledger.facts import Batch, Disruption, DisruptionEnd, Fact, Instrument, Void
+from ledger.facts.dropped_terms import in_words
+from ledger.validation import build, build_in_part
+from projections.known.facts import Facts
+
+
+def correct(
+    ledger: OpenLedger,
+    kind: str,
+    values: Sequence[object],
+    options: Mapping[str, object],
+    reason: str | None = None,
+    replaces: int | None = None,
+    keep: bool = False,
+    dry_run: bool = False,
+) -> Receipt:
+    """With `replaces`, the fact stands in for one about something else, such as a dividend with the wrong date.
+
+    With `keep`, it takes from the old fact each term that is not given.
+    """
+    form = form_of(kind)
+    given = form.filled_in(values, options, keep)
+
+    def decide(facts: Facts) -> Admission:
+        named = None if replaces is None else facts.log.event(replaces)
+        if keep and not issubclass(given.kind, Batch):
+            new = _with_kept_terms(given, named, facts)
+        else:
+            new = resolved(build(given.kind, given.values), facts)
+        if named and not _is_about_the_same(named.fact, new):
+            return _in_place_of(ledger, facts, named, new)
+        admission = admit(from_command(ledger, [new]), facts, True, "")
+        if admission.new and not admission.conflicting and not isinstance(new, Instrument):
+            admission.problems.append(
+                f"There is nothing to correct: the ledger has no value for {new.subject}.\n"
+                f"  Use indexledger record {form.name}, or name the event that had it wrong with --replaces POSITION."
+            )
+        return admission
+
+    return append(ledger, telling_the_reading(given, decide), reason, dry_run)
+
+
+def _in_place_of(ledger: OpenLedger, facts: Facts, old: Event[Fact], new: Fact) -> Admission:
+    """Voids the old fact, or of a batch the parts that the new one names."""
+    _check_can_replace(old, new)
+    parts = [*new.parts()] if isinstance(new, Batch) and isinstance(old.fact, Batch) and len(old.fact) > 1 else []
+    admission = admit(from_command(ledger, [*voids_of(facts, old.position, parts), new]), facts, True, "")
+    admission.admitted = [
+        each if isinstance(each.fact, Void) else each._replace(replaces=(old.position, *each.replaces))
+        for each in admission.admitted
+    ]
+    return admission
+
+
+def _check_can_replace(old: Event[Fact], new: Fact) -> None:
+    if type(old.fact) is not type(new) and (type(old.fact), type(new)) != (DisruptionEnd, Disruption):
+        raise InputError(
+            f"Position {old.position} is {old.fact.subject}, which {new.subject} cannot replace.\n"
+            "  Find the position with indexledger log. To withdraw a fact of another kind, use void."
+        )
+
+
+def _is_about_the_same(old: Fact, new: Fact) -> bool:
+    if (type(old), old.key) != (type(new), new.key):
+        return False
+    return not (isinstance(old, Batch) and isinstance(new, Batch)) or new.parts().keys() <= old.parts().keys()
+
+
+def _with_kept_terms(given: Given, named: Event[Fact] | None, facts: Facts) -> Fact:
+    # Only the given names are resolved. A kept one is an id, even if an alias has taken it over since.
+    new = resolved(build_in_part(given.kind, given.values), facts)
+    stated = {name: value for name, value in new if name in new.model_fields_set}
+    if named:
+        _check_can_replace(named, new)
+    replaced = named or facts.standing(given.kind).get(new.key)
+    old = whole_fact(facts, replaced.fact, new) if replaced else None
+    kept = {}
+    if old:
+        kept = {term: value for term, value in old.terms.items() if term not in stated and new.can_keep(term, old)}
+    try:
+        return build(given.kind, kept | stated)
+    except InputError as error:
+        if old is None:
+            advice = "--keep found no such fact. Name the event that had it wrong with --replaces POSITION."
+        elif kept:
+            advice = f"--keep carries over {in_words(kept)}. Give anew what has changed, or leave out --keep."
+        else:
+            raise
+        raise InputError(*error.problems, f"  {advice}") from None
