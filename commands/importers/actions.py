@@ -73,11 +73,11 @@ def read_actions(file: File, facts: Facts) -> None:
     header = header_of(file, FIELDS)
     if "action" not in header.candidates:
         raise header.lacks("action", ", or name a column of dividends with --column dividend=HEADER")
-    return _read_rows(read_table(file, FIELDS, header), facts)
+    return _read_rows(file, read_table(file, FIELDS, header), facts)
 
 
-def _read_rows(table: Table, facts: Facts) -> None:
-    file, days = table.file, days_of(table)
+def _read_rows(file: File, table: Table, facts: Facts) -> None:
+    days = days_of(file, table)
     if file.options.split_adjusted:
         raise Refusal("--split-adjusted is for price files. A list of actions gives amounts as they were paid.")
     given = option(file, "instrument", parse_name) or (None if "instrument" in table else file.namesake)

@@ -56,8 +56,8 @@ def option(file: File, name: str, parse: Callable[[object], T]) -> T | None:
     return None if value is None else parsed(f"--{name}", value, parse)
 
 
-def days_of(table: Table) -> list[date | None]:
-    given = option(table.file, "date", parse_day)
+def days_of(file: File, table: Table) -> list[date | None]:
+    given = option(file, "date", parse_day)
     return filled_in(table, "date", table.days("date", required="date" in table), given)
 
 

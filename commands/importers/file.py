@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from functools import cached_property
@@ -10,8 +10,10 @@ from hashlib import sha256
 
 from commands.append.drafts import Draft, Reading
 from commands.importers.read_options import ReadOptions
-from commands.tabular.rows import Refusal
-from commands.tabular.sources import Part, bytes_of, name_of, open_input
+from commands.tabular.layout import Layout
+from commands.tabular.rows import Refusal, Sheets
+from commands.tabular.sources import bytes_of, name_of, sheets_in
+from commands.tabular.table import Table
 from ledger.errors import InputError
 from ledger.event import Source
 from ledger.facts import Fact
@@ -27,6 +29,9 @@ class File:
     def __init__(self, given: object, options: ReadOptions, facts: Facts | None) -> None:
         self.name = name_of(given)
         self.options = options
+        self.layout = Layout(
+            options.columns, options.dates, options.decimal, options.encoding, options.separator, options.sheet
+        )
         self.given = given
         self.advance: Callable[[int, int], None] = lambda _done, _total: None
         """For a reader that takes long: how much is done, and of how much."""
@@ -34,25 +39,37 @@ class File:
         self._reading = Reading()
         self._problems: dict[tuple[int, str], None] = {}
         self._unlisted = 0
+        self._content: bytes | None = None
+        self._sha256 = ""
+        """Set when the input is read, which is before any fact is found in it."""
 
-    @cached_property
+    @property
     def content(self) -> bytes:
         """For a reader of something other than a table. A DataFrame has none."""
-        return bytes_of(self.given) if isinstance(self.given, str | os.PathLike) else b""
+        if self._content is None:
+            self._content = self._read()
+        return self._content
 
     @cached_property
-    def _opened(self) -> tuple[Source, dict[str, Part]]:
-        return open_input(self.given, self.options, vars(self).get("content"))
+    def sheets(self) -> Sheets:
+        if not isinstance(self.given, str | os.PathLike):
+            from commands.tabular.frames import frame_sheet
 
-    @property
+            sheet, self._sha256 = frame_sheet(self.given)
+            return {"": [sheet]}
+        # A large table's bytes are not kept beside its text, but standard input can be read only once.
+        return sheets_in(self._read() if self._content is None else self._content, self.layout)
+
+    def _read(self) -> bytes:
+        if not isinstance(self.given, str | os.PathLike):
+            return b""
+        data = bytes_of(self.given)
+        self._sha256 = sha256(data).hexdigest()
+        return data
+
+    @cached_property
     def _source(self) -> Source:
-        if "_opened" in vars(self):
-            return self._opened[0]
-        return Source(name=self.name, sha256=sha256(self.content).hexdigest())
-
-    @property
-    def parts(self) -> dict[str, Part]:
-        return self._opened[1]
+        return Source(name=self.name, sha256=self._sha256)
 
     @contextmanager
     def until_refused(self) -> Iterator[None]:
@@ -119,6 +136,12 @@ class File:
         except InputError as error:
             for problem in error.problems:
                 self.problem(problem, line)
+
+    def build_rows(self, table: Table, kind: type[Fact], columns: Mapping[str, Sequence[object]]) -> None:
+        """Adds one fact for each row that has no problem."""
+        for row, line in enumerate(table.lines):
+            if row not in table.faulty:
+                self.build(kind, {field: values[row] for field, values in columns.items()}, line)
 
     def reading(self) -> Reading:
         found = self._reading

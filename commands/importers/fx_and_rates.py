@@ -81,7 +81,7 @@ def read_fx(file: File, facts: Facts) -> None:
                 table.problem(row, f"base and quote are both {one}.")
             values[row] = ""
         rates += values
-    days = days_of(table) * len(columns)
+    days = days_of(file, table) * len(columns)
     keys = [(day, one) if day and one else None for day, (one, _) in zip(days, pairs, strict=True)]
     groups = grouped(
         table, keys, [other for _, other in pairs], rates, lambda key, part: f"{key[1]}/{part} on {key[0]}"
@@ -163,7 +163,7 @@ def read_rates(file: File, facts: Facts) -> None:
         for row in (row for row, unit in units.items() if unit != "%" and unit in table.cells(column)[row]):
             table.complain(row, column, "is an amount of money, not a percentage")
         percents += values
-    days: list[date | None] = days_of(table) * len(columns)
+    days: list[date | None] = days_of(file, table) * len(columns)
     for group in grouped(table, names, days, percents, lambda name, day: f"{name} on {day}"):
         rates = {"name": group.key, "percents": dict(sorted(group.as_dict().items()))}
         file.build(InterestRates, rates, group.lines.first, group.lines.of)

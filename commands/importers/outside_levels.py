@@ -30,5 +30,5 @@ def levels_in(file: File) -> dict[date, Decimal]:
     values, units = table.numbers("level", "positive")
     for row in (row for row, unit in units.items() if unit == "%"):
         table.complain(row, "level", "is a percentage")
-    groups = grouped(table, ["level"] * len(table), days_of(table), values, lambda _, day: f"the level on {day}")
+    groups = grouped(table, ["level"] * len(table), days_of(file, table), values, lambda _, day: f"the level on {day}")
     return {day: Decimal(level) for group in groups for day, level in sorted(group.as_dict().items())}

@@ -54,7 +54,7 @@ class Panel:
             present = {field.name: header.column(field.name) for field in fields if field.name in self.table}
             label = header.labels[present["close"]] if "close" in present else ""
             self._series = [(label if file.knows(label) else None, present)]
-        self.days: list[date | None] = days_of(self.table)
+        self.days: list[date | None] = days_of(file, self.table)
         self.days *= len(self._series)
         self.instruments = resolved(file, self._names(), self.days)
 

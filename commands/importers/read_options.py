@@ -3,10 +3,9 @@
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from typing import get_args
 
-DateOrder = Literal["day-first", "month-first"]
-DecimalMark = Literal["point", "comma"]
+from commands.tabular.layout import DateOrder, DecimalMark
 
 
 @dataclass(frozen=True)

@@ -90,7 +90,7 @@ def read_instruments(file: File, facts: Facts) -> None:
         "cusip": table.codes("cusip", _cusip),
         "name": table.codes("name", table.words),
     }
-    table.build_rows(Instrument, columns)
+    file.build_rows(table, Instrument, columns)
 
 
 def read_aliases(file: File, facts: Facts) -> None:
@@ -104,13 +104,13 @@ def read_aliases(file: File, facts: Facts) -> None:
     instruments = [name if name in facts.instruments else each for name, each in zip(names, meant, strict=True)]
     aliases, ends = table.ids("alias", required=True), table.days("until")
     table.faulty.update(row for row, instrument in enumerate(instruments) if not instrument)
-    table.build_rows(Alias, {"alias": aliases, "instrument": instruments, "date": days, "until": ends})
+    file.build_rows(table, Alias, {"alias": aliases, "instrument": instruments, "date": days, "until": ends})
 
 
 def read_withholding(file: File, facts: Facts) -> None:
     table = read_table(file, _WITHHOLDING_FIELDS)
     table.require("rate")
-    days, rates = days_of(table), portions(table, "rate")
+    days, rates = days_of(file, table), portions(table, "rate")
     targets = {}
     for field in ("instrument", "index"):
         given = option(file, field, parse_name)
@@ -125,7 +125,7 @@ def read_withholding(file: File, facts: Facts) -> None:
         if targets["instrument"][row] and not instruments[row]:
             table.faulty.add(row)
     targets |= {"country": countries, "instrument": instruments}
-    table.build_rows(Withholding, {"date": days, "rate": rates, **targets})
+    file.build_rows(table, Withholding, {"date": days, "rate": rates, **targets})
 
 
 def portions(table: Table, field: str) -> list[Decimal | None]:

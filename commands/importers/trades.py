@@ -34,7 +34,7 @@ def ticks_in(file: File, facts: Facts) -> list[Tick]:
     """In the order of time. A row without a price is no trade."""
     table = read_table(file, FIELDS)
     table.require("date" if "date" in table else "time", "instrument", "price")
-    moments, names = _moments(table), table.ids("instrument", required=True)
+    moments, names = _moments(file, table), table.ids("instrument", required=True)
     prices, units = table.numbers("price", "positive")
     for row, unit in units.items():
         instrument = facts.instruments.get(file.resolve(names[row] or "") or "")
@@ -50,7 +50,7 @@ def ticks_in(file: File, facts: Facts) -> list[Tick]:
     return sorted(ticks, key=lambda tick: tick.time)
 
 
-def _moments(table: Table) -> list[datetime | None]:
+def _moments(file: File, table: Table) -> list[datetime | None]:
     """The day stands before the time, in a column of its own, or in --date."""
     column = "time" if "time" in table else "date"
     clocks = table.parsed(column, _clock, required=True)
@@ -59,7 +59,7 @@ def _moments(table: Table) -> list[datetime | None]:
         days = table.days(column)
     elif "date" in table and column == "time":
         days = table.days("date", required=True)
-    elif given := option(table.file, "date", parse_day):
+    elif given := option(file, "date", parse_day):
         days = [given] * len(table)
     else:
         raise table.header.lacks("date", ", or give one for the whole file with --date")

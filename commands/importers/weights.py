@@ -46,7 +46,7 @@ def read_weights(file: File, facts: Facts) -> None:
     table = read_table(file, [each for each in FIELDS if each.name != "weight" or not chooses_units], header)
     table.require("instrument", "units" if "units" in table else "weight")
     stated = None if "date" in table or file.options.date else _day_in_titles(table)
-    days = [stated] * len(table) if stated else days_of(table)
+    days = [stated] * len(table) if stated else days_of(file, table)
     index = option(file, "index", parse_name)
     indices = filled_in(table, "index", table.ids("index", required="index" in table and not index), index)
     keys = [(day, each) if day and each else None for day, each in zip(days, indices, strict=True)]
@@ -81,7 +81,7 @@ def _day_in_titles(table: Table) -> date | None:
     for row in table.header.titles:
         if (found := _AS_OF.search(" ".join(row.filled))) and looks_like_date(text := found[1]):
             try:
-                day = Dates([text], table.file.options.dates).read(text)
+                day = Dates([text], table.file.layout.dates).read(text)
             except (AmbiguousDates, ValueError):
                 raise Refusal(f'the date "{text}" is not clear. Give it with --date YYYY-MM-DD.', row.line) from None
             table.file.note(f"the date {day} is taken from this title.", row.line)

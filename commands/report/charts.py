@@ -26,7 +26,7 @@ from commands.report.drawing import (
 from commands.report.event_charts import restatements_chart, timeline_chart
 from commands.report.phrases import change, digits, percent
 from commands.report.variants import Variant
-from commands.verbs.levels import history_of
+from projections.index.live_history import history_of
 
 ROLLING_RETURNS = 63
 _LEAST_LABELLED = 0.007

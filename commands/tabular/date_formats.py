@@ -7,7 +7,7 @@ from collections.abc import Collection
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from commands.importers.read_options import DateOrder
+from commands.tabular.layout import DateOrder
 from ledger.values import parse_day
 
 _MONTH_NAMES = (

@@ -9,7 +9,7 @@ from typing import Literal
 
 from commands.tabular.date_formats import folded, looks_like_date
 from commands.tabular.number_formats import UNIT, is_no_value, looks_like_number
-from commands.tabular.rows import Refusal, Row, Sheet
+from commands.tabular.rows import Refusal, Row, Sheet, Sheets
 from ledger.wording import did_you_mean, listed
 
 _UNIT_AT_END = re.compile(rf"(?:\s*[(\[](?:in |en )?({UNIT})[)\]]|[ _](?:in |en )?({UNIT})|(%))$")
@@ -86,17 +86,17 @@ class Header:
         return [column for column in range(len(self.names)) if column not in taken]
 
 
-def find_header(parts: Mapping[str, Sequence[Sheet]], fields: Sequence[Field], mapped: Mapping[str, str]) -> Header:
+def find_header(tables: Sheets, fields: Sequence[Field], mapped: Mapping[str, str]) -> Header:
     known = [field.name for field in fields]
     if unknown := [field for field in mapped if field not in known]:
         raise Refusal(f'--column has no field "{unknown[0]}" here. The fields are {listed(known, 20)}.')
     best = {
         name: max(choices, key=lambda choice: choice[0])
-        for name, sheets in parts.items()
+        for name, sheets in tables.items()
         if (choices := [choice for sheet in sheets for choice in _choices(sheet, fields, mapped)])
     }
     if not best:
-        rows = [row for sheets in parts.values() for sheet in sheets for row in sheet.head]
+        rows = [row for sheets in tables.values() for sheet in sheets for row in sheet.head]
         if rows and rows[0].fault:
             raise Refusal(rows[0].fault, rows[0].line)
         if not rows:

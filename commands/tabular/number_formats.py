@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from decimal import Context, Decimal
 from typing import Literal, NamedTuple
 
-from commands.importers.read_options import DecimalMark
+from commands.tabular.layout import DecimalMark
 from commands.tabular.rows import Exact
 from ledger.values import MOST_DIGITS, PENCE, parse_number, plain
 

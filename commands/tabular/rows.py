@@ -1,6 +1,6 @@
 """What text files, worksheets and DataFrames have in common: numbered rows of text."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -49,6 +49,10 @@ class Sheet(NamedTuple):
     expects_point: bool = False
     """It is in our own form, where 1.234 has a decimal point."""
     encoding_is_assumed: bool = False
+
+
+Sheets = Mapping[str, Sequence[Sheet]]
+"""A file's tables, by the names that --sheet takes. A text file has one, with a sheet for each possible separator."""
 
 
 def in_blocks(rows: Iterable[Row], width: int) -> Iterator[Row | Block]:

@@ -6,14 +6,12 @@ import os
 import sys
 import zipfile
 import zlib
-from hashlib import sha256
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from commands.importers.read_options import ReadOptions
-from commands.tabular.rows import Refusal, Sheet
+from commands.tabular.layout import Layout
+from commands.tabular.rows import Refusal, Sheets
 from commands.tabular.text import text_sheets
-from ledger.event import Source
 from ledger.wording import listed
 
 MEGABYTE = 1_000_000
@@ -31,9 +29,6 @@ _OTHER_FORMATS = {
     b"BZh9": "a bzip2 archive",
 }
 
-Part = list[Sheet]
-"""One table of a file, in each way that it may be split into cells."""
-
 
 def name_of(given: object) -> str:
     if not isinstance(given, str | os.PathLike):
@@ -42,17 +37,6 @@ def name_of(given: object) -> str:
         return "standard input"
     # A name that is not valid Unicode could not be stored.
     return os.fsencode(Path(given).name or given).decode(errors="replace")
-
-
-def open_input(given: object, options: ReadOptions, data: bytes | None = None) -> tuple[Source, dict[str, Part]]:
-    """The source, and its tables by the names that --sheet takes. `data` are its bytes, if already read."""
-    if not isinstance(given, str | os.PathLike):
-        from commands.tabular.frames import frame_sheet
-
-        sheet, digest = frame_sheet(given)
-        return Source(name=name_of(given), sha256=digest), {"": [sheet]}
-    data = bytes_of(given) if data is None else data
-    return Source(name=name_of(given), sha256=sha256(data).hexdigest()), _parts_of(data, options)
 
 
 def bytes_of(given: str | os.PathLike[str]) -> bytes:
@@ -86,13 +70,13 @@ def _too_large(most: int, verb: str) -> Refusal:
     return Refusal(f"the file {verb} more than the limit of {most / MEGABYTE:g} MB. Split it into several.")
 
 
-def _parts_of(data: bytes, options: ReadOptions) -> dict[str, Part]:
+def sheets_in(data: bytes, layout: Layout) -> Sheets:
     for _ in range(_MOST_WRAPPINGS + 1):
         if not data.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")):
             for start, other in _OTHER_FORMATS.items():
                 if data.startswith(start):
                     raise Refusal(f"this is {other}. Save the table as CSV or xlsx.")
-            return {"": text_sheets(data, options)}
+            return {"": text_sheets(data, layout)}
         try:
             if data.startswith(b"\x1f\x8b"):
                 data = _up_to(gzip.GzipFile(fileobj=io.BytesIO(data)), MOST_UNPACKED_BYTES, "unpacks to")
@@ -105,10 +89,10 @@ def _parts_of(data: bytes, options: ReadOptions) -> dict[str, Part]:
             if "xl/workbook.xml" in archive.namelist():
                 from commands.tabular.workbooks import worksheets
 
-                return {name: [sheet] for name, sheet in worksheets(data, archive, options.sheet).items()}
+                return {name: [sheet] for name, sheet in worksheets(data, archive, layout.sheet).items()}
             if "content.xml" in archive.namelist():
                 raise Refusal("this is an OpenDocument file. Save the table as CSV or xlsx.")
-            with archive.open(_member(archive, options.sheet)) as stream:
+            with archive.open(_member(archive, layout.sheet)) as stream:
                 data = _up_to(stream, MOST_UNPACKED_BYTES, "unpacks to")
         except _DAMAGE as error:
             raise Refusal(f"the archive is damaged, cut short or locked ({error}). Fetch it again.") from None

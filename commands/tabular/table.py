@@ -8,11 +8,10 @@ from functools import cached_property
 from itertools import chain
 from typing import NamedTuple, TypeVar, cast
 
-from commands.importers.file import File
-from commands.importers.read_options import DecimalMark
 from commands.tabular.body import read_body
 from commands.tabular.date_formats import AmbiguousDates, Dates
 from commands.tabular.headers import Field, Header, find_header, key_of
+from commands.tabular.layout import DecimalMark
 from commands.tabular.number_formats import (
     AmbiguousNumbers,
     Bound,
@@ -22,8 +21,8 @@ from commands.tabular.number_formats import (
     parse_in_bulk,
 )
 from commands.tabular.rows import Refusal
+from commands.tabular.tabular_file import TabularFile
 from commands.tabular.text import looks_western
-from ledger.facts import Fact
 from ledger.values import parse_name
 from ledger.wording import listed
 
@@ -40,15 +39,15 @@ class Numbers(NamedTuple):
     """By row: a per cent sign or a currency, from the cell or else the header."""
 
 
-def header_of(file: File, fields: Sequence[Field]) -> Header:
-    return find_header(file.parts, fields, file.options.columns)
+def header_of(file: TabularFile, fields: Sequence[Field]) -> Header:
+    return find_header(file.sheets, fields, file.layout.columns)
 
 
-def read_table(file: File, fields: Sequence[Field], header: Header | None = None) -> "Table":
+def read_table(file: TabularFile, fields: Sequence[Field], header: Header | None = None) -> "Table":
     """The table with one column for each field that the file has."""
     header = header or header_of(file, fields)
     present = [field for field in fields if field.name in header.candidates]
-    absent = [field.name for field in fields if field not in present and field.name not in file.options.columns]
+    absent = [field.name for field in fields if field not in present and field.name not in file.layout.columns]
     for column in header.others(*header.candidates):
         if near := get_close_matches(key_of(header.names[column]), absent, n=1, cutoff=0.85):
             name = header.names[column]
@@ -57,7 +56,7 @@ def read_table(file: File, fields: Sequence[Field], header: Header | None = None
 
 
 class Table:
-    def __init__(self, file: File, header: Header, fields: Mapping[int, Field]) -> None:
+    def __init__(self, file: TabularFile, header: Header, fields: Mapping[int, Field]) -> None:
         self.file = file
         self.header = header
         self._fields = fields
@@ -196,12 +195,6 @@ class Table:
             units = {row: unit for row, value in enumerate(values) if value} | units
         return Numbers(values, units)
 
-    def build_rows(self, kind: type[Fact], columns: Mapping[str, Sequence[object]]) -> None:
-        """Adds one fact for each sound row."""
-        for row, line in enumerate(self.lines):
-            if row not in self.faulty:
-                self.file.build(kind, {field: values[row] for field, values in columns.items()}, line)
-
     def _holding(self, what: str) -> Iterable[str]:
         return chain.from_iterable(self._texts(at) for at, field in self._fields.items() if field.holds == what)
 
@@ -211,7 +204,7 @@ class Table:
     @cached_property
     def _dates(self) -> Dates:
         try:
-            dates = Dates(dict.fromkeys(self._holding("dates")), self.file.options.dates)
+            dates = Dates(dict.fromkeys(self._holding("dates")), self.file.layout.dates)
         except AmbiguousDates as doubt:
             raise Refusal(
                 f'the date "{doubt.text}" fits both day/month and month/day, '
@@ -226,7 +219,7 @@ class Table:
     def _mark(self) -> DecimalMark:
         are_small = all(field.is_small for field in self._fields.values() if field.holds == "numbers")
         try:
-            mark = self.file.options.decimal or evident_mark(
+            mark = self.file.layout.decimal or evident_mark(
                 self._holding("numbers"), self.header.sheet.expects_point, are_small
             )
         except AmbiguousNumbers as doubt:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-from commands.importers.read_options import ReadOptions
+from commands.tabular.layout import Layout
 from commands.tabular.rows import HEAD_ROWS, Block, Refusal, Row, Sheet, in_blocks
 
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
@@ -26,9 +26,9 @@ _OTHER_FORMAT = re.compile(r'\s*(<[!?a-zA-Z]|\{\s*"|\[\s*[\[{])')
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀÁÄÅ-ÏÑ-ÖØ-Üß-ïñ-öø-üŒœ®’–\xa0]")
 
 
-def text_sheets(data: bytes, options: ReadOptions) -> list[Sheet]:
+def text_sheets(data: bytes, layout: Layout) -> list[Sheet]:
     """One sheet for each separator that the file may have."""
-    text, encoding, is_assumed = _decoded(data, options.encoding)
+    text, encoding, is_assumed = _decoded(data, layout.encoding)
     text = text.removeprefix("\ufeff").rstrip("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -47,7 +47,7 @@ def text_sheets(data: bytes, options: ReadOptions) -> list[Sheet]:
             expects_point=separator == ",",
             encoding_is_assumed=is_assumed,
         )
-        for separator in _separators(text, options.separator)
+        for separator in _separators(text, layout.separator)
     ]
 
 

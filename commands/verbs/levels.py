@@ -9,6 +9,7 @@ from ledger.errors import InputError
 from ledger.rulebook.model import Rulebook
 from projections.arithmetic import shown
 from projections.calculation import Calculation, Levels
+from projections.index.live_history import history_of
 from projections.index.published import published
 from projections.known.facts import Facts
 
@@ -45,12 +46,6 @@ def levels(
     if facts.settings.simulated:
         table.notes.append("This ledger holds simulated data.")
     return table
-
-
-def history_of(rulebook: Rulebook, day: date) -> str:
-    if day < (rulebook.back_cast_before or date.min):
-        return "back-cast"
-    return "back-tested" if day < (rulebook.live_date or date.min) else "live"
 
 
 def _calculated(result: Levels, rulebook: Rulebook, detail: bool) -> ResultTable:

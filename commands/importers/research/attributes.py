@@ -36,7 +36,7 @@ def read_attributes(file: File, facts: Facts) -> None:
     roles = {header.column(each.name): each for each in (DATE, subject) if each.name in header.candidates}
     attributes = _attributes(file, header, set(roles))
     table = Table(file, header, attributes | roles)
-    days = days_of(table)
+    days = days_of(file, table)
     subjects = managers_of(table, True) if subject is MANAGER else resolved(file, table.ids("instrument", True), days)
     columns = {each.name: _values(table, column, each) for column, each in attributes.items()}
     for row, line in enumerate(table.lines):

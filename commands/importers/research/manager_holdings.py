@@ -70,11 +70,11 @@ def _read_table(file: File, facts: Facts) -> None:
     table.require("instrument", "value")
     given = option(file, "manager", parse_name)
     managers = filled_in(table, "manager", managers_of(table, "manager" in table and not given), given)
-    periods, filing_days = _days(table, "period"), _days(table, "filed")
+    periods, filing_days = _days(file, table, "period"), _days(file, table, "filed")
     amendments = table.codes("amendment", parse_amendment)
     if amendment := option(file, "amendment", parse_amendment):
         amendments = filled_in(table, "amendment", amendments, amendment)
-    names, values = table.ids("instrument", required=True), _dollars(table)
+    names, values = table.ids("instrument", required=True), _dollars(file, table)
     is_option, is_principal = table.codes("put_call", _is_option), table.codes("amount_type", _is_principal)
     reports: dict[tuple[str, date, date, str | None], _Report] = {}
     for row, (manager, period, filed, name) in enumerate(zip(managers, periods, filing_days, names, strict=True)):
@@ -105,19 +105,19 @@ def managers_of(table: Table, required: bool) -> list[str | None]:
     return managers
 
 
-def _days(table: Table, name: str) -> list[date | None]:
-    given = option(table.file, name, parse_day)
+def _days(file: File, table: Table, name: str) -> list[date | None]:
+    given = option(file, name, parse_day)
     return filled_in(table, name, table.days(name, required=name in table and not given), given)
 
 
-def _dollars(table: Table) -> list[Decimal]:
+def _dollars(file: File, table: Table) -> list[Decimal]:
     values, signs = table.numbers("value", "not negative", multiples=True)
     for row, cell in enumerate(table.cells("value")):
         if is_no_value(cell):
             table.problem(row, "value is missing.")
         elif row in signs and "USD" not in currencies_of(signs[row]):
             table.complain(row, "value", f"is in {signs[row]}, and holdings are in dollars")
-    scale = 1000 if option(table.file, "unit", parse_unit) == "thousands" else 1
+    scale = 1000 if option(file, "unit", parse_unit) == "thousands" else 1
     return [EXACT.multiply(Decimal(value or 0), scale) for value in values]
 
 

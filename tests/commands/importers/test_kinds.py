@@ -141,7 +141,7 @@ def test_a_column_for_each_rate(read):
         ("fx", f"date,base,quote,rate\n{DAY},EUR,USD,1.2\n{DAY},EUR,USD,1.3", "but line 2 has 1.2"),
         ("rates", f"Date,Value\n{DAY},1.2", "--name"),
         ("rates", f"Date,Rate (bp)\n{DAY},120", "basis points"),
-        ("rates", f"date,name,percent\n{DAY},SOFR,1\n2021-03-02,sofr,1", "EffectiveVersion it one way"),
+        ("rates", f"date,name,percent\n{DAY},SOFR,1\n2021-03-02,sofr,1", "Spell it one way"),
         ("weights", f"date,instrument,weight\n{DAY},AAA,1", "--index"),
         ("weights", "index,instrument,weight\nI,AAA,1", "--date"),
         ("weights", f"index,date,instrument,weight\nI,{DAY},AAA,60%", "sum to 60%"),

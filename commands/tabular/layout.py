@@ -1,0 +1,17 @@
+"""What a user says about how a table is written, where the file does not show it."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+DateOrder = Literal["day-first", "month-first"]
+DecimalMark = Literal["point", "comma"]
+
+
+class Layout(NamedTuple):
+    columns: Mapping[str, str]
+    """From our field to the file's header. An empty header leaves the field unread."""
+    dates: DateOrder | None
+    decimal: DecimalMark | None
+    encoding: str | None
+    separator: str | None
+    sheet: str | None

@@ -1,0 +1,22 @@
+"""What a table needs from whoever reads it. The importers' `File` provides it."""
+
+from typing import Protocol
+
+from commands.tabular.layout import Layout
+from commands.tabular.rows import Sheets
+
+
+class TabularFile(Protocol):
+    layout: Layout
+
+    @property
+    def sheets(self) -> Sheets: ...
+
+    def knows(self, name: str) -> bool:
+        """Whether the name is an instrument's, even if it looks like a total, a unit or an empty cell."""
+
+    def problem(self, message: str, line: int | None = None) -> None: ...
+
+    def warn(self, message: str, line: int | None = None) -> None: ...
+
+    def note(self, message: str, line: int | None = None) -> None: ...
