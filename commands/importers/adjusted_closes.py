@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Context, Decimal
 from fractions import Fraction
+from functools import cached_property
 from math import log, prod
 from typing import NamedTuple
 
@@ -28,13 +29,13 @@ _VENDOR_ERROR = Fraction(1, 100_000)
 _ROUNDED = Context(prec=20)
 
 
-class Listed(NamedTuple):
+class ListedSplit(NamedTuple):
     ratio: Fraction
     line: int
 
 
 @dataclass(frozen=True)
-class Split:
+class JudgedSplit:
     day: date
     ratio: Fraction
     line: int | None
@@ -64,7 +65,7 @@ def times(value: str, factor: Fraction) -> str:
     return plain(_ROUNDED.divide(Decimal(product.numerator), Decimal(product.denominator)))
 
 
-def factor_back(splits: list[Split], day: date) -> Fraction:
+def factor_back(splits: list[JudgedSplit], day: date) -> Fraction:
     """What turns the file's close of a day into one that suits the ledger."""
     undone = (each.ratio for each in splits if each.day > day and each.is_in_figures and each.counts)
     return prod(undone, start=Fraction(1))
@@ -80,7 +81,9 @@ def parse_split(text: str) -> Fraction | None:
             ratio = Fraction(new) / Fraction(held)
         else:
             amount = parse_amount(text.replace(",", "."), "point", "not negative")
-            ratio = Fraction(amount.plain + (amount.unit or ""))
+            if amount.unit:
+                raise ValueError("has a unit")
+            ratio = Fraction(amount.plain)
     except ValueError:
         raise ValueError("is not a ratio; write the new shares for each one held, such as 2 or 2:1") from None
     if ratio in (0, 1):
@@ -91,24 +94,26 @@ def parse_split(text: str) -> Fraction | None:
     return simple if abs(simple - ratio) < ratio * _VENDOR_ERROR and simple != 1 else ratio
 
 
-def listed_splits(panel: Panel) -> dict[str, dict[date, Listed]]:
-    found: dict[str, dict[date, Listed]] = {}
+def _listed_splits(panel: Panel) -> dict[str, dict[date, ListedSplit]]:
+    found: dict[str, dict[date, ListedSplit]] = {}
     if "split" in panel:
         ratios = (ratio for column in panel.columns("split") for ratio in panel.table.parsed(column, parse_split))
         for entry, ratio in enumerate(ratios):
             if ratio and (instrument := panel.instruments[entry]) and (day := panel.days[entry]):
-                first = found.setdefault(instrument, {}).setdefault(day, Listed(ratio, panel.line(entry)))
+                first = found.setdefault(instrument, {}).setdefault(day, ListedSplit(ratio, panel.line(entry)))
                 if first.ratio != ratio:
                     panel.complain(entry, "split", f"differs from the one on line {first.line}")
     return found
 
 
-def recorded_splits(facts: Facts) -> dict[str, dict[date, Fraction]]:
+def _recorded_splits(facts: Facts) -> dict[str, dict[date, Fraction]]:
     """Vendors adjust for stock dividends and capital reductions as they do for splits."""
     found: dict[str, dict[date, Fraction]] = {}
     for action in (event.fact for event in facts.standing(Action).values()):
         if action.ratio and not action.index and action.action in ("split", "capital_reduction", "stock_dividend"):
-            ratio = Fraction(action.ratio.new) / Fraction(action.ratio.held) + (action.action == "stock_dividend")
+            ratio = Fraction(action.ratio.new) / Fraction(action.ratio.held)
+            if action.action == "stock_dividend":
+                ratio += 1  # Its new shares come on top of those held.
             by_day = found.setdefault(action.instrument, {})
             by_day[action.date] = by_day.get(action.date, Fraction(1)) * ratio
     return found
@@ -121,62 +126,75 @@ def is_from_vendor(panel: Panel) -> bool:
 
 
 def adjusted_by_shape(panel: Panel) -> bool | None:
-    """Files of adjusted closes list a split as an event, with 0 for none; the others as a factor, with 1."""
+    """Whether the headers show that the closes are adjusted for splits. None if they do not tell.
+
+    Vendors of adjusted closes call their column "Stock Splits"; the others give a "Split Coefficient" or "Factor".
+    """
     header = panel.table.header
     if "close" not in header.candidates and "adjusted_close" in header.candidates:
         return True
     if "split" not in header.candidates:
         return None
     name = key_of(header.names[header.candidates["split"][0]])
-    return False if name.endswith(("coefficient", "factor")) else True if name == "stocksplits" else None
+    if name.endswith(("coefficient", "factor")):
+        return False
+    return True if name == "stocksplits" else None
 
 
 def moves_with(ratio: Fraction, move: float, is_exact: bool = False) -> bool | None:
-    """Whether a close before, divided by one after, shows the split. None if it cannot tell."""
+    """Whether `move`, a close before a split over one after it, is nearer its ratio than 1. None if it cannot tell."""
     if not is_exact and abs(log(ratio)) < _CLEAR_MOVE:
         return None
     return abs(log(move / ratio)) < abs(log(move))
 
 
-def judged(
-    panel: Panel,
-    facts: Facts,
-    instrument: str,
-    closes: Mapping[date, str],
-    listed: Mapping[date, Listed],
-    recorded: Mapping[date, Fraction],
-    first_day: date,
-) -> list[Split]:
-    """The splits that the file lists or the ledger has, from the file's first day on, latest first."""
-    days = sorted(closes)
-    splits: list[Split] = []
-    for day in sorted({*listed, *(day for day in recorded if day > first_day)}, reverse=True):
-        ratio, line = listed[day] if day in listed else (recorded[day], None)
-        at = bisect_left(days, day)
-        if days and at == len(days) and day not in listed:
-            if panel.file.options.split_adjusted is not False and adjusted_by_shape(panel) is not False:
-                panel.file.warn(
-                    f"the ledger has a split of {instrument} on {day}, after the file's last close. "
-                    "If the file was "
-                    "downloaded since, it may be adjusted, and the split would count twice. "
-                    "Use one that spans that day."
-                )
-            continue
-        after = float(closes[days[at]]) if at < len(days) else None
-        move = float(closes[days[at - 1]]) / after if at and after else None
-        # Nothing in the file can be adjusted for a split on its first day.
-        is_in_figures = day > first_day and _is_in_figures(panel, instrument, day, ratio, move, bool(days))
-        ledger_moves = None
-        if before := closes_in(facts).latest(instrument, day - timedelta(1)):
-            own = closes_in(facts).on(instrument, day)
-            ledger_after = float(own) if own else after and after * factor_back(splits, day)
-            ordinary = 1.0
-            if is_exact := bool(after and before.date in closes):
-                ordinary = float(closes[before.date]) / (after or 1) / (1 if is_in_figures else ratio)
-            if ledger_after and before.value:
-                ledger_moves = moves_with(ratio, float(before.value) / ledger_after / ordinary, is_exact)
-        splits.append(Split(day, ratio, line, day in recorded, is_in_figures, ledger_moves))
-    return splits
+class SplitJudge:
+    """Decides for each split, whether a price file lists it or the ledger has it, which closes are adjusted for it."""
+
+    def __init__(self, panel: Panel, facts: Facts) -> None:
+        self._panel, self._facts = panel, facts
+        self.listed = _listed_splits(panel)
+
+    @cached_property
+    def recorded(self) -> dict[str, dict[date, Fraction]]:
+        return _recorded_splits(self._facts)
+
+    def splits_of(self, instrument: str, closes: Mapping[date, str], first_day: date) -> list[JudgedSplit]:
+        """From the file's first day on, latest first. `closes` are the file's."""
+        panel, days = self._panel, sorted(closes)
+        listed, recorded = self.listed.get(instrument, {}), self.recorded.get(instrument, {})
+        splits: list[JudgedSplit] = []
+        for day in sorted({*listed, *(day for day in recorded if day > first_day)}, reverse=True):
+            ratio, line = listed[day] if day in listed else (recorded[day], None)
+            at = bisect_left(days, day)
+            if days and at == len(days) and day not in listed:
+                self._warn_of_later_split(instrument, day)
+                continue
+            after = float(closes[days[at]]) if at < len(days) else None
+            move = float(closes[days[at - 1]]) / after if at and after else None
+            # Nothing in the file can be adjusted for a split on its first day.
+            is_in_figures = day > first_day and _is_in_figures(panel, instrument, day, ratio, move, bool(days))
+            ledger_moves = None
+            if before := closes_in(self._facts).latest(instrument, day - timedelta(1)):
+                own = closes_in(self._facts).on(instrument, day)
+                ledger_after = float(own) if own else after and after * factor_back(splits, day)
+                # If the file has both days, it shows how the market moved, and even a small split can be told.
+                market_move, is_exact = 1.0, False
+                if after and before.date in closes:
+                    market_move = float(closes[before.date]) / after / (1 if is_in_figures else ratio)
+                    is_exact = True
+                if ledger_after and before.value:
+                    ledger_moves = moves_with(ratio, float(before.value) / ledger_after / market_move, is_exact)
+            splits.append(JudgedSplit(day, ratio, line, day in recorded, is_in_figures, ledger_moves))
+        return splits
+
+    def _warn_of_later_split(self, instrument: str, day: date) -> None:
+        file = self._panel.file
+        if file.options.split_adjusted is not False and adjusted_by_shape(self._panel) is not False:
+            file.warn(
+                f"the ledger has a split of {instrument} on {day}, after the file's last close. If the file was "
+                "downloaded since, it may be adjusted, and the split would count twice. Use one that spans that day."
+            )
 
 
 def _is_in_figures(

@@ -61,7 +61,11 @@ def grouped(
     values: list[str],
     subject: Callable[[Key, Part], str],
 ) -> Iterator[Group[Key, Part]]:
-    """Entries go down the rows, once for each column of a wide file. Incomplete ones are left out."""
+    """One group for each key. `subject` names a key's part in a message.
+
+    The three lists have an item for each entry: down the rows, once for each column of a wide file.
+    An entry that lacks its key, its part or its value is left out.
+    """
     checked: list[Part] = []
     for key, entries in (in_ranges(keys) or _one_by_one(keys)).items():
         if key is None:
@@ -69,7 +73,7 @@ def grouped(
         names, figures = _picked(parts, entries), _picked(values, entries)
         # Most days have the same instruments, so their list is checked and kept once.
         if not all(figures) or (names != checked and not (all(names) and len(set(names)) == len(names))):
-            entries = _sound(table, key, entries, parts, values, subject)
+            entries = _first_of_each_part(table, key, entries, parts, values, subject)
             names, figures = _picked(parts, entries), _picked(values, entries)
         if names != checked:
             checked = cast(list[Part], names)
@@ -90,7 +94,8 @@ def in_ranges(keys: list[Key]) -> Mapping[Key, Sequence[int]] | None:
     for key, run in groupby(keys):
         if key in runs:
             return None
-        runs[key] = range(start, start := start + len(list(run)))
+        end = start + len(list(run))
+        runs[key], start = range(start, end), end
     return runs
 
 
@@ -107,7 +112,7 @@ def _picked(items: list[T], entries: Sequence[int]) -> list[T]:
     return [items[entry] for entry in entries]
 
 
-def _sound(
+def _first_of_each_part(
     table: Table,
     key: Key,
     entries: Sequence[int],
@@ -115,7 +120,7 @@ def _sound(
     values: list[str],
     subject: Callable[[Key, Part], str],
 ) -> Sequence[int]:
-    """The first complete entry of each part."""
+    """Leaves out incomplete entries and repeats. A repeat with another value is a problem."""
     first: dict[Part, int] = {}
     for entry in compress(entries, _picked(values, entries)):
         if not (part := parts[entry]) or (earlier := first.setdefault(part, entry)) == entry:

@@ -40,7 +40,7 @@ VALUES = "value, obs value, wert, valeur"
 
 
 def filled_in(table: Table, field: str, values: list[T | None], given: T | None) -> list[T | None]:
-    """A column that an option of the same name stands in for. The two must not disagree."""
+    """The column's values, with the option of the same name (`given`) where it has none. The two must agree."""
     if given is None:
         if field not in table:
             raise table.header.lacks(field, f", or give one for the whole file with --{field}")

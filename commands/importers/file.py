@@ -73,6 +73,7 @@ class File:
 
     @contextmanager
     def until_refused(self) -> Iterator[None]:
+        """Turns a fault that ends the reading into one of the file's problems."""
         try:
             yield
         except Refusal as refusal:

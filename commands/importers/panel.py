@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from typing import NamedTuple
 
 from commands.importers.fields import (
     CLOSE,
@@ -17,7 +18,7 @@ from commands.importers.file import File
 from commands.tabular.headers import Field, Header, key_of
 from commands.tabular.number_formats import Bound, is_no_value
 from commands.tabular.rows import Refusal
-from commands.tabular.table import Numbers, Table, read_table
+from commands.tabular.table import Column, Numbers, Table, read_table
 from ledger.values import parse_name
 from ledger.wording import listed
 
@@ -34,36 +35,43 @@ SPLIT = Field("split", "stock splits, stock split, splits, split coefficient, sp
 FIELDS = (DATE, INSTRUMENT, CLOSE, ADJUSTED, VOLUME, CURRENCY, DIVIDEND, SPLIT)
 _NO_CLOSES = Field("open", "high, low, bid, ask, change, eröffnung, erster, hoch, tief, ouverture, haut, bas")
 _ANY_VALUE = Field("level", VALUES)
+_ABSENT = ""
+"""No field has this name, so a table reads it as an empty column."""
 
-Series = tuple[str | None, Mapping[str, int]]
-"""An instrument's name, unless the rows give it, and the column of each of its fields."""
+
+class InstrumentColumns(NamedTuple):
+    name: str | None
+    """None if the rows, an option or the file's name say whose they are."""
+    by_field: Mapping[str, int]
 
 
 class Panel:
+    """Entries are numbered down the rows, once for each set of columns. A long file has one set, a wide file many."""
+
     def __init__(self, file: File, header: Header, fields: Sequence[Field]) -> None:
         """Of `fields`, those that the file has are read."""
         self.file = file
-        self._series = _wide(file, header) or _labelled(header, fields)
-        if self._series:
+        self._column_sets = _wide(file, header) or _labelled(header, fields)
+        if self._column_sets:
             by_name = {field.name: field for field in fields}
-            columns = {at: by_name[field] for _, each in self._series for field, at in each.items()}
+            columns = {at: by_name[field] for _, each in self._column_sets for field, at in each.items()}
             dated = {header.column("date"): by_name["date"]} if "date" in header.candidates else {}
             self.table = Table(file, header, dated | columns)
         else:
             self.table = read_table(file, fields, header)
             present = {field.name: header.column(field.name) for field in fields if field.name in self.table}
             label = header.labels[present["close"]] if "close" in present else ""
-            self._series = [(label if file.knows(label) else None, present)]
+            self._column_sets = [InstrumentColumns(label if file.knows(label) else None, present)]
         self.days: list[date | None] = days_of(file, self.table)
-        self.days *= len(self._series)
+        self.days *= len(self._column_sets)
         self.instruments = resolved(file, self._names(), self.days)
 
     def __contains__(self, field: str) -> bool:
-        return any(field in columns for _, columns in self._series)
+        return any(field in columns for _, columns in self._column_sets)
 
-    def columns(self, field: str) -> list[int | str]:
-        """One for each series. The name of no field stands for an empty column."""
-        return [columns.get(field, "") for _, columns in self._series]
+    def columns(self, field: str) -> list[Column]:
+        """The field's column in each set of columns."""
+        return [columns.get(field, _ABSENT) for _, columns in self._column_sets]
 
     def cells(self, field: str) -> list[str]:
         return [cell for column in self.columns(field) for cell in self.table.cells(column)]
@@ -83,7 +91,7 @@ class Panel:
     def line(self, entry: int) -> int:
         return self.table.lines[self.row(entry)]
 
-    def complain(self, entry: int, field: str, complaint: object) -> None:
+    def complain(self, entry: int, field: str, complaint: str | ValueError) -> None:
         self.table.complain(self.row(entry), self.columns(field)[entry // len(self.table)], complaint)
 
     def _names(self) -> list[str | None]:
@@ -92,7 +100,7 @@ class Panel:
             names = table.ids("instrument", required=not given)
         else:
             names = []
-            for name, _ in self._series:
+            for name, _ in self._column_sets:
                 names += [self._id(name, given)] * len(table)
         if not given:
             return names
@@ -123,7 +131,7 @@ class Panel:
             raise Refusal(f'the header "{name}" {fault}.', header.line) from None
 
 
-def _wide(file: File, header: Header) -> list[Series]:
+def _wide(file: File, header: Header) -> list[InstrumentColumns]:
     """A column of closes for each instrument, if the file has that shape."""
     named = [at for at in header.others("date") if header.names[at]]
     fields = header.candidates.keys() - {"date"}
@@ -135,11 +143,11 @@ def _wide(file: File, header: Header) -> list[Series]:
     if not named or (not are_instruments and all(key in _NO_CLOSES.ranks for key in keys)):
         return []
     if len(named) == 1 and keys[0] in _ANY_VALUE.ranks and not are_instruments:
-        return [(None, {"close": named[0]})]
+        return [InstrumentColumns(None, {"close": named[0]})]
     names = {at: _as_registered(file, header.names[at]) for at in named}
     given = file.options.instrument
     if given and len(names) > 1:
-        return [(name, {"close": at}) for at, name in names.items() if name == given]
+        return [InstrumentColumns(name, {"close": at}) for at, name in names.items() if name == given]
     if given and names[named[0]] != given:
         file.warn(f'the only column, "{names[named[0]]}", is read as the closes of {given}.')
     refuse_unnamed_values(header)
@@ -147,7 +155,7 @@ def _wide(file: File, header: Header) -> list[Series]:
     left_out = [at for at in unknown if file.options.skip_unknown or _holds_only_words(header, at)]
     if left_out and len(left_out) < len(names):
         file.warn(f"the columns of no known instrument are left out: {listed(map(names.pop, left_out))}.")
-    return [(name, {"close": at}) for at, name in names.items()]
+    return [InstrumentColumns(name, {"close": at}) for at, name in names.items()]
 
 
 def _as_registered(file: File, name: str) -> str:
@@ -161,18 +169,18 @@ def _holds_only_words(header: Header, column: int) -> bool:
     return bool(cells) and not any(character.isdigit() for cell in cells for character in cell)
 
 
-def _labelled(header: Header, fields: Sequence[Field]) -> list[Series]:
+def _labelled(header: Header, fields: Sequence[Field]) -> list[InstrumentColumns]:
     """Columns such as Close and Volume for each instrument, whose name stands in another row."""
     closes = header.candidates.get("close", [])
     labels = {header.labels[at] for at in closes}
     if not header.has_levels and (len(closes) < 2 or len(labels - {""}) < len(closes)):
         return []
-    series: dict[str, dict[str, int]] = {}
+    by_label: dict[str, dict[str, int]] = {}
     for field in fields:
         for at in header.candidates.get(field.name, ()) if field.name != "date" else ():
-            if header.labels[at] and series.setdefault(header.labels[at], {}).setdefault(field.name, at) != at:
+            if header.labels[at] and by_label.setdefault(header.labels[at], {}).setdefault(field.name, at) != at:
                 raise Refusal(f"{header.labels[at]} has two columns for {field.name}. Remove one.", header.line)
-    return list(series.items())
+    return [InstrumentColumns(name, columns) for name, columns in by_label.items()]
 
 
 def refuse_unnamed_values(header: Header) -> None:

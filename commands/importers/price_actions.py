@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 
-from commands.importers.adjusted_closes import Split, factor_back, judged, listed_splits, recorded_splits, times
+from commands.importers.adjusted_closes import JudgedSplit, SplitJudge, factor_back, times
 from commands.importers.fields import option
 from commands.importers.file import File
 from commands.importers.panel import FIELDS, Panel
@@ -24,22 +24,14 @@ def read_price_actions(file: File, facts: Facts, header: Header, date_field: Fie
     amounts, units = panel.numbers("dividend", "not negative")
     codes = [code for column in panel.columns("currency") for code in panel.table.codes(column, parse_currency)]
     given = option(file, "currency", parse_currency)
-    listed, recorded = listed_splits(panel), recorded_splits(facts)
+    judge = SplitJudge(panel, facts)
     entries: defaultdict[str, list[tuple[date, int]]] = defaultdict(list)
     for entry, (day, instrument) in enumerate(zip(panel.days, panel.instruments, strict=True)):
         if day and instrument:
             entries[instrument].append((day, entry))
     for instrument, dated in entries.items():
         series = {day: closes[entry] for day, entry in dated if closes[entry] and float(closes[entry]) > 0}
-        splits = judged(
-            panel,
-            facts,
-            instrument,
-            series,
-            listed.get(instrument, {}),
-            recorded.get(instrument, {}),
-            min(dated)[0],
-        )
+        splits = judge.splits_of(instrument, series, min(dated)[0])
         for split in reversed(splits):
             _add_split(file, instrument, split)
         for day, entry in sorted(dated):
@@ -71,7 +63,7 @@ def currency_of(unit: str | None, stated: str | None, instrument: Instrument | N
     return meanings[0] if len(meanings) == 1 else None
 
 
-def _add_split(file: File, instrument: str, split: Split) -> None:
+def _add_split(file: File, instrument: str, split: JudgedSplit) -> None:
     if split.line is None:
         return
     words = split.words(instrument)
@@ -93,7 +85,7 @@ def _add_split(file: File, instrument: str, split: Split) -> None:
         file.build(Action, {"date": split.day, "instrument": instrument, **terms}, split.line)
 
 
-def _per_share_held(file: File, instrument: str, day: date, amount: str, splits: list[Split]) -> str:
+def _per_share_held(file: File, instrument: str, day: date, amount: str, splits: list[JudgedSplit]) -> str:
     factor = factor_back(splits, day)
     if factor != 1:
         file.warn(

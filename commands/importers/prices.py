@@ -6,14 +6,11 @@ from decimal import Decimal
 from fractions import Fraction
 
 from commands.importers.adjusted_closes import (
-    Listed,
+    SplitJudge,
     adjusted_by_shape,
     factor_back,
     is_from_vendor,
-    judged,
-    listed_splits,
     moves_with,
-    recorded_splits,
     times,
 )
 from commands.importers.batches import Group, grouped
@@ -28,7 +25,7 @@ from ledger.values import parse_currency, plain
 from projections.known.facts import Facts
 from projections.market.figures import closes_in
 
-Days = dict[date, Group[date, str]]
+GroupsByDay = dict[date, Group[date, str]]
 _VENDOR_ROUNDING = 1e-5
 
 
@@ -48,11 +45,11 @@ def read_prices(file: File, facts: Facts) -> None:
         for entry in units:
             panel.complain(entry, "volume", "is not a number of shares; leave the column out with --column volume=")
         volumes = _by_day(panel, values, "the volume of ")
-    listed = listed_splits(panel)
-    if listed or ("dividend" in panel and any(map(_is_entry, set(panel.cells("dividend"))))):
+    judge = SplitJudge(panel, facts)
+    if judge.listed or ("dividend" in panel and any(map(_is_nonzero, set(panel.cells("dividend"))))):
         file.warn("it also lists dividends or splits. To record them, run import actions on the same file.")
     if closes:
-        _suit_to_splits(panel, facts, closes, volumes, listed)
+        _undo_split_adjustment(panel, facts, closes, volumes, judge)
     for day in sorted(closes.keys() | volumes.keys()):
         for kind, days in ((Closes, closes), (Volumes, volumes)):
             if group := days.get(day):
@@ -75,11 +72,11 @@ def _is_mapped_to_adjusted(header: Header) -> bool:
     return any(header.names[at].lower().startswith("adj") for at in header.candidates.get("close", ()))
 
 
-def _is_entry(text: str) -> bool:
+def _is_nonzero(text: str) -> bool:
     return not is_no_value(text) and any(digit in text for digit in "123456789")
 
 
-def _by_day(panel: Panel, values: list[str], prefix: str) -> Days:
+def _by_day(panel: Panel, values: list[str], prefix: str) -> GroupsByDay:
     groups = grouped(panel.table, panel.days, panel.instruments, values, lambda day, name: f"{prefix}{name} on {day}")
     return {group.key: group for group in groups}
 
@@ -100,19 +97,21 @@ def _check_currencies(panel: Panel, facts: Facts, field: str, values: list[str],
             fits[name, unit] = unit != "%" and (not instrument or instrument.currency in currencies_of(unit))
         if not fits[name, unit]:
             values[entry] = ""
-            currency = "" if unit == "%" else facts.instruments[name or ""].currency
-            fault = f"is in {unit}, but {name} is registered in {currency}" if currency else "is a percentage"
-            panel.complain(entry, field, fault)
+            if unit == "%":
+                panel.complain(entry, field, "is a percentage")
+            else:
+                currency = facts.instruments[name or ""].currency
+                panel.complain(entry, field, f"is in {unit}, but {name} is registered in {currency}")
 
 
-def _suit_to_splits(
-    panel: Panel, facts: Facts, closes: Days, volumes: Days, listed: dict[str, dict[date, Listed]]
+def _undo_split_adjustment(
+    panel: Panel, facts: Facts, closes: GroupsByDay, volumes: GroupsByDay, judge: SplitJudge
 ) -> None:
-    file, recorded, days = panel.file, recorded_splits(facts), sorted(closes)
+    file, recorded, days = panel.file, judge.recorded, sorted(closes)
     may_be_adjusted = file.options.split_adjusted or is_from_vendor(panel)
     if may_be_adjusted and adjusted_by_shape(panel) is None and file.options.split_adjusted is None:
         file.note("closes of this shape may be adjusted for splits. Record a split before, not after, importing them.")
-    for instrument in sorted(listed.keys() | recorded.keys()):
+    for instrument in sorted(judge.listed.keys() | recorded.keys()):
         if not may_be_adjusted:
             if file.options.split_adjusted is None:
                 _warn_if_unmoved(file, instrument, closes, days, recorded[instrument])
@@ -120,15 +119,7 @@ def _suit_to_splits(
         series = {day: close for day in days if (close := closes[day].get(instrument))}
         if not series:
             continue
-        splits = judged(
-            panel,
-            facts,
-            instrument,
-            series,
-            listed.get(instrument, {}),
-            recorded.get(instrument, {}),
-            min(series),
-        )
+        splits = judge.splits_of(instrument, series, min(series))
         for split in splits:
             if split.is_in_figures and split.counts:
                 file.warn(
@@ -148,7 +139,9 @@ def _as_traded(facts: Facts, instrument: str, day: date, close: str) -> str:
     return plain(known) if known and abs(float(known) / float(Decimal(close)) - 1) < _VENDOR_ROUNDING else close
 
 
-def _warn_if_unmoved(file: File, instrument: str, closes: Days, days: list[date], splits: dict[date, Fraction]) -> None:
+def _warn_if_unmoved(
+    file: File, instrument: str, closes: GroupsByDay, days: list[date], splits: dict[date, Fraction]
+) -> None:
     for day, ratio in splits.items():
         if 0 < (at := bisect_left(days, day)) < len(days):
             before, after = (closes[each].get(instrument) for each in days[at - 1 : at + 1])

@@ -73,7 +73,8 @@ def _clock(text: str) -> time:
             hour, rest, half, zone = int(found[1]), found[2], (found[3] or "").upper(), (found[4] or "").upper()
             if half and not 1 <= hour <= 12:
                 raise ValueError
-            hour = hour % 12 + 12 * (half == "PM") if half else hour
+            if half:
+                hour = hour % 12 + (12 if half == "PM" else 0)
             clock = time.fromisoformat(f"{hour:02}{rest}{zone.replace('UTC', 'Z')}")
         elif ":" in text or re.search(r"\dT\d|^\d{5}[.,]", text):
             clock = datetime.fromisoformat(text).timetz()

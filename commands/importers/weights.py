@@ -10,7 +10,7 @@ from typing import TypeVar
 from commands.importers.batches import Group, grouped
 from commands.importers.fields import DATE, INDEX, INSTRUMENT, days_of, filled_in, option, resolved
 from commands.importers.file import File
-from commands.tabular.date_formats import AmbiguousDates, Dates, looks_like_date, parse_moment
+from commands.tabular.date_formats import AmbiguousDates, DateReader, looks_like_date, parse_moment
 from commands.tabular.headers import Field
 from commands.tabular.number_formats import EXACT, from_percent, is_no_value
 from commands.tabular.rows import Refusal
@@ -20,7 +20,8 @@ from ledger.values import as_percent, parse_name, plain
 from projections.known.facts import Facts
 
 T = TypeVar("T")
-Key = tuple[date, str]
+PortfolioKey = tuple[date, str]
+"""A date and an index."""
 
 FIELDS = (
     DATE,
@@ -60,7 +61,7 @@ def read_weights(file: File, facts: Facts) -> None:
     groups = list(grouped(table, keys, parts, values, lambda key, name: f"{name} on {key[0]}"))
     faulty, kept = {keys[row] for row in table.faulty}, set(instruments)
     if None in faulty or not table.is_whole:
-        return  # A row is missing from some portfolio, whose sum would only be a second fault.
+        return  # Some portfolio lacks a row, so an error about its sum would only mislead.
     for group in sorted((each for each in groups if each.key not in faulty), key=lambda each: each.key):
         day, index_id = group.key
         targets: dict[str, object] = {"units": {name: units for name, units in group.as_dict().items() if name in kept}}
@@ -81,7 +82,7 @@ def _day_in_titles(table: Table) -> date | None:
     for row in table.header.titles:
         if (found := _AS_OF.search(" ".join(row.filled))) and looks_like_date(text := found[1]):
             try:
-                day = Dates([text], table.file.layout.dates).read(text)
+                day = DateReader([text], table.file.layout.dates).read(text)
             except (AmbiguousDates, ValueError):
                 raise Refusal(f'the date "{text}" is not clear. Give it with --date YYYY-MM-DD.', row.line) from None
             table.file.note(f"the date {day} is taken from this title.", row.line)
@@ -89,7 +90,7 @@ def _day_in_titles(table: Table) -> date | None:
     return None
 
 
-def _targets(table: Table, keys: Sequence[Key | None]) -> tuple[list[str], set[Key | None]]:
+def _targets(table: Table, keys: Sequence[PortfolioKey | None]) -> tuple[list[str], set[PortfolioKey | None]]:
     """Each row's weight or units, and the portfolios that are given by weight."""
     weights, signs = table.numbers("weight", "not negative")
     weighted = {key for key, cell in zip(keys, table.cells("weight"), strict=True) if not is_no_value(cell)}
@@ -109,7 +110,7 @@ def _targets(table: Table, keys: Sequence[Key | None]) -> tuple[list[str], set[K
     return values, weighted
 
 
-def _weights(table: Table, group: Group[Key, str], kept: set[str | None]) -> dict[str, Decimal]:
+def _weights(table: Table, group: Group[PortfolioKey, str], kept: set[str | None]) -> dict[str, Decimal]:
     weights = {name: Decimal(weight) for name, weight in group.as_dict().items()}
     whole = reduce(EXACT.add, weights.values())
     if 99.9 <= float(whole) <= 100.1:
@@ -144,10 +145,10 @@ def _lag(text: str) -> int:
 
 
 def _one_for_each(
-    table: Table, field: str, keys: Sequence[Key | None], values: Sequence[T | None]
-) -> dict[Key, T | None]:
+    table: Table, field: str, keys: Sequence[PortfolioKey | None], values: Sequence[T | None]
+) -> dict[PortfolioKey, T | None]:
     """A portfolio's rows may repeat a value or leave it empty, but not disagree."""
-    first: dict[Key, int] = {}
+    first: dict[PortfolioKey, int] = {}
     for row, (key, value) in enumerate(zip(keys, values, strict=True)):
         if key and value is not None and values[first.setdefault(key, row)] != value:
             table.complain(row, field, f"differs from line {table.lines[first[key]]}, which has the same date")

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from commands.report import phrases
 from ledger.wording import counted
-from projections.timeline.entry import Kind, TimelineEntry
+from projections.timeline.entry import TimelineEntry, TimelineKind
 
-KINDS: dict[Kind, str] = {
+KINDS: dict[TimelineKind, str] = {
     "restatement": "Restatement",
     "correction": "Correction",
     "disruption": "Disruption",
@@ -17,27 +17,27 @@ KINDS: dict[Kind, str] = {
     "action": "Action",
     "dividend": "Dividend",
 }
-_ROUTINE: dict[Kind, str] = {"rebalancing": "rebalancing", "action": "corporate action", "dividend": "dividend"}
+_ROUTINE: dict[TimelineKind, str] = {"rebalancing": "rebalancing", "action": "corporate action", "dividend": "dividend"}
 _MOST_DIVIDENDS_A_YEAR = 8
 
 
-class Row(NamedTuple):
+class AgendaItem(NamedTuple):
     entry: TimelineEntry
     lines: tuple[str, ...] = ()
-    """The dividends that it stands for."""
+    """A line for each dividend, if the entry stands for a year's dividends."""
 
 
 class Year(NamedTuple):
     year: int
     summary: str
-    rows: list[Row]
+    rows: list[AgendaItem]
 
 
 class Agenda:
     """Newest first."""
 
     def __init__(self, timeline: list[TimelineEntry]) -> None:
-        self.exceptions = [Row(entry) for entry in reversed(timeline) if entry.kind not in _ROUTINE]
+        self.exceptions = [AgendaItem(entry) for entry in reversed(timeline) if entry.kind not in _ROUTINE]
         routine = [entry for entry in timeline if entry.kind in _ROUTINE]
         self.years = [_year(year, list(entries)) for year, entries in groupby(routine, lambda each: each.date.year)]
         self.years.reverse()
@@ -45,14 +45,15 @@ class Agenda:
 
 def _year(year: int, entries: list[TimelineEntry]) -> Year:
     by_kind = {kind: [entry for entry in entries if entry.kind == kind] for kind in _ROUTINE}
-    rows = [Row(entry) for entry in entries if entry.kind != "dividend"]
+    rows = [AgendaItem(entry) for entry in entries if entry.kind != "dividend"]
     dividends = by_kind["dividend"]
-    rows += [_folded(dividends)] if len(dividends) > _MOST_DIVIDENDS_A_YEAR else map(Row, dividends)
+    rows += [_folded(dividends)] if len(dividends) > _MOST_DIVIDENDS_A_YEAR else map(AgendaItem, dividends)
     summary = ", ".join(counted(len(found), _ROUTINE[kind]) for kind, found in by_kind.items() if found)
     return Year(year, summary, sorted(rows, key=lambda row: (row.entry.date, row.entry.positions), reverse=True))
 
 
 def as_one(dividends: list[TimelineEntry]) -> TimelineEntry:
+    """One entry that counts the dividends, and spans their dates."""
     if len(dividends) == 1:
         return dividends[0]
     positions = tuple(position for each in dividends for position in each.positions)
@@ -61,7 +62,7 @@ def as_one(dividends: list[TimelineEntry]) -> TimelineEntry:
     )
 
 
-def _folded(dividends: list[TimelineEntry]) -> Row:
+def _folded(dividends: list[TimelineEntry]) -> AgendaItem:
     """Twenty thousand rows would bury the rest, and take a browser seconds to lay out."""
     lines = (f"{e.date}  {e.title}: {e.detail} ({phrases.positions(e.positions)})" for e in dividends)
-    return Row(as_one(dividends), tuple(lines))
+    return AgendaItem(as_one(dividends), tuple(lines))

@@ -25,7 +25,7 @@ from commands.report.drawing import (
 )
 from commands.report.event_charts import restatements_chart, timeline_chart
 from commands.report.phrases import change, digits, percent
-from commands.report.variants import Variant
+from commands.report.variants import ReportedVariant
 from projections.index.live_history import history_of
 
 ROLLING_RETURNS = 63
@@ -46,7 +46,9 @@ def bands(contents: Contents) -> list[Band]:
     """The stretches of the level chart that are not live, or not published."""
     rulebook, first, last = contents.inputs.rulebook, contents.first_day, contents.last_day
     back_cast, live = rulebook.back_cast_before or date.min, rulebook.live_date or date.min
-    found = [Band("Back-cast", first, min(back_cast, last), "#dfe3ea")] * (first < back_cast)
+    found = []
+    if first < back_cast:
+        found.append(Band("Back-cast", first, min(back_cast, last), "#dfe3ea"))
     if (tested_from := max(first, back_cast)) < live and tested_from <= last:
         found.append(Band("Back-tested", tested_from, min(live, last), "#eef0f4"))
     if (unpublished := contents.main.unpublished) and contents.main.published:
@@ -76,7 +78,7 @@ class _Charts:
         self._contents = contents
         self._time = time_axis(contents.first_day, contents.last_day)
 
-    def _variants(self) -> Iterator[tuple[Variant, str, str]]:
+    def _variants(self) -> Iterator[tuple[ReportedVariant, str, str]]:
         """Each with its name for Plotly, and its colour."""
         for number, variant in enumerate(self._contents.variants):
             yield variant, label(variant.name), colour(number)
@@ -85,7 +87,7 @@ class _Charts:
         traces: list[Json] = []
         for variant, name, stroke in self._variants():
             hovers = [
-                f"{name} <b>{digits(variant.stated[day][0])}</b>{self._on(variant, day)}" for day in variant.dates
+                f"{name} <b>{digits(variant.stated[day][0])}</b>{self._remarks(variant, day)}" for day in variant.dates
             ]
             traces.append(line(variant.dates, variant.levels, hovers, stroke, width=1.8))
         main = self._contents.main
@@ -99,8 +101,8 @@ class _Charts:
         shapes = [band(each.first, each.last, each.fill) for each in bands(self._contents)]
         return figure(traces, self._time, shapes=shapes)
 
-    def _on(self, variant: Variant, day: date) -> str:
-        """What else is true of a day's level."""
+    def _remarks(self, variant: ReportedVariant, day: date) -> str:
+        """The second line of a level's hover text: whether it is published, disrupted or back-tested."""
         (level, status), standing = variant.stated[day], variant.published.get(day)
         if standing is None:
             remarks = ["not published"]
@@ -108,8 +110,10 @@ class _Charts:
             remarks = [f"published at position {standing.position}"]
         else:
             remarks = [f"but published as {standing.level}"]
-        history = history_of(self._contents.inputs.rulebook, day)
-        remarks += ["disrupted"] * (status == "disrupted") + [history] * (history != "live")
+        if status == "disrupted":
+            remarks.append("disrupted")
+        if (history := history_of(self._contents.inputs.rulebook, day)) != "live":
+            remarks.append(history)
         return "<br>" + ", ".join(remarks)
 
     def years(self) -> Json:
@@ -131,7 +135,7 @@ class _Charts:
             trace = line(variant.dates, values, [f"{name} <b>{percent(x)}</b>" for x in values], stroke, width=1.2)
             traces.append(trace if traces else filled(trace))
         has_fallen = any(any(variant.statistics.drawdowns) for variant in self._contents.variants)
-        return figure(traces * has_fallen, self._time, _FROM_ZERO)
+        return figure(traces if has_fallen else [], self._time, _FROM_ZERO)
 
     def volatility(self) -> Json:
         traces: list[Json] = []

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
-from commands.report.variants import Variant
+from commands.report.variants import ReportedVariant
 from ledger.errors import InputError
 from ledger.event import Event
 from ledger.facts import Instrument, Publication
@@ -22,7 +22,7 @@ from projections.timeline.correction_history import restatements
 _MONTHS = {"1 month": 1, "3 months": 3, "6 months": 6, "1 year": 12, "3 years": 36, "5 years": 60, "10 years": 120}
 
 
-class Returns(NamedTuple):
+class PeriodReturns(NamedTuple):
     label: str
     by_variant: list[Return | None]
 
@@ -41,7 +41,7 @@ class Contents:
     def __init__(self, calculation: Calculation, start: date | None, end: date | None) -> None:
         inputs, first, last = calculation.inputs, start or date.min, end or date.max
         self.inputs, self.facts, self.start, self.end = inputs, inputs.facts, start, end
-        every = [Variant(calculation, name, first, last) for name in inputs.rulebook.variant_names]
+        every = [ReportedVariant(calculation, name, first, last) for name in inputs.rulebook.variant_names]
         self.variants = [variant for variant in every if variant.dates]
         if not self.variants:
             raise InputError(_why_no_levels(calculation, start, end))
@@ -58,9 +58,7 @@ class Contents:
             for event in published(self.facts, inputs.id).publications
             if event.fact.first <= last and first <= event.fact.last
         ]
-        self.waiting: list[Event[Any]] = [
-            each for each in self.facts.waiting if first_day_affected_by(inputs, each.fact) < date.max
-        ]
+        self.waiting = [each for each in self.facts.waiting if first_day_affected_by(inputs, each.fact) < date.max]
         self.warnings = list(dict.fromkeys(text for variant in self.variants for text in variant.result.warnings))
 
         run = calculation.run(self.main.name, end)
@@ -79,8 +77,8 @@ class Contents:
         ]
 
     @property
-    def periods(self) -> list[Returns]:
-        """Those that the levels reach back to."""
+    def periods(self) -> list[PeriodReturns]:
+        """The returns over the usual periods, as far as the levels reach back."""
         measures: dict[str, Callable[[Statistics], Return | None]] = {
             "Last day": lambda each: each.last_day,
             "Year to date": lambda each: each.year_to_date,
@@ -88,14 +86,14 @@ class Contents:
             "Whole period": lambda each: each.whole,
             "Annualised": Statistics.annualised,
         }
-        rows = [Returns(label, [of(each.statistics) for each in self.variants]) for label, of in measures.items()]
+        rows = [PeriodReturns(label, [of(each.statistics) for each in self.variants]) for label, of in measures.items()]
         return [row for row in rows if any(row.by_variant)]
 
     @property
-    def years(self) -> list[Returns]:
+    def years(self) -> list[PeriodReturns]:
         by_variant = [variant.statistics.calendar_years() for variant in self.variants]
         years = sorted({year for each in by_variant for year in each})
-        return [Returns(str(year), [each.get(year) for each in by_variant]) for year in years]
+        return [PeriodReturns(str(year), [each.get(year) for each in by_variant]) for year in years]
 
     def is_part_of_a_year(self, year: Return) -> bool:
         """It starts after the year does, or another calculation day follows it in that year."""
@@ -108,7 +106,7 @@ class Contents:
     def weight_of_largest(self, count: int) -> Decimal:
         return exact_sum(each.holding.weight for each in self.components[:count])
 
-    def weights_by(self, attribute: str) -> list[tuple[str | None, Decimal]]:
+    def weights_by(self, attribute: Literal["currency", "country"]) -> list[tuple[str | None, Decimal]]:
         groups: dict[str | None, list[Decimal]] = {}
         for holding, instrument in self.components:
             groups.setdefault(getattr(instrument, attribute), []).append(holding.weight)

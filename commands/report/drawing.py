@@ -32,14 +32,14 @@ def paragraph(text: str) -> str:
     return "<br>".join(escape(line, quote=False) for line in lines)
 
 
-def scatter(days: Iterable[date], values: Iterable[Decimal], hovers: Sequence[str] | None, **style: Any) -> Json:
+def scatter(days: Iterable[date], values: Iterable[Decimal], hovers: Sequence[str] | None, **style: object) -> Json:
     """Hover texts are plain texts and never templates, in which users' text could name a variable."""
     trace: Json = {"type": "scatter", "x": list(map(str, days)), "y": [float(f"{each:.9e}") for each in values]}
     trace["cliponaxis"] = False
     return trace | ({"hoverinfo": "text", "hovertext": list(hovers)} if hovers else {"hoverinfo": "skip"}) | style
 
 
-def line(days: Sequence[date], values: Iterable[Decimal], hovers: Sequence[str], stroke: str, **style: Any) -> Json:
+def line(days: Sequence[date], values: Iterable[Decimal], hovers: Sequence[str], stroke: str, **style: object) -> Json:
     mode = "lines" if len(days) > 30 else "lines+markers"
     return scatter(days, values, hovers, mode=mode, line={"color": stroke, "width": 1.6, **style}, marker={"size": 5})
 
@@ -60,7 +60,7 @@ def band(first: date, last: date, fill: str) -> Json:
     return {"type": "rect", "layer": "below", "fillcolor": fill, "line": {"width": 0}, **edges}
 
 
-def figure(traces: list[Json], x: Json | None = None, y: Json | None = None, **more: Any) -> Json:
+def figure(traces: list[Json], x: Json | None = None, y: Json | None = None, **more: object) -> Json:
     axis = {"gridcolor": GRID, "linecolor": "#c9cfd8", "zerolinecolor": "#aab2bf", "automargin": True}
     layout = {
         "font": {"family": FONT, "size": 12, "color": MUTED},

@@ -20,9 +20,9 @@ from commands.report.drawing import (
     time_axis,
 )
 from commands.report.phrases import digits
-from projections.timeline.entry import Kind
+from projections.timeline.entry import TimelineKind
 
-KIND_COLOURS: dict[Kind, str] = {
+KIND_COLOURS: dict[TimelineKind, str] = {
     "restatement": RED,
     "correction": "#c2571a",
     "disruption": AMBER,

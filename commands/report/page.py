@@ -25,7 +25,7 @@ _WORDINGS = ("change", "digits", "figure", "moment", "percent", "positions", "re
 
 def page(contents: Contents) -> str:
     """It holds no time of its own, so the same position gives the same bytes."""
-    agenda, scripts = Agenda(contents.timeline), [get_plotlyjs(), _own("report.js")]
+    agenda, scripts = Agenda(contents.timeline), [get_plotlyjs(), _asset("report.js")]
     template = _environment().get_template("report.html")
     return SIGNATURE + template.render(
         report=contents,
@@ -35,7 +35,7 @@ def page(contents: Contents) -> str:
         command=_command(contents),
         policy=_policy(scripts),
         scripts=[Markup(script) for script in scripts],
-        style=Markup(_own("report.css")),
+        style=Markup(_asset("report.css")),
     )
 
 
@@ -56,7 +56,7 @@ def _environment() -> Environment:
     return environment
 
 
-def _own(name: str) -> str:
+def _asset(name: str) -> str:
     return (files(__package__) / "templates" / name).read_text(encoding="utf-8")
 
 

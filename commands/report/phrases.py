@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from itertools import groupby
+from typing import assert_never
 
 from ledger.rulebook.model import Rulebook
-from ledger.rulebook.overlays import Decrement, Overlay, RiskControl
+from ledger.rulebook.overlays import Decrement, ExcessReturn, Overlay, RiskControl
 from ledger.values import as_percent, plain
+from ledger.wording import plural
 from projections.arithmetic import EXACT, round_result, shown
 
 NONE = "–"
@@ -48,7 +50,7 @@ def positions(numbers: Iterable[int]) -> str:
     if len(runs) > _MOST_RANGES:
         return f"{len(every):,} positions from {every[0]} to {every[-1]}"
     ranges = (f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-    return f"position{'s' * (len(every) > 1)} {', '.join(ranges)}"
+    return f"{plural('position', len(every))} {', '.join(ranges)}"
 
 
 def days(first: date, last: date | None) -> str:
@@ -67,10 +69,14 @@ def recipe(rulebook: Rulebook, variant: str) -> str:
 
 
 def _overlay(overlay: Overlay) -> str:
-    if isinstance(overlay, RiskControl):
-        fee = f" and a fee of {as_percent(overlay.fee)} a year" if overlay.fee else ""
-        return f"risk control with a target of {as_percent(overlay.target)}{fee}"
-    if isinstance(overlay, Decrement):
-        amount = f"{digits(overlay.points)} points" if overlay.rate is None else as_percent(overlay.rate)
-        return f"a decrement of {amount} a year"
-    return "excess return" + (f" less {as_percent(overlay.deduction)} a year" if overlay.deduction else "")
+    match overlay:
+        case RiskControl():
+            fee = f" and a fee of {as_percent(overlay.fee)} a year" if overlay.fee else ""
+            return f"risk control with a target of {as_percent(overlay.target)}{fee}"
+        case Decrement():
+            amount = f"{digits(overlay.points)} points" if overlay.rate is None else as_percent(overlay.rate)
+            return f"a decrement of {amount} a year"
+        case ExcessReturn():
+            return "excess return" + (f" less {as_percent(overlay.deduction)} a year" if overlay.deduction else "")
+        case _:
+            assert_never(overlay)

@@ -10,7 +10,7 @@ from projections.index.published import published
 from projections.performance import Statistics
 
 
-class Variant:
+class ReportedVariant:
     def __init__(self, calculation: Calculation, name: str, first: date, last: date) -> None:
         inputs, result = calculation.inputs, calculation.levels(name, None if last == date.max else last)
         self._rules = inputs.rules
@@ -34,7 +34,7 @@ class Variant:
                 {day: level for day, level in self.stated.items() if day <= last_published},
             )
         )
-        """Where what stands published is no longer what the facts give."""
+        """The published levels that differ from what the facts give, and await a restatement."""
 
     @property
     def indicative(self) -> list[date]:

@@ -4,9 +4,11 @@ import io
 from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from decimal import Context, Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import xlsxwriter
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet as XlsxSheet
 
 from commands.results import Cell, ResultTable, text_of
 from ledger.wording import listed
@@ -60,9 +62,9 @@ def _is_held_exactly(cell: Cell) -> bool:
 
 
 class _SheetWriter:
-    def __init__(self, book: Any) -> None:
+    def __init__(self, book: xlsxwriter.Workbook) -> None:
         self._book = book
-        self._styles: dict[str, Any] = {}
+        self._styles: dict[str, Format] = {}
         self._header = book.add_format({"bold": True, "bottom": 1, "quote_prefix": True})
         # With the prefix, a cell stays text even after someone has edited it.
         self._text = book.add_format({"quote_prefix": True})
@@ -82,7 +84,7 @@ class _SheetWriter:
             if longest > MOST_CHARACTERS:
                 self.shortened.add(name)
 
-    def _write(self, sheet: Any, row: int, column: int, cell: Cell) -> None:
+    def _write(self, sheet: XlsxSheet, row: int, column: int, cell: Cell) -> None:
         if isinstance(cell, bool):
             sheet.write_boolean(row, column, cell)
         elif isinstance(cell, Decimal | int) and abs(Decimal(cell).adjusted()) < _LARGEST_EXPONENT:
@@ -98,13 +100,13 @@ class _SheetWriter:
         elif text := text_of(cell):
             _write_text(sheet, row, column, text, self._text)
 
-    def _style(self, pattern: str) -> Any:
+    def _style(self, pattern: str) -> Format:
         if pattern not in self._styles:
             self._styles[pattern] = self._book.add_format({"num_format": pattern})
         return self._styles[pattern]
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+def _write_text(sheet: XlsxSheet, row: int, column: int, text: str, style: Format) -> None:
     if len(text) > MOST_CHARACTERS:
         text = text[: MOST_CHARACTERS - 1] + "…"
     if text.startswith("<r>") and text.endswith("</r>"):

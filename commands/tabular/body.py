@@ -9,7 +9,8 @@ from itertools import compress
 from commands.tabular.date_formats import looks_like_date
 from commands.tabular.headers import Header, key_of
 from commands.tabular.number_formats import is_no_value, looks_like_number
-from commands.tabular.rows import Block, Row
+from commands.tabular.rows import Row, RowBlock
+from ledger.wording import plural
 
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsumme", "somme", "totalgeneral"}
 _PROSE = re.compile(r"[#*©`(]|[^\W\d][^:]*:( |$)|[^\W\d]\S*( +\S+){2}")
@@ -30,10 +31,10 @@ def read_body(
 ) -> Body:
     """`is_name` knows the instruments, one of which may be called TOTAL."""
     body = Body({column: [] for column in sorted({0, *wanted})})
-    odd: list[Row] = []
+    odd: list[Row] = []  # Rows that do not have the header's width: footers or faults.
     body.distinct = {column: {} for column in body.columns if column not in numeric}
 
-    def add(block: Block) -> None:
+    def add(block: RowBlock) -> None:
         body.lines.extend(block.lines)
         for column, cells in body.columns.items():
             new = block.columns[column]
@@ -42,24 +43,24 @@ def read_body(
 
     named = len(header.names)
     for piece in header.sheet.body(header.last_line, header.width):
-        if isinstance(piece, Block) and not any(map(any, piece.columns[named:])):
+        if isinstance(piece, RowBlock) and not any(map(any, piece.columns[named:])):
             add(piece)
             continue
         rows = [piece] if isinstance(piece, Row) else map(Row, piece.lines, zip(*piece.columns, strict=True))
         for row in rows:
             if named <= len(row.cells) <= header.width and not any(row.cells[named:]):
-                add(Block((row.line,), [(cell,) for cell in row.cells]))
+                add(RowBlock((row.line,), [(cell,) for cell in row.cells]))
             else:
                 odd.append(row)
     _cut_footer(body, odd, is_name)
-    body.faults = [(row.line, row.fault or _raggedness(row, named)) for row in odd]
+    body.faults = [(row.line, row.fault or _wrong_width(row, named)) for row in odd]
     _drop_rows_without_values(body, wanted, is_name)
     return body
 
 
-def _raggedness(row: Row, named: int) -> str:
+def _wrong_width(row: Row, named: int) -> str:
     start = ",".join(row.cells)[:60]
-    count = f"{len(row.cells)} cell{'s' * (len(row.cells) > 1)}"
+    count = f"{len(row.cells)} {plural('cell', len(row.cells))}"
     if len(row.cells) < named:
         return f'the row "{start}" has {count}, but the header has {named}. Is it cut short?'
     return f'the row "{start}" has {count}, but the header names {named}. Quote a cell that holds the separator.'

@@ -46,10 +46,10 @@ _UNIX = re.compile(r"(\d{9,10})(000){0,3}")
 _SERIAL_ZERO, _UNIX_ZERO, _SECONDS_A_DAY = date(1899, 12, 30), date(1970, 1, 1), 86400
 _FIRST_SHORT_YEAR = 69
 _NO_DATE = "is not a date; write it as YYYY-MM-DD"
-_SERIAL_FORM, _NUMERIC_FORM = "Excel day numbers", "day and month in figures"
+_SERIAL_FORM, _NUMERIC_FORM, _SHORT_FORM = "Excel day numbers", "day and month in figures", "NN-NN-NN"
 
 
-class Written(NamedTuple):
+class WrittenDate(NamedTuple):
     """A date as it reads with the day first and with the month first. Most forms read alike."""
 
     form: str
@@ -73,7 +73,7 @@ def folded(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
 
 
-def written(text: str) -> Written | None:
+def written(text: str) -> WrittenDate | None:
     """None if the text has no date's form. A time of day is dropped: the day is the one written."""
     if len(text) > 60:
         return None
@@ -87,8 +87,8 @@ def written(text: str) -> Written | None:
     if found := _COMPACT.fullmatch(text):
         return _alike("YYYYMMDD", _day(found[1], found[2], found[3]))
     if found := _YEAR_LAST.fullmatch(text):
-        form = "NN-NN-NN" if found[2] == "-" and len(found[4]) == 2 else _NUMERIC_FORM
-        return Written(form, _day(found[4], found[3], found[1]), _day(found[4], found[1], found[3]))
+        form = _SHORT_FORM if found[2] == "-" and len(found[4]) == 2 else _NUMERIC_FORM
+        return WrittenDate(form, _day(found[4], found[3], found[1]), _day(found[4], found[1], found[3]))
     for pattern in _NAMED:
         if (found := pattern.fullmatch(text)) and found["month"] in _MONTHS:
             return _alike("month names", _day(found["year"], _MONTHS[found["month"]], found["day"]))
@@ -105,8 +105,8 @@ def looks_like_date(text: str) -> bool:
     return not text.replace(".", "", 1).replace(",", "", 1).isdigit() and written(text) is not None
 
 
-def _alike(form: str, day: date | None) -> Written:
-    return Written(form, day, day)
+def _alike(form: str, day: date | None) -> WrittenDate:
+    return WrittenDate(form, day, day)
 
 
 def _day(year: str, month: str | int, day: str) -> date | None:
@@ -117,26 +117,28 @@ def _day(year: str, month: str | int, day: str) -> date | None:
         return None
 
 
-class Dates:
-    """The dates of one file, given as its distinct texts."""
+class DateReader:
+    """Reads the dates of one file. It is given all their texts first, to settle the order of day and month."""
 
     def __init__(self, texts: Collection[str], order: DateOrder | None) -> None:
         self._written = {text: each for text in texts if (each := written(text))}
         forms = Counter(each.form for each in self._written.values())
-        # Among other dates, five figures are a damaged date.
+        # Five figures are a day number only if most dates are written so. Otherwise they are a damaged date.
         if forms[_SERIAL_FORM] <= forms.total() / 2:
             del forms[_SERIAL_FORM]
         self._forms = forms.keys()
         self._order = order or self._evident_order()
 
-    def __str__(self) -> str:
+    @property
+    def description(self) -> str:
+        """The forms that were found; empty if there are none."""
         return ", ".join(self._order if form == _NUMERIC_FORM else form for form in self._forms)
 
     def _evident_order(self) -> DateOrder:
         votes: Counter[DateOrder] = Counter()
         doubtful: dict[str, tuple[date, date]] = {}
         for text, (form, day_first, month_first) in self._written.items():
-            if form == "NN-NN-NN":  # The year may come first, too.
+            if form == _SHORT_FORM:  # The year may come first, too.
                 raise AmbiguousDates(text)
             if day_first and month_first and day_first != month_first:
                 doubtful[text] = (day_first, month_first)
@@ -145,14 +147,14 @@ class Dates:
         order, count = votes.most_common(1)[0] if votes else ("day-first", 0)
         if not doubtful or count > 1 or len(votes) > 1:
             return order
-        # A lone witness may be a slip. It is believed if the others lie closer together in its order.
+        # One date that fits only one order may be a typo. Trust it only if the others span no more time in that order.
         by_day, by_month = (max(days) - min(days) for days in zip(*doubtful.values(), strict=True))
         if count and (by_day <= by_month if order == "day-first" else by_month <= by_day):
             return order
         raise AmbiguousDates(next(iter(doubtful)))
 
-    def read(self, text: object) -> date:
-        each = self._written.get(str(text))
+    def read(self, text: str) -> date:
+        each = self._written.get(text)
         if not each or each.form not in self._forms:
             raise ValueError(_NO_DATE)
         if day := each.read(self._order):

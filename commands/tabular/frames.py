@@ -1,26 +1,25 @@
 """A pandas DataFrame, as the rows that its CSV file would have."""
 
-import sys
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from hashlib import sha256
 from numbers import Real
-from typing import Any
 
-from commands.tabular.rows import Block, Exact, Refusal, Row, Sheet, sheet_of
+import pandas
+
+from commands.tabular.rows import Exact, Refusal, Row, RowBlock, Sheet, sheet_of
 
 
-def frame_sheet(frame: Any) -> tuple[Sheet, str]:
+def frame_sheet(frame: object) -> tuple[Sheet, str]:
     """The sheet, and a SHA-256 of its cells."""
-    pandas = sys.modules.get("pandas")
-    if pandas and isinstance(frame, pandas.Series):
+    if isinstance(frame, pandas.Series):
         frame = frame.to_frame()
-    if not pandas or not isinstance(frame, pandas.DataFrame):
+    if not isinstance(frame, pandas.DataFrame):
         raise Refusal("this is neither a path nor a DataFrame.")
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
     keys = [level for level in levels if level.name is not None or level.dtype.kind not in "iu"]
-    columns = [_texts(each) for each in (*keys, *(frame.iloc[:, at] for at in range(frame.shape[1])))]
+    columns = [_texts(key) for key in keys] + [_texts(frame.iloc[:, at]) for at in range(frame.shape[1])]
     key_names = ["" if key.name is None else str(key.name) for key in keys]
     labels = [_texts(frame.columns.get_level_values(level)) for level in range(frame.columns.nlevels)]
     if len(labels) == 1:
@@ -38,19 +37,19 @@ def frame_sheet(frame: Any) -> tuple[Sheet, str]:
         digest.update("\x1f".join(cells).encode(errors="replace") + b"\x1e")
     sheet = sheet_of("a DataFrame", rows, expects_point=True)
 
-    def body(after: int, width: int) -> Iterator[Row | Block]:
+    def body(after: int, width: int) -> Iterator[Row | RowBlock]:
         if (after, width) != (len(headers), len(columns)):
             return sheet.body(after, width)
-        return iter([Block(range(after + 1, after + 1 + len(frame)), columns)])
+        return iter([RowBlock(range(after + 1, after + 1 + len(frame)), columns)])
 
     return sheet._replace(body=body), digest.hexdigest()
 
 
-def _texts(column: Any) -> list[str]:
+def _texts(column: "pandas.Series | pandas.Index") -> list[str]:
     if column.dtype.kind == "f":
         # Widening a float32 would give it digits that it never had.
-        is_wide = column.dtype.itemsize == 8
-        values = column.tolist() if is_wide else column.to_numpy(f"f{column.dtype.itemsize}", na_value=0)
+        size = column.dtype.itemsize  # type: ignore[union-attr]  # pandas' own float types have it too.
+        values = column.tolist() if size == 8 else column.to_numpy(f"f{size}", na_value=0)
         absent = column.isna().tolist()
         return ["" if gap else Exact(value) for value, gap in zip(values, absent, strict=True)]
     if column.dtype.kind == "M":

@@ -5,12 +5,14 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from commands.tabular.date_formats import folded, looks_like_date
 from commands.tabular.number_formats import UNIT, is_no_value, looks_like_number
 from commands.tabular.rows import Refusal, Row, Sheet, Sheets
 from ledger.wording import did_you_mean, listed
+
+Holds = Literal["text", "numbers", "dates"]
 
 _UNIT_AT_END = re.compile(rf"(?:\s*[(\[](?:in |en )?({UNIT})[)\]]|[ _](?:in |en )?({UNIT})|(%))$")
 _UNNAMED = ("", "index", "unnamed0")
@@ -26,7 +28,7 @@ class Field:
     name: str
     others: str = ""
     """Other headers for it, separated by commas. Where a file has several, the earlier wins."""
-    holds: Literal["text", "numbers", "dates"] = "text"
+    holds: Holds = "text"
     preferred: str = ""
     """Headers that win even over its own name."""
     is_small: bool = False
@@ -81,9 +83,26 @@ class Header:
         )
 
     def others(self, *fields: str) -> list[int]:
-        """The columns beside those of some fields."""
+        """The columns that fit none of these fields."""
         taken = {column for field in fields for column in self.candidates.get(field, ())}
         return [column for column in range(len(self.names)) if column not in taken]
+
+
+class _Merit(NamedTuple):
+    """How much a row looks like the header. The earlier a criterion stands, the more it counts."""
+
+    fields_named: int
+    has_date: bool
+    is_over_dates: bool
+    """It names no field, but a date stands below its first cell."""
+    filled_cells: int
+    earliness: int
+
+
+class _Choice(NamedTuple):
+    merit: _Merit
+    sheet: Sheet
+    at: int
 
 
 def find_header(tables: Sheets, fields: Sequence[Field], mapped: Mapping[str, str]) -> Header:
@@ -91,7 +110,7 @@ def find_header(tables: Sheets, fields: Sequence[Field], mapped: Mapping[str, st
     if unknown := [field for field in mapped if field not in known]:
         raise Refusal(f'--column has no field "{unknown[0]}" here. The fields are {listed(known, 20)}.')
     best = {
-        name: max(choices, key=lambda choice: choice[0])
+        name: max(choices, key=lambda choice: choice.merit)
         for name, sheets in tables.items()
         if (choices := [choice for sheet in sheets for choice in _choices(sheet, fields, mapped)])
     }
@@ -102,22 +121,20 @@ def find_header(tables: Sheets, fields: Sequence[Field], mapped: Mapping[str, st
         if not rows:
             raise Refusal("the file is empty.")
         raise Refusal(f"there is no header. Add a first line that names the columns: {listed(known, 20)}.")
-    fitting = [name for name, (score, _, _) in best.items() if score[0]] or list(best)
+    fitting = [name for name, choice in best.items() if choice.merit.fields_named] or list(best)
     if len(fitting) > 1:
         raise Refusal(f"the workbook has the sheets {listed(fitting)}. Choose one with --sheet NAME.")
     _, sheet, at = best[fitting[0]]
     return _header_at(sheet, at, fields, mapped)
 
 
-def _choices(
-    sheet: Sheet, fields: Sequence[Field], mapped: Mapping[str, str]
-) -> list[tuple[tuple[int, ...], Sheet, int]]:
+def _choices(sheet: Sheet, fields: Sequence[Field], mapped: Mapping[str, str]) -> list[_Choice]:
     """Each row that may be the header, with its merit."""
-    choices: list[tuple[tuple[int, ...], Sheet, int]] = []
-    dated_rows = 0
+    choices: list[_Choice] = []
+    has_seen_data = False
     for at, row in enumerate(sheet.head):
         if any(map(looks_like_date, row.filled)):
-            dated_rows += len(row.filled) > 2
+            has_seen_data = has_seen_data or len(row.filled) > 2
         elif row.cells and not row.cells[0].startswith("sep="):
             found = _candidates(row.cells, fields, mapped)
             if not found and looks_like_number(row.filled[0]):
@@ -126,9 +143,10 @@ def _choices(
             over_dates = bool(below) and looks_like_date(below[0])
             has_date = "date" in found or (over_dates and key_of(row.cells[0]) in _UNNAMED)
             score = len(found.keys() | ({"date"} if has_date else set()))
-            choices.append(((score, has_date, over_dates and not score, len(row.filled), -row.line), sheet, at))
+            merit = _Merit(score, has_date, over_dates and not score, len(row.filled), -row.line)
+            choices.append(_Choice(merit, sheet, at))
         # A header further down would belong to a second table, and hide the first.
-        if dated_rows and choices and max(choice[0] for choice in choices)[1]:
+        if has_seen_data and choices and max(choice.merit for choice in choices).has_date:
             break
     return choices
 
@@ -144,6 +162,7 @@ def _candidates(names: Sequence[str], fields: Sequence[Field], mapped: Mapping[s
     taken = {at for columns in found.values() for at in columns}
     bare = [key_of(_UNIT_AT_END.sub("", name)) if key else "" for name, key in zip(names, keys, strict=True)]
     for each in fields:
+        # A header that fits only without its unit, as "Close (EUR)" does, ranks just after the same one written bare.
         ranks = {
             at: each.ranks.get(key, each.ranks.get(bare[at], 0) + 0.5)
             for at, key in enumerate(keys)
@@ -181,7 +200,7 @@ def _header_at(sheet: Sheet, at: int, fields: Sequence[Field], mapped: Mapping[s
     labels = (labels + [""] * len(names))[: len(names)]
     width = max(usual, len(names))
     units = _units_in(below[0], candidates, fields) if below else {}
-    lines = head[first].line, head[last + bool(units)].line
+    lines = head[first].line, head[last + 1 if units else last].line
     return Header(sheet, *lines, bool(levels), names, labels, units, head[:first], width, candidates)
 
 

@@ -44,7 +44,7 @@ COMMON_CURRENCIES = sorted({*" ".join(_CURRENCIES_OF_SIGNS.values()).split(), *_
 """Only these are taken for a unit, since other capitals, as in CLOSE_ADJ, are words."""
 UNIT = "|".join(("%", *COMMON_CURRENCIES, *map(re.escape, _CURRENCIES_OF_SIGNS)))
 _MULTIPLES = {"K": 3, "k": 3, "M": 6, "B": 9, "Mio.": 6, "Mrd.": 9, "Md": 9}
-_DRESSED = re.compile(
+_AMOUNT = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<before>{UNIT})? ?(?P<late_sign>[+-]?)"
     r"(?P<figures>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?P<exponent>[eE][+-]?[0-9]{1,2})?"
     rf" ?(?P<after>{UNIT}|{'|'.join(map(re.escape, _MULTIPLES))})?"
@@ -53,7 +53,7 @@ _DRESSED = re.compile(
 
 def _figures_with(mark: str, grouper: str) -> re.Pattern[str]:
     thousands = rf"[1-9]\d{{0,2}}([{grouper}' ])\d{{3}}(?:\1\d{{3}})*"
-    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" * (grouper == ",")
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if grouper == "," else ""
     return re.compile(rf"(?:\d*|{thousands}{lakhs})(?:[{mark}]\d*)?")
 
 
@@ -61,11 +61,9 @@ _FIGURES: dict[DecimalMark, re.Pattern[str]] = {
     "point": _figures_with(".", ","),
     "comma": _figures_with(",", "."),
 }
-_ABOVE_ONE = r"[1-9][0-9]{0,15}+(?:\.[0-9]{1,18}+)?+"
-_PLAIN_LINES = {
-    False: re.compile(rf"(?:(?:{_ABOVE_ONE}|0(?:\.[0-9]{{1,18}}+)?+)?+\n)*+"),
-    True: re.compile(rf"(?:(?:{_ABOVE_ONE}|0\.(?=0*+[1-9])[0-9]{{1,18}}+)?+\n)*+"),
-}
+_FROM_ONE = r"[1-9][0-9]{0,15}+(?:\.[0-9]{1,18}+)?+"
+_UNSIGNED_LINES = re.compile(rf"(?:(?:{_FROM_ONE}|0(?:\.[0-9]{{1,18}}+)?+)?+\n)*+")
+_POSITIVE_LINES = re.compile(rf"(?:(?:{_FROM_ONE}|0\.(?=0*+[1-9])[0-9]{{1,18}}+)?+\n)*+")
 _ENOUGH_VOTES = 50
 
 
@@ -90,20 +88,23 @@ def currencies_of(unit: str) -> list[str]:
 
 
 def looks_like_number(text: str) -> bool:
-    return _undressed(text) is not None
+    return _match_amount(text) is not None
 
 
 def parse_in_bulk(texts: list[str], mark: DecimalMark, bound: Bound) -> list[str] | None:
     """What `parse_amount` gives, if every filled cell is only figures and a decimal mark."""
     lines = "\n".join(texts) + "\n"
     if mark == "comma":
-        lines = "" if "." in lines else lines.replace(",", ".")
-    if lines.count("\n") != len(texts) or not _PLAIN_LINES[bound == "positive"].fullmatch(lines):
+        if "." in lines:
+            return None
+        lines = lines.replace(",", ".")
+    pattern = _POSITIVE_LINES if bound == "positive" else _UNSIGNED_LINES
+    if lines.count("\n") != len(texts) or not pattern.fullmatch(lines):
         return None
     return texts if mark == "point" else lines.split("\n")[:-1]
 
 
-def _undressed(text: str) -> re.Match[str] | None:
+def _match_amount(text: str) -> re.Match[str] | None:
     if len(text) > 4 * MOST_DIGITS:
         return None
     if not text.isascii():
@@ -115,15 +116,15 @@ def _undressed(text: str) -> re.Match[str] | None:
         text = "-" + text[1:-1]
     elif text.endswith("-"):
         text = "-" + text[:-1]
-    return _DRESSED.fullmatch(text)
+    return _AMOUNT.fullmatch(text)
 
 
 def evident_mark(texts: Iterable[str], expects_point: bool, are_small: bool) -> DecimalMark:
-    """Percentages, and other numbers that are known to be small, have no thousands."""
+    """The decimal mark that most numbers show. In a percentage, or if they `are_small`, 1,234 has a decimal comma."""
     votes: Counter[DecimalMark] = Counter()
     doubtful: list[str] = []
     for text in texts:
-        if isinstance(text, Exact) or text.isdigit() or not (found := _undressed(text)):
+        if isinstance(text, Exact) or text.isdigit() or not (found := _match_amount(text)):
             continue
         figures = found["figures"]
         fitting = [mark for mark, pattern in _FIGURES.items() if pattern.fullmatch(figures)]
@@ -139,7 +140,7 @@ def evident_mark(texts: Iterable[str], expects_point: bool, are_small: bool) -> 
         # Whatever contradicts the mark is refused later, cell by cell.
         if abs(votes["point"] - votes["comma"]) >= _ENOUGH_VOTES:
             break
-    # A lone witness may be a slip, so it cannot speak for several others.
+    # One clear number may be a typo, so it takes two to settle several doubtful ones.
     if votes.total() < min(len(doubtful), 2):
         raise AmbiguousNumbers(doubtful[0])
     return "comma" if votes["comma"] > votes["point"] else "point"
@@ -147,7 +148,7 @@ def evident_mark(texts: Iterable[str], expects_point: bool, are_small: bool) -> 
 
 def parse_amount(text: str, mark: DecimalMark, bound: Bound = "any", multiples: bool = False) -> Amount:
     """With `multiples`, 1.5M is 1500000."""
-    found = _undressed(text)
+    found = _match_amount(text)
     if not found or (found["sign"] and found["late_sign"]) or (found["before"] and found["after"]):
         raise ValueError("is not a number")
     mark = "point" if isinstance(text, Exact) else mark
@@ -167,10 +168,10 @@ def parse_amount(text: str, mark: DecimalMark, bound: Bound = "any", multiples: 
         raise ValueError("must be above 0")
     if bound == "not negative" and number < 0:
         raise ValueError("must not be negative")
-    typed = plain(number if number else number.copy_abs())
-    if len(typed.lstrip("-").replace(".", "")) > MOST_DIGITS:
+    written = plain(number if number else number.copy_abs())
+    if len(written.lstrip("-").replace(".", "")) > MOST_DIGITS:
         raise ValueError(f"has more than {MOST_DIGITS} digits")
-    return Amount(typed, unit)
+    return Amount(written, unit)
 
 
 def from_percent(percent: str | Decimal) -> Decimal:

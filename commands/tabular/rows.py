@@ -34,7 +34,7 @@ class Row(NamedTuple):
         return [cell for cell in self.cells if cell]
 
 
-class Block(NamedTuple):
+class RowBlock(NamedTuple):
     """Rows of one width, by column."""
 
     lines: Sequence[int]
@@ -44,7 +44,7 @@ class Block(NamedTuple):
 class Sheet(NamedTuple):
     description: str
     head: list[Row]
-    body: Callable[[int, int], Iterator[Row | Block]]
+    body: Callable[[int, int], Iterator[Row | RowBlock]]
     """Given a line and a width: the filled rows after that line, in blocks where they have that width."""
     expects_point: bool = False
     """It is in our own form, where 1.234 has a decimal point."""
@@ -55,11 +55,11 @@ Sheets = Mapping[str, Sequence[Sheet]]
 """A file's tables, by the names that --sheet takes. A text file has one, with a sheet for each possible separator."""
 
 
-def in_blocks(rows: Iterable[Row], width: int) -> Iterator[Row | Block]:
+def in_blocks(rows: Iterable[Row], width: int) -> Iterator[Row | RowBlock]:
     remaining = iter(rows)
     while some := list(islice(remaining, _BLOCK_ROWS)):
         if all(len(row.cells) == width and not row.fault for row in some):
-            yield Block([row.line for row in some], list(zip(*(row.cells for row in some), strict=True)))
+            yield RowBlock([row.line for row in some], list(zip(*(row.cells for row in some), strict=True)))
         else:
             yield from some
 
@@ -68,7 +68,7 @@ def sheet_of(description: str, rows: Callable[[], Iterable[Sequence[str]]], expe
     def filled() -> Iterator[Row]:
         return (Row(line, cells) for line, cells in enumerate(rows(), 1) if any(cells))
 
-    def body(after: int, width: int) -> Iterator[Row | Block]:
+    def body(after: int, width: int) -> Iterator[Row | RowBlock]:
         return in_blocks((row for row in filled() if row.line > after), width)
 
     return Sheet(description, list(islice(filled(), HEAD_ROWS)), body, expects_point)

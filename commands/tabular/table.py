@@ -9,8 +9,8 @@ from itertools import chain
 from typing import NamedTuple, TypeVar, cast
 
 from commands.tabular.body import read_body
-from commands.tabular.date_formats import AmbiguousDates, Dates
-from commands.tabular.headers import Field, Header, find_header, key_of
+from commands.tabular.date_formats import AmbiguousDates, DateReader
+from commands.tabular.headers import Field, Header, Holds, find_header, key_of
 from commands.tabular.layout import DecimalMark
 from commands.tabular.number_formats import (
     AmbiguousNumbers,
@@ -24,12 +24,12 @@ from commands.tabular.rows import Refusal
 from commands.tabular.tabular_file import TabularFile
 from commands.tabular.text import looks_western
 from ledger.values import parse_name
-from ledger.wording import listed
+from ledger.wording import counted, listed
 
 T = TypeVar("T")
 Column = str | int
 """A field's name, or a position in the header."""
-_RUN = 2048
+_ROWS_IN_BULK = 2048
 
 
 class Numbers(NamedTuple):
@@ -71,12 +71,17 @@ class Table:
             file.problem(fault, line)
         for row in body.footer:
             text = row.filled[0].partition("\n")[0][:40]
+            # With no empty line before it, it may be a damaged row of data.
             follows_data = self.lines and row.line == self.lines[-1] + 1
-            (file.warn if follows_data else file.note)(f'"{text}" is left out as a footer.', row.line)
+            tell = file.warn if follows_data else file.note
+            tell(f'"{text}" is left out as a footer.', row.line)
         if not self.lines and not body.faults:
             raise Refusal("there are no rows below the header.", header.line)
-        rows = f"{len(self):,} row{'s' * (len(self) != 1)}"
-        file.note(f"{header.sheet.description}; header on line {header.line}; {rows}.")
+        self._note_how_it_is_read()
+
+    def _note_how_it_is_read(self) -> None:
+        file, header, fields = self.file, self.header, self._fields
+        file.note(f"{header.sheet.description}; header on line {header.line}; {counted(len(self), 'row')}.")
         by_field: dict[str, list[str]] = {}
         for at, field in fields.items():
             by_field.setdefault(field.name, []).append(f'"{header.names[at]}"')
@@ -107,7 +112,7 @@ class Table:
         position = self.position(column)
         return [""] * len(self) if position is None else self._cells[position]
 
-    def complain(self, row: int, column: Column, complaint: object) -> None:
+    def complain(self, row: int, column: Column, complaint: str | ValueError) -> None:
         text = self.cells(column)[row]
         shown = text[:60] if text.isprintable() else repr(text[:60])[1:-1]
         self.problem(row, f'{self._label(column)} "{shown}" {complaint}.')
@@ -143,14 +148,15 @@ class Table:
     def _texts(self, column: Column) -> Iterable[str]:
         """Every text of a column, with few repeats."""
         position = self.position(column)
-        return self._distinct.get(-1 if position is None else position) or self.cells(column)
+        distinct = None if position is None else self._distinct.get(position)
+        return distinct or self.cells(column)
 
     def codes(self, column: Column, parse: Callable[[str], T], required: bool = False) -> list[T | None]:
         """Like `parsed`, for a column in which N/A and its like mean no value."""
         return self.parsed(column, lambda text: None if is_no_value(text) else parse(text), required)
 
     def ids(self, column: Column, required: bool = False) -> list[str | None]:
-        """NA and NULL are ids here; only a dash, N/A and their like are not."""
+        """A dash or N/A means no value, but NA and NULL may be tickers."""
         return self.parsed(
             column, lambda text: None if is_no_value(text) and not text.isalpha() else self.id(text), required
         )
@@ -177,8 +183,8 @@ class Table:
         cells, position, mark = self.cells(column), self.position(column), self._mark
         values: list[str] = []
         units = {}
-        for start in range(0, len(cells), _RUN):
-            run = cells[start : start + _RUN]
+        for start in range(0, len(cells), _ROWS_IN_BULK):
+            run = cells[start : start + _ROWS_IN_BULK]
             if plain := parse_in_bulk(run, mark, bound):
                 values += plain
                 continue
@@ -195,24 +201,24 @@ class Table:
             units = {row: unit for row, value in enumerate(values) if value} | units
         return Numbers(values, units)
 
-    def _holding(self, what: str) -> Iterable[str]:
+    def _holding(self, what: Holds) -> Iterable[str]:
         return chain.from_iterable(self._texts(at) for at, field in self._fields.items() if field.holds == what)
 
     def _line_with(self, text: str) -> int:
         return min(self.lines[cells.index(text)] for cells in self._cells.values() if text in cells)
 
     @cached_property
-    def _dates(self) -> Dates:
+    def _dates(self) -> DateReader:
         try:
-            dates = Dates(dict.fromkeys(self._holding("dates")), self.file.layout.dates)
+            dates = DateReader(dict.fromkeys(self._holding("dates")), self.file.layout.dates)
         except AmbiguousDates as doubt:
             raise Refusal(
                 f'the date "{doubt.text}" fits both day/month and month/day, '
                 "and the file does not settle which.\n  Add --dates day-first or --dates month-first.",
                 self._line_with(doubt.text),
             ) from None
-        if str(dates):
-            self.file.note(f"dates: {dates}.")
+        if dates.description:
+            self.file.note(f"dates: {dates.description}.")
         return dates
 
     @cached_property

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import islice
 
 from commands.tabular.layout import Layout
-from commands.tabular.rows import HEAD_ROWS, Block, Refusal, Row, Sheet, in_blocks
+from commands.tabular.rows import HEAD_ROWS, Refusal, Row, RowBlock, Sheet, in_blocks
 
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 _CHUNK = 1 << 16
@@ -39,9 +39,10 @@ def text_sheets(data: bytes, layout: Layout) -> list[Sheet]:
     if (at := text.find("\0")) >= 0:
         raise Refusal("there is a NUL character: the file is damaged, or is not text.", text.count("\n", 0, at) + 1)
     text = text if text.endswith("\n") else text + "\n"
+    read_as = f"{encoding} (assumed)" if is_assumed else encoding
     return [
         Sheet(
-            f"{encoding}{' (assumed)' * is_assumed}, separator {SEPARATORS.get(separator, repr(separator))}",
+            f"{read_as}, separator {SEPARATORS.get(separator, repr(separator))}",
             list(islice(_rows(text, separator), HEAD_ROWS)),
             partial(_body, text, separator),
             expects_point=separator == ",",
@@ -57,6 +58,7 @@ def looks_western(text: str) -> bool:
 
 
 def _decoded(data: bytes, wanted: str | None) -> tuple[str, str, bool]:
+    """The text, its encoding, and whether that is only a guess."""
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     encoding = marked or wanted or _unmarked_utf16(data[:200])
     try:
@@ -108,7 +110,7 @@ def _rows(text: str, separator: str, start: int = 0, lines_before: int = 0) -> I
                 yield Row(line, cells)
 
 
-def _body(text: str, separator: str, after: int, width: int) -> Iterator[Row | Block]:
+def _body(text: str, separator: str, after: int, width: int) -> Iterator[Row | RowBlock]:
     """Splits whole chunks at once, as long as there are no quotes."""
     if text.count('"', 0, _CHUNK):
         yield from in_blocks((row for row in _rows(text, separator) if row.line > after), width)
@@ -116,7 +118,8 @@ def _body(text: str, separator: str, after: int, width: int) -> Iterator[Row | B
     start, line = 0, 0
     while start < len(text):
         # Up to the header's end, go line by line.
-        end = text.find("\n", start + _CHUNK * (line >= after)) + 1 or len(text)
+        least = _CHUNK if line >= after else 0
+        end = text.find("\n", start + least) + 1 or len(text)
         chunk = text[start:end]
         if '"' in chunk:
             rows = (row for row in _rows(text, separator, start, line) if row.line > after)
@@ -124,7 +127,7 @@ def _body(text: str, separator: str, after: int, width: int) -> Iterator[Row | B
             return
         count = chunk.count("\n")
         if line >= after and (columns := split_in_bulk(chunk, separator, width)):
-            yield Block(range(line + 1, line + count + 1), columns)
+            yield RowBlock(range(line + 1, line + count + 1), columns)
         elif line >= after:
             yield from in_blocks(_rows(chunk, separator, 0, line), width)
         start, line = end, line + count

@@ -22,7 +22,8 @@ _STYLE = re.compile(rb"""\bs=["'](\d+)["']""")
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 
-Place = tuple[int, int]
+CellAddress = tuple[int, int]
+"""Row and column, from 0."""
 
 
 def worksheets(data: bytes, archive: ZipFile, wanted: str | None) -> dict[str, Sheet]:
@@ -72,7 +73,7 @@ def _percent_styles(archive: ZipFile) -> set[int]:
     return {number for number, each in enumerate(cell_styles) if each.get("numFmtId") in formats}
 
 
-def _survey(xml: bytes, percent_styles: set[int]) -> tuple[set[Place], dict[Place, str]]:
+def _survey(xml: bytes, percent_styles: set[int]) -> tuple[set[CellAddress], dict[CellAddress, str]]:
     """Finds what the library hides: that 0.0183 is shown as 1.83%, and that a cell holds an error."""
     percents, errors = set(), {}
     height = width = 0
@@ -95,7 +96,9 @@ def _survey(xml: bytes, percent_styles: set[int]) -> tuple[set[Place], dict[Plac
     return percents, errors
 
 
-def _as_text(values: Sequence[Sequence[object]], percents: set[Place], errors: dict[Place, str]) -> Iterator[list[str]]:
+def _as_text(
+    values: Sequence[Sequence[object]], percents: set[CellAddress], errors: dict[CellAddress, str]
+) -> Iterator[list[str]]:
     for row, cells in enumerate(values):
         yield [
             errors.get((row, column)) or _text(value, (row, column) in percents) for column, value in enumerate(cells)

@@ -1,6 +1,7 @@
 """An index's selection on a day, by the method of the rulebook in force."""
 
 from datetime import date
+from typing import assert_never
 
 from ledger.errors import InputError
 from ledger.rulebook.selection_methods import Consensus, Conviction, Keywords, Plain, Sectors
@@ -32,5 +33,7 @@ def choose(facts: Facts, index: str, day: date, spread: Spread = one_by_one) -> 
                 f"The rulebook of {index} has no [selection] on {day}.\n"
                 "  Add one with indexledger index amend, or give the weights: indexledger record recommendation"
             )
+        case _:
+            assert_never(rules)
     sheet.stop_at_gaps()
     return sheet

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ledger.errors import IntegrityError
 from ledger.event import Event, decode
@@ -16,18 +16,11 @@ from projections.arithmetic import exact_sum
 from projections.known.log import Log
 from projections.selection.words import words
 
-Spread = Callable[[Callable[[Any], Any], Iterable[Any], int], Iterator[Any]]
-"""Applies a function to so many items, and yields the results in their order."""
-
 _HALF = Decimal("0.5")
 _STOP_WORD, _OTHER_WORD = "\0", "\1"
 _MOST_REMEMBERED = 200_000
 _ZLIB_LEVEL = 4
 """Higher levels take far longer, for a few per cent."""
-
-
-def one_by_one(work: Callable[[Any], Any], items: Iterable[Any], _count: int) -> Iterator[Any]:
-    return map(work, items)
 
 
 def packed(text: str) -> str:
@@ -39,7 +32,7 @@ def unpacked(text: str) -> str:
 
 
 def text_of(log: Log, filing: Event[AnnualFiling]) -> str:
-    """Still packed. The log does not keep it in memory."""
+    """A filing's packed text. It is the event before the filing, and is read from the store, being large."""
     record = log.record(filing.position - 1)
     text = decode(record).fact
     if record.hash != filing.previous or not isinstance(text, FilingText) or text.document != filing.fact.document:
@@ -75,6 +68,14 @@ class Search:
 
     def empty_keywords(self) -> list[str]:
         return [keyword for keyword, phrase in zip(self.keywords, _coder(self).phrases, strict=True) if not phrase]
+
+
+Spread = Callable[[Search, Iterable[str], int], Iterator[Counts | None]]
+"""Runs a search on packed texts, perhaps on several cores, and yields the results in order. It is told their number."""
+
+
+def one_by_one(search: Search, texts: Iterable[str], _count: int) -> Iterator[Counts | None]:
+    return map(search, texts)
 
 
 class _Coder(dict[str, str]):

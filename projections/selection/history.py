@@ -16,16 +16,11 @@ from projections.actions.step import Step
 from projections.arithmetic import ONE, ZERO
 from projections.index.pricing import LocalTerms, Prices
 from projections.market.figures import Figures, closes_in, volumes_in
+from projections.performance import months_before
 from projections.selection.worksheet import IMPORT_PRICES, Worksheet
 
 LONGEST_CLOSURE = timedelta(days=7)
 """No exchange's holidays last longer, so an older close is a gap in the data or a suspension."""
-
-
-def months_before(day: date, months: int) -> date:
-    """The same date, or the month's last day if it has no such date."""
-    year, month = divmod(day.year * 12 + day.month - 1 - months, 12)
-    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
 def month_end(year: int, month: int, months_earlier: int = 0) -> date:
@@ -33,7 +28,7 @@ def month_end(year: int, month: int, months_earlier: int = 0) -> date:
     return first.replace(day=monthrange(first.year, first.month)[1])
 
 
-class Series(NamedTuple):
+class DatedValues(NamedTuple):
     dates: list[date]
     values: list[Decimal]
 
@@ -42,31 +37,31 @@ class Series(NamedTuple):
         return self.values[at - 1] if at else None
 
     def fresh(self, day: date) -> Decimal | None:
-        """The latest value, unless it is older than any closure explains."""
+        """The latest value, if it is at most `LONGEST_CLOSURE` old."""
         at = bisect_right(self.dates, day)
         return self.values[at - 1] if at and day - self.dates[at - 1] <= LONGEST_CLOSURE else None
 
-    def between(self, first: date, last: date) -> "Series":
+    def between(self, first: date, last: date) -> "DatedValues":
         span = slice(bisect_left(self.dates, first), bisect_right(self.dates, last))
-        return Series(self.dates[span], self.values[span])
+        return DatedValues(self.dates[span], self.values[span])
 
 
-class History:
+class MarketHistory:
     def __init__(self, sheet: Worksheet, instruments: Collection[str], first: date, last: date) -> None:
         self._sheet, self._wanted = sheet, set(instruments)
         self._span = first - LONGEST_CLOSURE, last
         self._prices = Prices(sheet.inputs, sheet.facts)
-        self._total_returns: dict[tuple[str, Returns], Series] = {}
+        self._total_returns: dict[tuple[str, Returns], DatedValues] = {}
         self.closes = self._read(closes_in(sheet.facts))
         """In each instrument's own currency."""
 
     @cached_property
-    def volumes(self) -> dict[str, Series]:
+    def volumes(self) -> dict[str, DatedValues]:
         return self._read(volumes_in(self._sheet.facts))
 
-    def _read(self, figures: Figures) -> dict[str, Series]:
+    def _read(self, figures: Figures) -> dict[str, DatedValues]:
         """Day by day, which is how the log holds them."""
-        found = {name: Series([], []) for name in self._wanted}
+        found = {name: DatedValues([], []) for name in self._wanted}
         for day in figures.dates_between(*self._span):
             batch = figures.batch(day)
             for name, text in batch.parts().items() if batch else ():
@@ -96,13 +91,13 @@ class History:
             for day in days
         ]
 
-    def total_return(self, instrument: str, returns: Returns) -> Series:
+    def total_return(self, instrument: str, returns: Returns) -> DatedValues:
         """The worth of one share, bought at the first close, with its actions applied as in a basket of units."""
         if (instrument, returns) not in self._total_returns:
             self._total_returns[instrument, returns] = self._reinvested(instrument, returns)
         return self._total_returns[instrument, returns]
 
-    def _reinvested(self, instrument: str, returns: Returns) -> Series:
+    def _reinvested(self, instrument: str, returns: Returns) -> DatedValues:
         sheet, (dates, closes) = self._sheet, self.closes[instrument]
         steps_before: dict[int, list[Step]] = {}
         for step in sheet.inputs.actions.about(instrument, sheet.day):
@@ -122,4 +117,4 @@ class History:
             if not least * price <= close <= most * price:
                 sheet.note(f"Returns of over {as_percent(jump)} that no action explains", f"{instrument} on {day}")
             values.append(self.converted(instrument, day, units * close))
-        return Series(dates, values)
+        return DatedValues(dates, values)

@@ -58,4 +58,5 @@ class Portfolios:
 
 
 def _order(report: HoldingsReport) -> tuple[date, bool, int, int]:
+    """The order in which filings take effect: within a day, the original first, and then its amendments by number."""
     return report.filed, report.amendment is not None, report.number or 0, _WITHIN_A_DAY.index(report.amendment)

@@ -32,7 +32,7 @@ def capped(weights: Weights, caps: Mapping[str, Decimal]) -> tuple[Weights, Deci
 
 
 def _bounded(weights: Weights, bounds: Mapping[str, Decimal], breaks: Callable[[Decimal, Decimal], bool]) -> Weights:
-    """What the others give or get can push them past their own bounds, so it goes on until none is."""
+    """Sets each weight that breaks a bound to it, and rescales the rest. That can break others, so it repeats."""
     bound: Weights = {}
     free = weights
     while broken := {name: bounds[name] for name, weight in free.items() if breaks(weight, bounds[name])}:

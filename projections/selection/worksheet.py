@@ -14,7 +14,7 @@ from projections.index.inputs import IndexInputs
 from projections.index.taxes import Taxes
 from projections.known.attribute_book import AttributeBook, Value, as_flag, misfit, screen_fault, spelled
 
-Kind = Literal["instrument", "manager", "fund", "sector"]
+CandidateKind = Literal["instrument", "manager", "fund", "sector"]
 Figure = Decimal | int | str | bool | date | None
 
 IMPORT_ATTRIBUTES = "indexledger import attributes FILE"
@@ -25,7 +25,7 @@ _MOST_NAMES = 50
 @dataclass(eq=False)
 class Candidate:
     name: str
-    kind: Kind = "instrument"
+    kind: CandidateKind = "instrument"
     score: Decimal | None = None
     weight: Decimal | None = None
     verdict: Literal["kept", "reserve", "dropped"] = "dropped"
@@ -35,10 +35,8 @@ class Candidate:
     def keep(self, rule: str) -> None:
         self.verdict, self.rule = "kept", rule
 
-    def drop(self, rule: str) -> bool:
-        """False, so that a test can end with it."""
+    def drop(self, rule: str) -> None:
         self.verdict, self.rule = "dropped", rule
-        return False
 
 
 def ranked(
@@ -73,12 +71,13 @@ class Worksheet:
         self.attributes = inputs.facts.view(AttributeBook)
         self.candidates: list[Candidate] = []
         self.columns: Sequence[str] = ()
-        """The working of the chosen instruments."""
+        """The figures of the working that are shown for the chosen instruments."""
         self.lowest_first = False
+        """Whether a low score is a good one."""
         self._notes: dict[str, set[str]] = {}
         self._gaps: dict[tuple[str, str], set[str]] = {}
 
-    def add(self, name: str, kind: Kind = "instrument") -> Candidate:
+    def add(self, name: str, kind: CandidateKind = "instrument") -> Candidate:
         self.candidates.append(candidate := Candidate(name, kind))
         return candidate
 
@@ -102,7 +101,7 @@ class Worksheet:
         return [f"{text}: {listed(sorted(names))}." if names else text for text, names in self._notes.items()]
 
     def gap(self, text: str, name: str, remedy: str = IMPORT_ATTRIBUTES) -> None:
-        """Something without which there is no result. The step goes on, so that one run names every gap."""
+        """Notes missing data that rules out a result. `stop_at_gaps` refuses later, so that one run names them all."""
         self._gaps.setdefault((text, remedy), set()).add(name)
 
     def stop_at_gaps(self) -> None:
@@ -149,12 +148,13 @@ class Worksheet:
         return None if value is None else as_flag(value)
 
     def number(self, instrument: str, name: str, day: date | None = None, positive: bool = False) -> Decimal | None:
-        """An attribute that must be there. None leaves a gap."""
+        """An attribute that must be a number. If it is not, this notes a gap and returns None."""
         value = self.attribute(instrument, name, day)
         if value is None:
             self.lacks(instrument, name, day)
         elif not isinstance(value, Decimal) or (positive and value <= 0):
-            self.gap(f"{name} is not a number{' above 0' * positive} for", f"{instrument} ({spelled(value)})")
+            wanted = "a number above 0" if positive else "a number"
+            self.gap(f"{name} is not {wanted} for", f"{instrument} ({spelled(value)})")
         else:
             return value
         return None
@@ -165,27 +165,36 @@ class Worksheet:
     # Screens
 
     def is_on_the_market(self, candidate: Candidate, day: date | None = None) -> bool:
-        """Attributes stay in force for ever, also those of a company that was taken over."""
-        action = self.inputs.actions.left_the_market(candidate.name, day or self.day)
-        return action is None or candidate.drop(f"it left the market with {action.label} on {action.date}")
+        """Drops a candidate that has left the market. Its attributes outlive it, so no screen would."""
+        if action := self.inputs.actions.left_the_market(candidate.name, day or self.day):
+            candidate.drop(f"it left the market with {action.label} on {action.date}")
+            return False
+        return True
 
     def fails(self, candidate: Candidate, screens: Sequence[Filter], day: date | None = None) -> bool:
-        """Whether what is known of a candidate drops it, whatever else is missing."""
+        """Drops a candidate whose known attributes fail a screen. Missing ones are not looked at."""
         values = [(screen, self.attribute(candidate.name, screen.attribute, day)) for screen in screens]
         candidate.working.update((screen.attribute, value) for screen, value in values if value is not None)
         for screen, value in values:
             if value is not None and not misfit(screen, value) and (fault := screen_fault(screen, value)):
-                return not candidate.drop(fault)
+                candidate.drop(fault)
+                return True
         return False
 
     def passes(
         self, candidate: Candidate, screens: Sequence[Filter], day: date | None = None, matters: bool = True
     ) -> bool:
-        """A missing attribute is reported only if it `matters`, and no other screen drops the candidate anyway."""
+        """Drops a candidate that fails a screen, or lacks an attribute that a screen needs.
+
+        `matters` says that it could still be chosen. Only then is a missing attribute reported.
+        """
         if self.fails(candidate, screens, day):
             return False
         faults = [self._doubt(candidate.name, screen, day, matters) for screen in screens]
-        return not any(faults) or candidate.drop("; ".join(filter(None, faults)))
+        if any(faults):
+            candidate.drop("; ".join(filter(None, faults)))
+            return False
+        return True
 
     def _doubt(self, name: str, screen: Filter, day: date | None, matters: bool) -> str | None:
         if (value := self.attribute(name, screen.attribute, day)) is not None:

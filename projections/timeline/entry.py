@@ -6,12 +6,14 @@ from typing import Literal, NamedTuple
 from ledger.event import Event
 from ledger.facts import Fact
 
-Kind = Literal["restatement", "correction", "disruption", "amendment", "decision", "rebalancing", "action", "dividend"]
+TimelineKind = Literal[
+    "restatement", "correction", "disruption", "amendment", "decision", "rebalancing", "action", "dividend"
+]
 
 
 class TimelineEntry(NamedTuple):
     date: datetime.date
-    kind: Kind
+    kind: TimelineKind
     title: str
     detail: str
     positions: tuple[int, ...]

@@ -1,6 +1,6 @@
 """Attributes of instruments or of managers: a column for each."""
 
-from typing import Literal
+from typing import Literal, assert_never
 
 from commands.importers.fields import DATE, INSTRUMENT, days_of, resolved
 from commands.importers.file import File
@@ -46,7 +46,7 @@ def read_attributes(file: File, facts: Facts) -> None:
 
 
 def _subject(header: Header) -> Field:
-    """Beside an instrument, a manager or a CIK is one of its attributes. Beside a manager, so is an id or a ticker."""
+    """What the rows are about. If columns fit both, it is the one that is headed exactly "instrument" or "manager"."""
     if "manager" not in header.candidates:
         if "instrument" not in header.candidates:
             raise header.lacks("instrument", ", or --column manager=HEADER")
@@ -99,13 +99,29 @@ def _holds(file: File, name: str, cells: list[str]) -> Literal["text", "numbers"
 
 
 def _values(table: Table, column: int, field: Field) -> list[str | None]:
-    if field.holds == "dates":
-        return [day.isoformat() if day else None for day in table.days(column)]
-    if field.holds == "text":
-        is_code = field.name in ("ticker", "listing_country")  # NA is a ticker, and Namibia.
-        return table.parsed(
-            column, lambda text: None if is_no_value(text) and not (is_code and text == "NA") else _text(table, text)
-        )
+    match field.holds:
+        case "dates":
+            return [day.isoformat() if day else None for day in table.days(column)]
+        case "text":
+            return _texts(table, column, field)
+        case "numbers":
+            return _numbers(table, column, field)
+        case _:
+            assert_never(field.holds)
+
+
+def _texts(table: Table, column: int, field: Field) -> list[str | None]:
+    is_code = field.name in ("ticker", "listing_country")  # NA is a ticker, and Namibia.
+
+    def parse(text: str) -> str | None:
+        if is_no_value(text) and not (is_code and text == "NA"):
+            return None
+        return _SPREADSHEET_FLAGS.get(text.lower()) or table.words(text)
+
+    return table.parsed(column, parse)
+
+
+def _numbers(table: Table, column: int, field: Field) -> list[str | None]:
     values, signs = table.numbers(column, multiples=True)
     if len(distinct := sorted(set(signs.values()))) > 1:
         table.file.problem(f"{field.name} is given in {' and in '.join(distinct)}. Give all of it in one unit.")
@@ -117,7 +133,3 @@ def _values(table: Table, column: int, field: Field) -> list[str | None]:
         plain(from_percent(value)) if value and signs.get(row) == "%" else value or None
         for row, value in enumerate(values)
     ]
-
-
-def _text(table: Table, text: str) -> str:
-    return _SPREADSHEET_FLAGS.get(text.lower()) or table.words(text)

@@ -33,7 +33,7 @@ class Totals(NamedTuple):
     value: Decimal
 
     def agree_with(self, cover: Cover) -> bool:
-        """Each row may be rounded by one."""
+        """Each row's value is rounded, so the totals may differ by one for each row."""
         is_near = cover.total is None or self.value - self.entries <= cover.total <= self.value + self.entries
         return is_near and cover.entries in (None, self.entries)
 
@@ -69,4 +69,4 @@ def _bare_table(path: str) -> Totals | None:
         filing = parse_filing(bytes_of(path)) if Path(path).is_file() else None
     except (OSError, Refusal):
         return None
-    return Totals(len(filing.positions), filing.total) if filing and not filing.cover else None
+    return Totals(len(filing.holdings), filing.total) if filing and not filing.cover else None

@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from commands.importers.research.documents import MEGABYTE, decoded, submission_in, unzipped
 from commands.tabular.rows import Refusal
 from ledger.facts.research import AmendmentKind
 from ledger.values import parse_day
 from projections.arithmetic import exact_sum
+
+if TYPE_CHECKING:
+    from lxml.etree import _Element as Element
 
 MOST_BYTES = 100 * MEGABYTE
 
@@ -22,7 +25,7 @@ _US_DATE = re.compile(r"(\d\d?)[-/](\d\d?)[-/](\d{4})")
 _AMENDMENTS: dict[str, AmendmentKind] = {"RESTATEMENT": "restatement", "NEW HOLDINGS": "new_holdings"}
 
 
-class Position(NamedTuple):
+class ReportedHolding(NamedTuple):
     cusip: str
     value: Decimal
     """In thousands or in dollars."""
@@ -49,11 +52,11 @@ class Filing:
     cover: Cover | None = None
     filed: date | None = None
     has_table: bool = False
-    positions: list[Position] = field(default_factory=list)
+    holdings: list[ReportedHolding] = field(default_factory=list)
 
     @property
     def total(self) -> Decimal:
-        return exact_sum(each.value for each in self.positions)
+        return exact_sum(each.value for each in self.holdings)
 
 
 def parse_filing(data: bytes) -> Filing:
@@ -62,9 +65,9 @@ def parse_filing(data: bytes) -> Filing:
         filing.filed = submission.filed
         for _, body in submission.documents:
             if "<XML>" in body:
-                _take(_parsed(body.partition("<XML>")[2].partition("</XML>")[0]), filing)
+                _read_into(_parsed(body.partition("<XML>")[2].partition("</XML>")[0]), filing)
     else:
-        _take(_parsed(text), filing)
+        _read_into(_parsed(text), filing)
     if not filing.cover and not filing.has_table:
         raise Refusal(
             "this is no 13F filing in XML. Give the full submission (.txt) or the information table (.xml).\n"
@@ -73,7 +76,7 @@ def parse_filing(data: bytes) -> Filing:
     return filing
 
 
-def _parsed(text: str) -> Any:
+def _parsed(text: str) -> "Element":
     from lxml import etree
 
     if re.search("<!DOCTYPE html|<html", text[:2000], re.IGNORECASE):
@@ -89,36 +92,36 @@ def _parsed(text: str) -> Any:
         raise Refusal(f"the XML is damaged or cut short ({getattr(error, 'msg', error)}). Fetch it again.") from None
 
 
-def _local(element: Any) -> str:
+def _tag(element: "Element") -> str:
     return str(element.tag).rpartition("}")[2].lower()
 
 
-def _texts(element: Any) -> dict[str, str]:
+def _texts(element: "Element") -> dict[str, str]:
     """The first text under each name, however deep."""
     found: dict[str, str] = {}
     for each in element.iter():
         if text := (each.text or "").strip():
-            found.setdefault(_local(each), text)
+            found.setdefault(_tag(each), text)
     return found
 
 
-def _take(root: Any, filing: Filing) -> None:
-    if _local(root) == "informationtable":
+def _read_into(root: "Element", filing: Filing) -> None:
+    if _tag(root) == "informationtable":
         filing.has_table = True
         for row in root:
-            if _local(row) != "infotable":
-                raise Refusal(f"the information table holds <{_local(row)}>, where only rows (<infoTable>) belong.")
-            filing.positions.append(_position(_texts(row), len(filing.positions) + 1))
-    elif _local(root) == "edgarsubmission":
+            if _tag(row) != "infotable":
+                raise Refusal(f"the information table holds <{_tag(row)}>, where only rows (<infoTable>) belong.")
+            filing.holdings.append(_holding(_texts(row), len(filing.holdings) + 1))
+    elif _tag(root) == "edgarsubmission":
         filing.cover = _cover(root)
         for table in _enclosed_tables(root):
-            if _local(table) == "informationtable":
-                _take(table, filing)
+            if _tag(table) == "informationtable":
+                _read_into(table, filing)
 
 
-def _enclosed_tables(root: Any) -> Iterator[Any]:
+def _enclosed_tables(root: "Element") -> Iterator["Element"]:
     """A submission as a filer sends it has its table inside, in Base64."""
-    for document in map(_texts, (each for each in root.iter() if _local(each) == "document")):
+    for document in map(_texts, (each for each in root.iter() if _tag(each) == "document")):
         if document.get("conformeddocumenttype", "").upper() == "INFORMATION TABLE":
             try:
                 data = b64decode("".join(document.get("contents", "").split()), validate=True)
@@ -127,7 +130,7 @@ def _enclosed_tables(root: Any) -> Iterator[Any]:
             yield _parsed(decoded(data))
 
 
-def _position(row: dict[str, str], number: int) -> Position:
+def _holding(row: dict[str, str], number: int) -> ReportedHolding:
     where = f"row {number} of the information table ({row.get('nameofissuer', 'no name')[:40]})"
     value, shares = (_figure(row, name, where) for name in ("value", "sshprnamt"))
     cusip, kind = "".join(row.get("cusip", "").split()).upper(), row.get("sshprnamttype", "").upper()
@@ -138,16 +141,16 @@ def _position(row: dict[str, str], number: int) -> Position:
     if kind not in ("SH", "PRN"):
         raise Refusal(f"{where} does not say whether it is in shares (SH) or a principal amount (PRN).")
     # A spreadsheet on the filer's side drops leading zeros.
-    return Position(cusip.zfill(9), value, shares, kind == "SH" and "putcall" not in row)
+    return ReportedHolding(cusip.zfill(9), value, shares, kind == "SH" and "putcall" not in row)
 
 
-def _cover(root: Any) -> Cover:
+def _cover(root: "Element") -> Cover:
     texts = _texts(root)
     form = texts.get("submissiontype", "13F-HR").upper()
     if not form.startswith("13F"):
         raise Refusal(f"this is a {form[:20]} filing, and no 13F.")
-    manager = next((_texts(each) for each in root.iter() if _local(each) == "filingmanager"), {})
-    filer = next((_texts(each) for each in root.iter() if _local(each) == "filer"), {})
+    manager = next((_texts(each) for each in root.iter() if _tag(each) == "filingmanager"), {})
+    filer = next((_texts(each) for each in root.iter() if _tag(each) == "filer"), {})
     is_amendment = form.endswith("/A") or _is_true(texts, "isamendment")
     number = _figure(texts, "amendmentno", "the cover page") if is_amendment else None
     return Cover(

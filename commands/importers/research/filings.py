@@ -4,13 +4,14 @@ import os
 import re
 import weakref
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryFile
 
 from commands.importers.fields import INSTRUMENT, resolved
 from commands.importers.file import File
-from commands.importers.research.visible import Extract, extract
+from commands.importers.research.visible import Extract, Unreadable, extract
 from commands.parallel import on_all_cores
 from commands.tabular.headers import Field
 from commands.tabular.rows import Refusal
@@ -20,10 +21,10 @@ from ledger.values import parse_name
 from ledger.wording import listed
 from projections.known.facts import Facts
 
-FILED = Field("filed", "filing date, date filed, filed on, filed at, filed as of date, eingereicht, date", "dates")
+FILED = Field("filed", "filing date, date filed, filed on, filed at, filed as of date, eingereicht", "dates")
 _FIELDS = (
     INSTRUMENT,
-    FILED,
+    replace(FILED, others=f"{FILED.others}, date"),
     Field("form", "form type, type, formular, formulaire"),
     Field("path", "file, file name, file path, document, pfad, datei, chemin, fichier"),
 )
@@ -48,8 +49,8 @@ def read_filings(file: File, facts: Facts) -> None:
     spool = _Spool()
     extracts = on_all_cores(extract, (path for *_, path in rows), len(rows), file.advance)
     for (row, instrument, day, form, _), found in zip(rows, extracts, strict=True):
-        if isinstance(found, str):
-            table.problem(row, f'"{table.cells("path")[row]}" {found}')
+        if isinstance(found, Unreadable):
+            table.problem(row, f'"{table.cells("path")[row]}" {found.why}')
         else:
             _warn_of_doubts(table, row, found, day, form)
             filing = AnnualFiling(instrument=instrument, filed=day, form=form, document=found.document)

@@ -31,7 +31,7 @@ MANAGER = Field("manager", "manager id, cik, filer, verwalter, gérant")
 _FIELDS = (
     replace(MANAGER, others=f"{MANAGER.others}, fund, fonds"),
     Field("period", "period of report, report date, period end, quarter end, as of, as of date, stichtag", "dates"),
-    replace(FILED, others=FILED.others.removesuffix(", date")),
+    FILED,
     INSTRUMENT,
     Field("value", "market value, wert, marktwert, valeur", "numbers"),
     Field("amendment", "amendment type"),
@@ -88,9 +88,9 @@ def _read_table(file: File, facts: Facts) -> None:
     for (manager, period, filed, kind), report in reports.items():
         unmapped.update(code for code in report.codes if not file.resolve(code, period))
         terms = {"manager": manager, "period": period, "filed": filed, "amendment": kind}
-        positions = {"instruments": report.instruments, "codes": report.codes}
-        if table.is_whole and not table.faulty:  # Else a filing lacks a row, and would only be a second fault.
-            file.build(HoldingsReport, terms | positions, report.line, report.lines.get)
+        holdings = {"instruments": report.instruments, "codes": report.codes}
+        if table.is_whole and not table.faulty:  # Otherwise a filing lacks a row, and errors about it would mislead.
+            file.build(HoldingsReport, terms | holdings, report.line, report.lines.get)
     report_replaced(file, facts, (key[:3] for key in reports if not key[3]))
     report_unmapped(file, unmapped)
 
@@ -122,7 +122,7 @@ def _dollars(file: File, table: Table) -> list[Decimal]:
 
 
 def _add(file: File, report: _Report, name: str, value: Decimal, period: date, line: int) -> None:
-    """An unknown name is a fault, or under --skip-unknown a code: either way it cannot leave the total."""
+    """Under --skip-unknown an unknown name is kept as a code, so that it still counts towards the portfolio's total."""
     instrument = None if _is_code(name) else file.resolve(name, period)
     is_code = _is_code(name) or (not instrument and file.options.skip_unknown)
     values, key = (report.codes, name) if is_code else (report.instruments, instrument or name)

@@ -45,7 +45,10 @@ def report_unmapped(file: File, codes: Collection[str]) -> None:
 
 
 def report_replaced(file: File, facts: Facts, unamended: Iterable[tuple[str, date, date]]) -> None:
-    """Each is a manager, a period and a filing date. A second filing for a period may be meant to add to the first."""
+    """Warns of a second filing for a period, which replaces the first but may be meant to add to it.
+
+    `unamended` has the manager, period and filing date of each new filing that is no amendment.
+    """
     standing = facts.standing(HoldingsReport)
     new = {(manager_id(manager), period, filed) for manager, period, filed in unamended}
     old = {
@@ -107,7 +110,7 @@ def _signed(file: File, cover: Cover | None, period: date | None) -> date | None
 
 def _check_cover(file: File, filing: Filing, cover: Cover) -> None:
     """The rows are what the manager reported, so they stand even where its own sums are wrong."""
-    totals = Totals(len(filing.positions), filing.total)
+    totals = Totals(len(filing.holdings), filing.total)
     rows = f"its {totals.entries:,} rows sum to {totals.value:,f}"
     stated = " rows and ".join("no" if each is None else f"{each:,f}" for each in (cover.entries, cover.total))
     if cover.total is None:
@@ -123,10 +126,10 @@ def _check_cover(file: File, filing: Filing, cover: Cover) -> None:
 
 
 def _dollars(file: File, filing: Filing, period: date, filed: date, facts: Facts) -> dict[str, Decimal]:
-    positions = [each for each in filing.positions if each.is_long_shares]
-    if left_out := len(filing.positions) - len(positions):
+    holdings = [each for each in filing.holdings if each.is_long_shares]
+    if left_out := len(filing.holdings) - len(holdings):
         file.note(f"left out as options or principal amounts: {left_out:,} of the rows.")
-    given, (evident, why, is_weak) = option(file, "unit", parse_unit), evident_unit(positions, period, filed, facts)
+    given, (evident, why, is_weak) = option(file, "unit", parse_unit), evident_unit(holdings, period, filed, facts)
     unit = given or evident
     if unit is None:
         raise Refusal(
@@ -136,10 +139,11 @@ def _dollars(file: File, filing: Filing, period: date, filed: date, facts: Facts
         file.warn(f"the values are read in {given} (--unit), but seem to be in {evident}: {why}.")
     elif not given:
         is_unusual = unit != unit_by_rule(filed)
-        against = f", though a filing of {filed} should be in {unit_by_rule(filed)}" * is_unusual
-        (file.warn if is_unusual or is_weak else file.note)(f"the values are read in {unit}{against}: {why}.")
+        against = f", though a filing of {filed} should be in {unit_by_rule(filed)}" if is_unusual else ""
+        tell = file.warn if is_unusual or is_weak else file.note
+        tell(f"the values are read in {unit}{against}: {why}.")
     values: dict[str, Decimal] = {}
-    for each in positions:
+    for each in holdings:
         values[each.cusip] = EXACT.add(values.get(each.cusip, ZERO), each.value * (1000 if unit == "thousands" else 1))
     report_unmapped(file, [code for code in values if not file.resolve(code, period)])
     return dict(sorted(values.items()))

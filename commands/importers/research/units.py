@@ -5,7 +5,7 @@ from decimal import Decimal
 from statistics import median_low
 from typing import Literal, NamedTuple
 
-from commands.importers.research.edgar import Position
+from commands.importers.research.edgar import ReportedHolding
 from projections.arithmetic import WORKING, exact_sum
 from projections.known.facts import Facts
 from projections.known.identifiers import Identifiers
@@ -33,10 +33,10 @@ def unit_by_rule(filed: date) -> Unit:
     return "dollars" if filed >= DOLLARS_FROM else "thousands"
 
 
-def evident_unit(positions: list[Position], period: date, filed: date, facts: Facts) -> Evidence:
-    prices = {each.cusip: WORKING.divide(each.value, each.shares) for each in positions if each.value and each.shares}
+def evident_unit(holdings: list[ReportedHolding], period: date, filed: date, facts: Facts) -> Evidence:
+    prices = {each.cusip: WORKING.divide(each.value, each.shares) for each in holdings if each.value and each.shares}
     by_rule = unit_by_rule(filed)
-    if not any(each.value for each in positions):
+    if not any(each.value for each in holdings):
         return Evidence(by_rule, "it has no value at all")
     if not prices:
         return Evidence(None, "it gives no numbers of shares")
@@ -48,7 +48,7 @@ def evident_unit(positions: list[Position], period: date, filed: date, facts: Fa
     if by_closes := _by_closes(prices, period, facts):
         return Evidence(by_closes, "so say the ledger's closes")
     # Neither the date nor the size settles it alone, but the two together do.
-    total = exact_sum(each.value for each in positions)
+    total = exact_sum(each.value for each in holdings)
     fits = total >= _FILERS_MANAGE if by_rule == "dollars" else _FILERS_MANAGE // 1000 <= total < _FILERS_MANAGE // 100
     if fits and not unit:
         return Evidence(by_rule, f"{why}, which fits both, but its date and its total fit only that", is_weak=True)

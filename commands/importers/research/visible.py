@@ -37,18 +37,22 @@ class Extract(NamedTuple):
     seems_cut_short: bool
 
 
-def extract(path: Path) -> Extract | str:
-    """A fault comes back as text, since this may run in another process."""
+class Unreadable(NamedTuple):
+    why: str
+
+
+def extract(path: Path) -> Extract | Unreadable:
+    """A fault is returned, not raised, so that one run of the workers finds those of every document."""
     try:
         if not path.is_file():
-            return "is no file. A path is relative to the list that names it."
+            return Unreadable("is no file. A path is relative to the list that names it.")
         if path.stat().st_size > MOST_BYTES:
             raise too_large(MOST_BYTES)
         return extract_from(path.read_bytes())
     except Refusal as refusal:
-        return f"cannot be read: {refusal.message}"
+        return Unreadable(f"cannot be read: {refusal.message}")
     except (OSError, ValueError) as error:
-        return f"cannot be read: {getattr(error, 'strerror', None) or error}."
+        return Unreadable(f"cannot be read: {getattr(error, 'strerror', None) or error}.")
 
 
 def extract_from(data: bytes) -> Extract:

@@ -2,9 +2,11 @@
 
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from ledger.rulebook.selection_methods import Consensus
 from ledger.values import as_percent
+from ledger.wording import counted
 from projections.arithmetic import exact_sum, round_result, shown
 from projections.known.attribute_book import as_flag, spelled
 from projections.market.schedules import dates_of
@@ -17,17 +19,23 @@ _OVERDUE = timedelta(days=92 + 50)
 """The next quarter's filing is due 45 days after its end, or after the weekend that follows."""
 
 
+class _Issuer(NamedTuple):
+    name: str
+    is_stated: bool
+    """False if the instrument has no such attribute, and so stands for itself."""
+
+
 def select(sheet: Worksheet, rules: Consensus) -> None:
     sheet.columns = ("holders", "summed_weight", "normalised_for", *(each.attribute for each in rules.screens))
     holders: dict[str, dict[str, Decimal]] = {}
-    for manager, portfolio in _Panel(sheet, rules).portfolios().items():
+    for manager, portfolio in _ManagerPanel(sheet, rules).portfolios().items():
         for name, weight in portfolio.weights().items():
             holders.setdefault(name, {})[manager] = weight
     order = ranked(_scored(sheet.add(name), weights, rules) for name, weights in sorted(holders.items()))
     shared = []
     for candidate in order:
         if (count := len(holders[candidate.name])) < rules.min_holders:
-            candidate.drop(f"it has {count} holder{'s' * (count > 1)}, and needs {rules.min_holders}")
+            candidate.drop(f"it has {counted(count, 'holder')}, and needs {rules.min_holders}")
         else:
             shared.append(candidate)
     eligible = _eligible(sheet, rules, shared)
@@ -35,7 +43,7 @@ def select(sheet: Worksheet, rules: Consensus) -> None:
     sheet.set_weights(equal([each.name for each in take_top(eligible, rules.count)]))
 
 
-class _Panel:
+class _ManagerPanel:
     def __init__(self, sheet: Worksheet, rules: Consensus) -> None:
         self._sheet, self._rules = sheet, rules
         self._book = sheet.facts.view(Portfolios)
@@ -74,7 +82,7 @@ class _Panel:
         return None
 
     def _lapse(self, name: str, at_first: Portfolio | None) -> str | None:
-        """A fault between the two days. Each period counts as it now stands, so a slip that was restated is none."""
+        """Why a manager failed at any time since the panel was fixed. A filing that was restated counts as restated."""
         if self._rules.may_return or at_first is None:
             return None
         day = self._sheet.day
@@ -126,10 +134,10 @@ def _scored(candidate: Candidate, weights: dict[str, Decimal], rules: Consensus)
 
 def _eligible(sheet: Worksheet, rules: Consensus, order: list[Candidate]) -> list[Candidate]:
     """Goes down the ranking. Once the list is full, what is unknown about the rest can no longer change it."""
-    by_issuer: dict[tuple[str, str], list[Candidate]] = {}
+    by_issuer: dict[_Issuer, list[Candidate]] = {}
     for candidate in order:
         by_issuer.setdefault(_issuer(sheet, candidate), []).append(candidate)
-    staying: dict[tuple[str, str], Candidate | None] = {}
+    staying: dict[_Issuer, Candidate | None] = {}
     eligible: list[Candidate] = []
     for candidate in order:
         issuer, matters = _issuer(sheet, candidate), len(eligible) < rules.count
@@ -142,14 +150,14 @@ def _eligible(sheet: Worksheet, rules: Consensus, order: list[Candidate]) -> lis
             staying[issuer] = _line_that_stays(sheet, rules, by_issuer[issuer], matters)
         if staying[issuer] is candidate:
             eligible.append(candidate)
-            if matters and issuer[0] == "line":
+            if matters and not issuer.is_stated:
                 sheet.note("Without issuer, each of these counts as its company's only line", candidate.name)
     return eligible
 
 
-def _issuer(sheet: Worksheet, candidate: Candidate) -> tuple[str, str]:
+def _issuer(sheet: Worksheet, candidate: Candidate) -> _Issuer:
     issuer = sheet.text(candidate.name, "issuer")
-    return ("issuer", issuer.casefold()) if issuer else ("line", candidate.name)
+    return _Issuer(issuer.casefold(), is_stated=True) if issuer else _Issuer(candidate.name, is_stated=False)
 
 
 def _line_that_stays(sheet: Worksheet, rules: Consensus, lines: list[Candidate], matters: bool) -> Candidate | None:

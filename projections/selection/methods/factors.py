@@ -9,8 +9,9 @@ from ledger.facts.research import attribute_value
 from ledger.rulebook.selection_methods import Sectors
 from projections.arithmetic import ONE, shown
 from projections.market.calendars import DAY
+from projections.performance import months_before
 from projections.selection import statistics
-from projections.selection.history import LONGEST_CLOSURE, History, months_before
+from projections.selection.history import LONGEST_CLOSURE, MarketHistory
 from projections.selection.statistics import Risk, mean, median, risk_scores, z_scores
 from projections.selection.worksheet import IMPORT_PRICES, Worksheet
 
@@ -18,7 +19,7 @@ Scores = dict[str, Decimal]
 """By sector."""
 
 
-class Quarter(NamedTuple):
+class QuarterScores(NamedTuple):
     """The scores at its start, and what each sector then returned."""
 
     value: Scores
@@ -27,11 +28,11 @@ class Quarter(NamedTuple):
 
 
 class Factors:
-    def __init__(self, sheet: Worksheet, rules: Sectors, history: History) -> None:
+    def __init__(self, sheet: Worksheet, rules: Sectors, history: MarketHistory) -> None:
         self._sheet, self._rules, self._history = sheet, rules, history
 
     def value(self, members: dict[str, list[str]], day: date) -> Scores:
-        """The mean over the ratios of the sector's median of a ratio against its own average."""
+        """Divides each stock's ratio by its own average, takes the sector's median, and averages over the ratios."""
         scores = {}
         for sector, stocks in members.items():
             medians = []
@@ -109,9 +110,9 @@ class Factors:
         var = statistics.modified_var(returns, rules.var_quantile, rules.var_variance_days)
         return Risk(statistics.semi_deviation(returns), var, beta)
 
-    def quarter(self, members: dict[str, list[str]], start: date, end: date) -> Quarter:
+    def quarter(self, members: dict[str, list[str]], start: date, end: date) -> QuarterScores:
         risk = risk_scores(self.sector_risks(start))
-        return Quarter(self.value(members, start), risk, self.returns(start - DAY, end - DAY))
+        return QuarterScores(self.value(members, start), risk, self.returns(start - DAY, end - DAY))
 
 
 def _daily(levels: list[Decimal]) -> list[Decimal]:
@@ -124,5 +125,6 @@ def predictability(quarters: list[tuple[Scores, Scores]], leg: int) -> Decimal:
     for scores, returns in quarters:
         order = sorted(scores, key=lambda sector: (shown(scores[sector]), sector))
         long, short = (mean([returns[sector] for sector in side]) for side in (order[:leg], order[-leg:]))
-        gains += shown(1 + long) > shown(1 + short)
+        if shown(1 + long) > shown(1 + short):
+            gains += 1
     return Decimal(gains) / len(quarters)

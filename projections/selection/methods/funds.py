@@ -7,7 +7,7 @@ from decimal import Decimal
 from ledger.rulebook.selection_methods import Conviction, Sleeve
 from projections.arithmetic import ONE, ZERO, round_result
 from projections.market.calendars import DAY, business_days
-from projections.selection.history import History, month_end
+from projections.selection.history import MarketHistory, month_end
 from projections.selection.methods.overweights import Overweight, Overweights, Replay, success_rate
 from projections.selection.statistics import mean
 from projections.selection.worksheet import IMPORT_PRICES, Candidate, Worksheet, take_top
@@ -23,7 +23,7 @@ def has_closed(sheet: Worksheet, fund: Candidate, day: date) -> bool:
 
 
 class Evaluation:
-    """It sees the facts up to the end of the review month, however much later the selection is."""
+    """Rates a sleeve's funds on the facts up to the end of the review month, however much later the selection is."""
 
     def __init__(
         self, sheet: Worksheet, rules: Conviction, sleeve: Sleeve, overweights: Overweights, year: int
@@ -40,7 +40,7 @@ class Evaluation:
             for name in sorted(sheet.attributes.instruments_with("category", day))
             if (sheet.text(name, "category", day) or "").casefold() == sleeve.category.casefold()
         ]
-        self._history = History(
+        self._history = MarketHistory(
             sheet, [sleeve.benchmark, *(fund.name for fund in self.funds)], self._month_ends[0], day
         )
         self._assets: dict[Candidate, Decimal] = {}
@@ -59,7 +59,7 @@ class Evaluation:
         self._sheet.require(list(plans), rules.finalists, what, self.funds)
         benchmark = self._benchmark_levels(days)
         stocks = {name for plan in plans.values() for overweights in plan for name in overweights}
-        history = History(self._sheet, stocks, days[0], days[-1])
+        history = MarketHistory(self._sheet, stocks, days[0], days[-1])
         for fund, plan in plans.items():
             fund.score = fund.working["stage_2"] = success_rate(
                 replay.levels(history, plan), benchmark, rules.rolling_days
@@ -98,13 +98,15 @@ class Evaluation:
             f"{name} is missing on {day}" for name, day in needed if sheet.attribute(fund.name, name, day) is None
         ]:
             sheet.note(_NO_DATA, fund.name)
-            return fund.drop(missing[0])
+            fund.drop(missing[0])
+            return False
         self._assets[fund] = sheet.number(fund.name, "assets", self._day) or ZERO
         count = mean([sheet.number(fund.name, "holdings_count", day) or ZERO for day in counted_on])
         fund.working |= {"family": sheet.text(fund.name, "family", self._day), "holdings_count": count}
         if not rules.min_holdings <= count < rules.holdings_below:
             bounds = f"from {rules.min_holdings} to under {rules.holdings_below}"
-            return fund.drop(f"it held {round_result(count, 1)} stocks on average, not {bounds}")
+            fund.drop(f"it held {round_result(count, 1)} stocks on average, not {bounds}")
+            return False
         return True
 
     def _first_stage(self, funds: list[Candidate]) -> list[Candidate]:
@@ -152,7 +154,7 @@ class Evaluation:
         return plans
 
     def _plan(self, fund: Candidate, replay: Replay) -> list[dict[str, Overweight]]:
-        """Empty if the replication fails."""
+        """The fund's overweights on each reset day; empty if it cannot be replicated."""
         if self._sheet.flag(fund.name, "replicable", self._day) is False:
             fund.drop("its replication failed")
             return []

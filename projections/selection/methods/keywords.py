@@ -14,8 +14,9 @@ from projections.arithmetic import round_result
 from projections.calculation import Calculation
 from projections.known.identifiers import Identifiers
 from projections.market.calendars import DAY, business_days
+from projections.performance import months_before
 from projections.selection.corpus import Counts, Search, Spread, bm25, text_of
-from projections.selection.history import History, months_before
+from projections.selection.history import MarketHistory
 from projections.selection.statistics import mean, root
 from projections.selection.weighting import capped, floored, proportional
 from projections.selection.worksheet import Candidate, Worksheet, ranked, take_top
@@ -29,7 +30,7 @@ def select(sheet: Worksheet, rules: Keywords, spread: Spread) -> None:
     on_market = [each for each in ranked(companies) if each.score and sheet.is_on_the_market(each)]
     unlisted = {each for each in on_market if not sheet.passes(each, rules.listing_screens, matters=False)}
     longlist = take_top([each for each in on_market if each not in unlisted], rules.longlist, " by score")
-    # Only a value that cannot be read, or one that the rulebook insists on, is worth a word here.
+    # The dropped are screened again, to report any attribute of theirs that is missing or unreadable.
     for company in unlisted:
         sheet.passes(company, rules.listing_screens)
     sheet.require(longlist, 1, "companies", companies)
@@ -115,7 +116,7 @@ class _Trading:
         self._traded_from = months_before(day, rules.traded_months) + DAY
         self._close_from = day - timedelta(days=rules.close_days - 1)
         first = min(self._addv_days[0], self._traded_from, self._close_from)
-        self._history = History(sheet, names, first, day)
+        self._history = MarketHistory(sheet, names, first, day)
         priced = {each for series in self._history.closes.values() for each in series.dates}
         if blank := [str(each) for each in calendar.between(first, day) if each not in priced]:
             sheet.note("No candidate has a close on these days, which count as days without trades", *blank)
@@ -129,7 +130,10 @@ class _Trading:
         fault = self._trading_fault(company)
         if not self._history.closes[name].dates:
             sheet.note(f"Dropped as untraded, since the ledger has no close from {self._traded_from} on for", name)
-        return company.drop(fault) if fault else sheet.passes(company, screens, as_of)
+        if fault:
+            company.drop(fault)
+            return False
+        return sheet.passes(company, screens, as_of)
 
     def _trading_fault(self, company: Candidate) -> str | None:
         rules, history, name, day = self._rules, self._history, company.name, self._sheet.day
@@ -155,7 +159,7 @@ def _last_undisrupted_day(sheet: Worksheet, instrument: str) -> date:
 
 
 def _components(sheet: Worksheet) -> Collection[str]:
-    """On the day before. An index that has no opening composition has only its latest recommendation to go by."""
+    """The index's components on the day before. If it cannot be calculated yet, those of its latest recommendation."""
     inputs, start = sheet.inputs, sheet.inputs.rulebook.basket_start
     targets = [each for each in inputs.standing_targets if each.date < sheet.day and not inputs.verdict(each).broken]
     if start < sheet.day and (inputs.rulebook.basket.opening or (targets and targets[0].date <= start)):
@@ -181,8 +185,10 @@ def _weigh(
     for company in chosen:
         name = company.name
         company.working |= {"initial_weight": initial[name], "max_weight": caps[name]}
-        company.rule += "; raised to the floor" * (initial[name] < rules.floor)
-        company.rule += "; its weight is at its cap" * (weights[name] == caps[name])
+        if initial[name] < rules.floor:
+            company.rule += "; raised to the floor"
+        if weights[name] == caps[name]:
+            company.rule += "; its weight is at its cap"
     if left:
         if rules.remainder not in sheet.facts.instruments or rules.remainder in weights:
             sheet.refuse(f"The caps leave a remainder, and {rules.remainder} is unregistered or is itself chosen.")

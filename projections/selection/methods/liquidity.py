@@ -6,24 +6,24 @@ from decimal import Decimal
 from ledger.rulebook.selection_methods import Sectors
 from projections.arithmetic import ZERO, round_result, shown
 from projections.market.calendars import DAY, business_days
-from projections.selection.history import History, months_before
+from projections.performance import months_before
+from projections.selection.history import MarketHistory
 from projections.selection.statistics import quantile
-from projections.selection.worksheet import Candidate, Worksheet, ranked, take_top
+from projections.selection.worksheet import IMPORT_ATTRIBUTES, Candidate, Worksheet, ranked, take_top
 
 
-def invited(sheet: Worksheet, rules: Sectors, day: date) -> list[Candidate]:
-    """A stock with a ratio but no size is among them, so that the missing size is noticed."""
+def candidates_on(sheet: Worksheet, rules: Sectors, day: date) -> list[Candidate]:
+    """The stocks that have a size. On the selection day also those with only a ratio, so that the gap is reported."""
     attributes = (rules.size_by, *rules.value_ratios)
     names = {name for attribute in attributes for name in sheet.attributes.instruments_with(attribute, day)}
     if day != sheet.day:
         # A stock's ratios must go back a year further than its size.
         names &= sheet.attributes.instruments_with(rules.size_by, day)
     if not names:
-        sheet.refuse(
-            f"No instrument has a {rules.size_by} on or before {day}."
-            + " The sectors are scored on that day too, for their factors' predictability." * (day != sheet.day),
-            "Supply it: indexledger import attributes FILE",
-        )
+        reason = f"No instrument has a {rules.size_by} on or before {day}."
+        if day != sheet.day:
+            reason += " The sectors are scored on that day too, for their factors' predictability."
+        sheet.refuse(reason, f"Supply it: {IMPORT_ATTRIBUTES}")
     return [Candidate(name) for name in sorted(names)]
 
 
@@ -35,7 +35,9 @@ def largest(sheet: Worksheet, rules: Sectors, stocks: list[Candidate], day: date
     return take_top(ranked(sizes, sizes.__getitem__), rules.universe_count, f" by {rules.size_by}")
 
 
-def liquid(sheet: Worksheet, rules: Sectors, history: History, stocks: list[Candidate], day: date) -> list[Candidate]:
+def liquid(
+    sheet: Worksheet, rules: Sectors, history: MarketHistory, stocks: list[Candidate], day: date
+) -> list[Candidate]:
     first, last = months_before(day, rules.turnover_months), day - DAY
     trading_days, measures = _trading_days(sheet, history, stocks, first, last), {}
     for stock in stocks:
@@ -64,9 +66,9 @@ def _relaxed(rules: Sectors, needed: Decimal) -> Decimal:
 
 
 def _trading_days(
-    sheet: Worksheet, history: History, stocks: list[Candidate], first: date, last: date
+    sheet: Worksheet, history: MarketHistory, stocks: list[Candidate], first: date, last: date
 ) -> dict[str, list[date]]:
-    """An exchange's holidays are no days without trades. It is open when any of its stocks has a close."""
+    """For each stock, the days on which any stock of its exchange has a close. Holidays must not count as untraded."""
     calendar = business_days(sheet.facts, sheet.rulebook.calendar).between(first, last)
     venues = {
         each.name: sheet.text(each.name, "exchange") or sheet.text(each.name, "listing_country") for each in stocks

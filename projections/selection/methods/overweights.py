@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ledger.rulebook.selection_methods import Conviction
 from projections.arithmetic import ONE, ZERO, exact_sum, shown
-from projections.selection.history import History
+from projections.selection.history import MarketHistory
 from projections.selection.portfolios import IMPORT_HOLDINGS, Portfolios
 from projections.selection.worksheet import IMPORT_PRICES, Worksheet
 
@@ -75,7 +75,7 @@ class Replay:
         self.reset_days = [days[at] for at in self._resets]
         self._levels: dict[str, list[Decimal]] = {}
 
-    def levels(self, history: History, plan: list[dict[str, Overweight]]) -> list[Decimal]:
+    def levels(self, history: MarketHistory, plan: list[dict[str, Overweight]]) -> list[Decimal]:
         """`plan` has the overweights of each reset day. Weights are pro rata to the fund's, and then drift."""
         levels, ends = [ONE], [*self._resets[1:], len(self._days) - 1]
         for start, end, overweights in zip(self._resets, ends, plan, strict=True):
@@ -89,7 +89,7 @@ class Replay:
             levels += [sum(map(mul, units, day), ZERO) for day in list(zip(*worth, strict=True))[1:]]
         return levels
 
-    def _can_be_bought(self, history: History, name: str, day: date) -> bool:
+    def _can_be_bought(self, history: MarketHistory, name: str, day: date) -> bool:
         sheet = self._sheet
         if sheet.inputs.actions.left_the_market(name, day):
             return False
@@ -99,7 +99,7 @@ class Replay:
             return False
         return True
 
-    def _daily(self, history: History, name: str) -> list[Decimal]:
+    def _daily(self, history: MarketHistory, name: str) -> list[Decimal]:
         if name not in self._levels:
             series = history.total_return(name, "gross")
             self._levels[name] = [series.latest(day) or ZERO for day in self._days]

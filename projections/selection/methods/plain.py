@@ -55,5 +55,6 @@ def _weigh(sheet: Worksheet, rules: Plain, chosen: list[Candidate]) -> None:
                 "Raise selection.cap, or let more candidates in: indexledger index amend",
             )
         for candidate in chosen:
-            candidate.rule += "; its weight is at the cap" * (weights[candidate.name] == rules.cap)
+            if weights[candidate.name] == rules.cap:
+                candidate.rule += "; its weight is at the cap"
     sheet.set_weights(weights)

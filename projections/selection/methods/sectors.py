@@ -8,9 +8,10 @@ from ledger.rulebook.selection_methods import Sectors
 from ledger.wording import listed
 from projections.arithmetic import ONE
 from projections.market.calendars import DAY
-from projections.selection.history import History, months_before
-from projections.selection.methods.factors import Factors, Quarter, predictability
-from projections.selection.methods.liquidity import invited, largest, liquid
+from projections.performance import months_before
+from projections.selection.history import MarketHistory
+from projections.selection.methods.factors import Factors, QuarterScores, predictability
+from projections.selection.methods.liquidity import candidates_on, largest, liquid
 from projections.selection.statistics import Risk, risk_scores, z_scores
 from projections.selection.weighting import equal
 from projections.selection.worksheet import Candidate, Worksheet, ranked, take_top
@@ -27,22 +28,23 @@ def select(sheet: Worksheet, rules: Sectors) -> None:
             f"It needs the total return indices {listed(unknown, 50)}, which the ledger does not have.",
             "Register them and import their closes, or name yours in selection.sector_indices and market_index.",
         )
-    stocks = invited(sheet, rules, sheet.day)
+    stocks = candidates_on(sheet, rules, sheet.day)
     sheet.candidates += stocks
     universes = {
-        day: largest(sheet, rules, stocks if day == sheet.day else invited(sheet, rules, day), day) for day in days
+        day: largest(sheet, rules, stocks if day == sheet.day else candidates_on(sheet, rules, day), day)
+        for day in days
     }
     sheet.stop_at_gaps()
 
     names = {stock.name for universe in universes.values() for stock in universe}
-    history = History(sheet, names, months_before(days[0], rules.turnover_months), sheet.day - DAY)
+    history = MarketHistory(sheet, names, months_before(days[0], rules.turnover_months), sheet.day - DAY)
     liquids = {day: liquid(sheet, rules, history, universes[day], day) for day in reversed(days)}
     members = {day: _by_sector(sheet, rules, liquids[day], day) for day in reversed(days)}
     sheet.stop_at_gaps()
 
     # The indices go back further than the stocks, whose dividends and FX rates are not needed that early.
     longest = timedelta(max(rules.risk_days, rules.momentum_days))
-    factors = Factors(sheet, rules, History(sheet, indices, days[0] - longest, sheet.day))
+    factors = Factors(sheet, rules, MarketHistory(sheet, indices, days[0] - longest, sheet.day))
     quarters = [factors.quarter(members[start], start, end) for start, end in pairwise(days)]
     sectors = _ranked_sectors(sheet, rules, factors, members[sheet.day], quarters)
     top = [sector.name for sector in take_top(sectors, rules.top_sectors)]
@@ -68,7 +70,7 @@ def _by_sector(sheet: Worksheet, rules: Sectors, stocks: list[Candidate], day: d
 
 
 def _ranked_sectors(
-    sheet: Worksheet, rules: Sectors, factors: Factors, members: dict[str, list[str]], quarters: list[Quarter]
+    sheet: Worksheet, rules: Sectors, factors: Factors, members: dict[str, list[str]], quarters: list[QuarterScores]
 ) -> list[Candidate]:
     """Those that momentum does not exclude, best first."""
     risks, value = factors.sector_risks(sheet.day), factors.value(members, sheet.day)
@@ -92,7 +94,9 @@ def _ranked_sectors(
 
 def _by_risk(sheet: Worksheet, rules: Sectors, stocks: list[Candidate], sectors: set[str]) -> list[Candidate]:
     names = [rules.market_index, *(stock.name for stock in stocks)]
-    factors = Factors(sheet, rules, History(sheet, names, sheet.day - timedelta(rules.risk_days), sheet.day - DAY))
+    factors = Factors(
+        sheet, rules, MarketHistory(sheet, names, sheet.day - timedelta(rules.risk_days), sheet.day - DAY)
+    )
     risks = {}
     for stock in stocks:
         if stock.working[_SECTOR] not in sectors:
@@ -139,7 +143,7 @@ def _pick(
         if place <= rules.reserve:
             stock.verdict, stock.rule = "reserve", f"it is number {place} on the reserve list"
     if rules.reserve:
-        short = f", with only {len(rest)} of {rules.reserve} stocks" * (len(rest) < rules.reserve)
+        short = f", with only {len(rest)} of {rules.reserve} stocks" if len(rest) < rules.reserve else ""
         names = ", ".join(stock.name for stock in rest[: rules.reserve])
         sheet.note(f"The reserve list{short}: {names or 'none'}.")
     return chosen
