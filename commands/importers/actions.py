@@ -85,7 +85,7 @@ def _read_rows(file: File, table: Table, facts: Facts) -> None:
     instruments = resolved(file, names, days)
     kinds = table.parsed("action", partial(_keyword, _KINDS), required=True)
     money = {name: table.numbers(name, "not negative") for name, term in TERMS.items() if term.holds == "money"}
-    columns = {name: _column(table, name, days, money) for name in TERMS}
+    columns = {name: _column(file, table, name, days, money) for name in TERMS}
     given_currency = option(file, "currency", parse_currency)
     for row, instrument in enumerate(instruments):
         terms = {name: values[row] for name, values in columns.items()}
@@ -101,9 +101,11 @@ def _read_rows(file: File, table: Table, facts: Facts) -> None:
             file.build(Action, terms, table.lines[row])
 
 
-def _column(table: Table, name: str, days: list[date | None], money: Mapping[str, Numbers]) -> Sequence[object]:
+def _column(
+    file: File, table: Table, name: str, days: list[date | None], money: Mapping[str, Numbers]
+) -> Sequence[object]:
     """A term's value in each row; None where the cell is empty."""
-    file, holds = table.file, TERMS[name].holds
+    holds = TERMS[name].holds
     match holds:
         case "money":
             return [value or None for value in money[name].values]

@@ -79,7 +79,7 @@ def test_the_bulk_shortcuts_agree_with_reading_cell_by_cell(read, monkeypatch, s
     (kind, content, options), chance = SAMPLES[seed], random.Random(seed)
     contents = [mangled(content, chance) for _ in range(30)]
     monkeypatch.setattr(text, "_CHUNK", 60)
-    monkeypatch.setattr(table, "_RUN", 3)
+    monkeypatch.setattr(table, "_ROWS_IN_BULK", 3)
     quick = [outcome(read(kind, each, KNOWN, **options)) for each in contents]
     monkeypatch.setattr(text, "split_in_bulk", lambda *_: None)
     monkeypatch.setattr(table, "parse_in_bulk", lambda *_: None)
