@@ -1,34 +1,43 @@
-"""Turns a Python caller's arguments into plain values, and refuses those of the wrong type."""
+"""Turns a Python caller's arguments into plain values, and has pydantic refuse those of the wrong type."""
 
 import sys
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 from inspect import BoundArguments
-from os import PathLike
-from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin
+from typing import Annotated, Any, ForwardRef, get_args, get_origin
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
 
 from ledger.errors import InputError
 
-_TYPE_WORDS: dict[object, str] = {
-    str: "text",
-    bool: "True or False",
-    int: "a whole number",
-    float: "a number",
-    Decimal: "a number",
-    date: "a date",
-    datetime: "a time",
-    PathLike: "a path",
-    Mapping: "a dict",
+_EXPECTED = {
+    "string_type": "text",
+    "bool_type": "True or False",
+    "int_type": "a whole number",
+    "float_type": "a number",
+    "finite_number": "a number",
+    "date_type": "a date",
+    "datetime_type": "a time",
+    "path_type": "a path",
+    "dict_type": "a dict",
+    "iterable_type": "a list",
+    "sequence_str": "a list",
+    "Decimal": "a number",
+    "PathLike": "a path",
+    "Mapping": "a dict",
+    "Sequence": "a list",
 }
+"""By the type of pydantic's error, or the class that it wanted an instance of."""
 
 
 def tidy(call: BoundArguments) -> None:
-    """Holds each argument against its annotation. One in quotes takes DataFrames, which the readers judge."""
+    """Replaces each argument by its plain value, checked against its annotation."""
     for name, value in call.arguments.items():
         parameter = call.signature.parameters[name]
-        annotation = parameter.annotation
+        annotation = unmarked(parameter.annotation)
         if parameter.kind is parameter.VAR_KEYWORD:
             # An empty cell of a DataFrame's row stands for an option that is not given.
             call.arguments[name] = {key: None if _is_gap(each) else _plain(key, each) for key, each in value.items()}
@@ -40,14 +49,45 @@ def tidy(call: BoundArguments) -> None:
 
 
 def checked(name: str, value: Any, annotation: Any) -> Any:
-    if isinstance(annotation, str):
+    """An annotation in quotes names DataFrame, which is not imported for this: the readers judge such a value."""
+    annotation = unmarked(annotation)
+    if isinstance(annotation, str | ForwardRef):
         return value
     value = _plain(name, value)
-    if not _fits(value, annotation):
-        kinds = [get_origin(each) or each for each in _choices(annotation) if each is not NoneType]
-        words = (_TYPE_WORDS.get(str if kind is Literal else kind, "a list") for kind in kinds)
-        raise InputError(f"{name} must be {' or '.join(dict.fromkeys(words))}, not {repr(value)[:60]}.")
-    return value
+    errors = _errors(value, annotation)
+    # Unlike pydantic, we take a datetime where a date is wanted: pandas holds every day as one.
+    if not errors or (isinstance(value, datetime) and not _errors(value.date(), annotation)):
+        return value
+    if inside := [error for error in errors if error["input"] is not value]:
+        raise InputError(f"{name} holds {repr(inside[0]['input'])[:60]}, which must be {_expected(inside)}.")
+    raise InputError(f"{name} must be {_expected(errors)}, not {repr(value)[:60]}.")
+
+
+def unmarked(annotation: Any) -> Any:
+    """The type alone, without what the command line needs to know."""
+    return get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
+
+
+@cache
+def _adapter(annotation: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(annotation, config=ConfigDict(strict=True, arbitrary_types_allowed=True))
+
+
+def _errors(value: object, annotation: Any) -> list[ErrorDetails]:
+    try:
+        _adapter(annotation).validate_python(value)
+    except ValidationError as refusal:
+        return refusal.errors()
+    return []
+
+
+def _expected(errors: Iterable[ErrorDetails]) -> str:
+    words = []
+    for error in errors:
+        context = error.get("ctx", {})
+        kind = context.get("class", error["type"])
+        words.append(context.get("expected") or _EXPECTED.get(kind, kind))
+    return " or ".join(dict.fromkeys(words))
 
 
 def _spread(value: object) -> Iterable[object]:
@@ -87,24 +127,3 @@ def _plain(name: str, value: Any) -> Any:
     if _is_of(value, "numpy", "floating"):
         return float(str(value))
     return value.item() if _is_of(value, "numpy", "generic") else value
-
-
-def _choices(annotation: Any) -> tuple[Any, ...]:
-    return get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
-
-
-def _fits(value: Any, annotation: Any) -> bool:
-    return any(_is(value, choice) for choice in _choices(annotation))
-
-
-def _is(value: Any, annotation: Any) -> bool:
-    kind, inner = get_origin(annotation) or annotation, get_args(annotation)
-    if kind in (Any, object):
-        return True
-    if kind is Literal:
-        return isinstance(value, str)
-    if not isinstance(value, kind) or (isinstance(value, bool) and kind is not bool):
-        return False
-    if isinstance(value, Mapping) and kind is Mapping:
-        return all(_fits(key, inner[0]) and _fits(each, inner[1]) for key, each in value.items())
-    return not isinstance(value, list | tuple) or all(_fits(each, inner[0]) for each in value)

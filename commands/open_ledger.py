@@ -11,6 +11,7 @@ from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 
+from commands.parameters import KnownAt, PositionOrTime
 from ledger.errors import InputError
 from ledger.event import Record
 from ledger.facts import BULKY_TOPICS
@@ -22,7 +23,6 @@ from projections.known.log import Log
 from projections.read_model.cache_file import ReadModel
 from projections.read_model.run_cache import RunCache
 
-KnownAt = int | str | datetime | date | None
 Advance = Callable[[int, int], None]
 """Takes how much is done, and of how much."""
 Progress = Callable[[str], AbstractContextManager[Advance]]
@@ -87,8 +87,9 @@ class OpenLedger:
         return self._facts if known_at is None else self._facts.at(self._position_at(known_at))
 
     def calculation(self, facts: Facts, index: str, advance: Advance | None = None) -> Calculation:
-        is_real = facts.log is self._log
-        return Calculation(facts, index, self.read_model if is_real else RunCache(self.read_model), advance)
+        # What is calculated on supposed facts, as in a dry run, must not be saved.
+        is_recorded = facts.log is self._log
+        return Calculation(facts, index, self.read_model if is_recorded else RunCache(self.read_model), advance)
 
     def close(self) -> None:
         if "read_model" in vars(self):
@@ -99,7 +100,7 @@ class OpenLedger:
     def _fetch(self, position: int) -> Record:
         return next(self.store.read(position - 1, position))
 
-    def _position_at(self, known_at: int | str | datetime | date) -> int:
+    def _position_at(self, known_at: PositionOrTime) -> int:
         log = self._log
         if re.fullmatch(r"-?[0-9]{1,18}", str(known_at)):
             return log.record(int(str(known_at))).position

@@ -35,7 +35,7 @@ def core_count() -> int:
 def on_all_cores(
     work: Callable[[Item], Result], items: Iterable[Item], count: int, advance: Callable[[int, int], None]
 ) -> Iterator[Result]:
-    """Yields `work(item)` in the order of the items. It starts here, and stays here if the whole is soon done."""
+    """Yields `work(item)` in the order of the items. Workers take over only if much is left to do."""
     remaining, started, done = iter(items), time.monotonic(), 0
     for item in remaining:
         yield work(item)
@@ -101,7 +101,7 @@ class _Worker:
 
 
 def serve(collector_thresholds: tuple[int, int, int]) -> None:
-    """A worker's life. An interrupt is its parent's to handle, and the end of its input is its own end."""
+    """Does the work that arrives on standard input, until that is closed. The parent handles interrupts."""
     gc.set_threshold(*collector_thresholds)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(EOFError, BrokenPipeError):

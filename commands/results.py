@@ -1,6 +1,6 @@
 """What a query answers with."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -10,7 +10,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Cell = str | int | bool | Decimal | date | datetime | None
-DayLike = str | date
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -21,6 +20,8 @@ class ResultTable:
     rows: Sequence[Sequence[Cell]]
     notes: list[str] = field(default_factory=list)
     """Warnings and remarks, which are no part of the result."""
+    main_columns: Sequence[str] | None = None
+    """Those that a terminal shows, if not all."""
 
     def frame(self) -> "DataFrame":
         """Decimals and dates stay what they are. The notes are in `attrs["notes"]`."""
@@ -29,6 +30,18 @@ class ResultTable:
         frame = DataFrame([list(row) for row in self.rows], columns=list(self.columns), dtype=object)
         frame.attrs["notes"] = list(self.notes)
         return frame
+
+
+@dataclass
+class ResultStream:
+    """Rows that are worked out one at a time, as their input arrives."""
+
+    columns: Sequence[str]
+    rows: Iterable[Sequence[Cell]]
+    notes: list[str]
+
+    def table(self) -> ResultTable:
+        return ResultTable(self.columns, list(self.rows), self.notes)
 
 
 def text_of(cell: Cell) -> str:
@@ -44,15 +57,3 @@ def text_of(cell: Cell) -> str:
 def as_csv_cell(cell: Cell) -> str:
     """A spreadsheet would run text that starts like a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else text_of(cell)
-
-
-def day_from(label: str, value: DayLike) -> date:
-    # Imported here, because the command line imports this module for --help too.
-    from ledger.validation import parsed
-    from ledger.values import parse_day
-
-    return parsed(label, value, parse_day)
-
-
-def optional_day(label: str, value: DayLike | None) -> date | None:
-    return None if value is None else day_from(label, value)

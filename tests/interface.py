@@ -5,20 +5,21 @@ import inspect
 from typer.main import get_command
 
 import indexledger
-from commands.cli import main
+from commands.cli import catalogue, main
 
 
 def commands():
     """Every command and group, by the words that call it."""
-    for declare in main.DECLARED_ON_DEMAND.values():
-        declare()
 
     def walk(words, command):
         yield " ".join(words), command
         for name, below in getattr(command, "commands", {}).items():
             yield from walk((*words, name), below)
 
-    return dict(walk((), get_command(main.app)))
+    found = {"": get_command(main.app)}
+    for name in catalogue.COMMANDS:
+        found.update(walk((name,), catalogue.command_named(name)))
+    return found
 
 
 def promises():

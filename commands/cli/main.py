@@ -12,27 +12,17 @@ from typing import Annotated
 
 import typer
 
+from commands.cli.catalogue import Catalogue
+from commands.cli.helping import name_values
 from commands.cli.options import DEFAULT_LEDGER, Invocation, group
 from commands.cli.output import tell
-from commands.cli.subcommands import (
-    auditing,
-    basics,
-    comparing,
-    imports,
-    indices,
-    publishing,
-    queries,
-    record,
-    reporting,
-    selecting,
-)
-from ledger.errors import IndexLedgerError, UncertainAppendError
+from ledger.errors import IndexLedgerError, InputError, UncertainAppendError
 from ledger.version import VERSION
 
 _MOST_PROBLEMS = 2000
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
-app = group("An event-sourced calculation ledger for financial indices.", "demo")
+app = group("An event-sourced calculation ledger for financial indices.", "demo", Catalogue)
 
 
 def _print_version(wanted: bool) -> None:
@@ -59,23 +49,12 @@ def _global_options(
     context.obj.ledger, context.obj.actor = ledger, actor
 
 
-for _module in (basics, queries, selecting, publishing, auditing, comparing, reporting):
-    app.add_typer(_module.app)
-app.add_typer(indices.app, name="index")
-app.add_typer(imports.app, name="import")
-app.add_typer(record.record_app, name="record")
-app.add_typer(record.correct_app, name="correct")
-
-
-# Some seventy subcommands take a tenth of a second to declare, so only the commands that need them wait for it.
-_declare_entries = cache(record.declare)
-DECLARED_ON_DEMAND = {"import": cache(imports.declare), "record": _declare_entries, "correct": _declare_entries}
-
-
 @cache
-def _built(_declared: int) -> Callable[..., object]:
-    """Typer would build every command anew for each one that a process runs."""
-    return typer.main.get_command(app)
+def _root() -> Callable[..., object]:
+    """Built once, however many commands a process runs."""
+    root = typer.main.get_command(app)
+    name_values(root)
+    return root
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -83,24 +62,19 @@ def run(arguments: Sequence[str]) -> int:
     arguments = _ledger_first(arguments)
     words = _after_global_options(arguments)
     invocation = Invocation(shlex.join(["indexledger", *words]))
-    if words and words[0] in DECLARED_ON_DEMAND:
-        DECLARED_ON_DEMAND[words[0]]()
     try:
         if any(not word.isascii() and _is_undecodable(word) for word in arguments):
             raise IndexLedgerError("An argument is not valid text.\n  Set your terminal and locale to UTF-8.")
-        declared = len(imports.app.registered_commands) + len(record.record_app.registered_commands)
-        if "--help" in words or not words:
-            from commands.cli.helping import lay_out
-
-            lay_out(_built(declared))
-        _built(declared)(list(arguments), prog_name="indexledger", obj=invocation)
+        _root()(list(arguments), prog_name="indexledger", obj=invocation)
     except SystemExit as stop:
         if stop.code == _INTERRUPTED:
-            tell(["Interrupted." + " It recorded all or nothing; run it again to complete it." * invocation.appends])
+            advice = " It recorded all or nothing; run it again to complete it." if invocation.appends else ""
+            tell([f"Interrupted.{advice}"])
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except IndexLedgerError as error:
-        tell(getattr(error, "problems", [str(error)]), "red", _MOST_PROBLEMS)
-        tell(["Nothing was recorded."] * (invocation.appends and not isinstance(error, UncertainAppendError)), "red")
+        tell(error.problems if isinstance(error, InputError) else [str(error)], "red", _MOST_PROBLEMS)
+        if invocation.appends and not isinstance(error, UncertainAppendError):
+            tell(["Nothing was recorded."], "red")
         return 1
     return 0
 
@@ -123,7 +97,8 @@ def main() -> None:
         # Python flushes once more at exit, and would complain again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         code = _PIPE_CLOSED if isinstance(error, BrokenPipeError) else 1
-        tell([f"{error.filename or 'The output'}: {error.strerror}."] * (code == 1), "red")
+        if code != _PIPE_CLOSED:
+            tell([f"{error.filename or 'The output'}: {error.strerror}."], "red")
     gc.freeze()
     sys.exit(code)
 

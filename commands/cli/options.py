@@ -9,6 +9,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
+from typer.core import TyperGroup
 
 from commands.cli.progress import terminal_progress
 from ledger.errors import InputError
@@ -49,23 +50,11 @@ def _printable_format(context: typer.Context, form: Format) -> Format:
 
 
 AsFormat = Annotated[Format, typer.Option("--format", help="How to print the result.", callback=_printable_format)]
-KnownAt = Annotated[
-    str | None, typer.Option(metavar="POSITION|TIME", help="Answer as the ledger did then. Times are UTC by default.")
-]
-Reason = Annotated[str | None, typer.Option(metavar="TEXT", help="Why; it is recorded with the events.")]
-DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would be recorded, and record nothing.")]
-Index = Annotated[str, typer.Argument(metavar="INDEX", help="The index's id.")]
-Variant = Annotated[str | None, typer.Option(metavar="NAME", help="By default, the rulebook's default variant.")]
-From = Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first day.")]
-To = Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last day.")]
-Jobs = Annotated[str, typer.Option(metavar="N|ADDRESS", help="So many local processes, auto, or a Dask scheduler.")]
-Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Sets a rulebook key, such as rounding.level=4.")
-]
 
 
-def group(summary: str, example: str) -> typer.Typer:
+def group(summary: str, example: str, cls: type[TyperGroup] = TyperGroup) -> typer.Typer:
     return typer.Typer(
+        cls=cls,
         help=summary,
         epilog=_epilog(example),
         no_args_is_help=True,

@@ -3,7 +3,7 @@
 import csv
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 from decimal import Context, Decimal
@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from commands.cli.options import Format
+from commands.cli.options import AsFormat, Format
 from commands.results import Cell, ResultTable, as_csv_cell, text_of
+from ledger.wording import plural
 
 if TYPE_CHECKING:
     from commands.append.pipeline import Receipt
@@ -41,8 +42,7 @@ def tell(lines: Iterable[str], colour: str = "yellow", most: int = _MOST_NOTES) 
         typer.secho(printable(line), fg=colour, err=True)
 
 
-def print_table(table: ResultTable, form: Format, shown: Sequence[str] | None = None) -> None:
-    """`shown` names the columns that the eye gets; the other formats always have all."""
+def print_table(table: ResultTable, form: AsFormat = Format.table) -> None:
     if form is Format.json:
         rows = [{name: _json_value(cell) for name, cell in zip(table.columns, row, strict=True)} for row in table.rows]
         print(json.dumps(rows, indent=2, ensure_ascii=False))
@@ -53,12 +53,13 @@ def print_table(table: ResultTable, form: Format, shown: Sequence[str] | None = 
     elif form is Format.xlsx:
         _print_workbook(table)
     elif table.rows:
-        _print_aligned(table, [number for number, name in enumerate(table.columns) if name in (shown or table.columns)])
+        shown = table.main_columns or table.columns
+        _print_aligned(table, [number for number, name in enumerate(table.columns) if name in shown])
     sys.stdout.flush()
     tell(table.notes)
 
 
-def print_receipt(receipt: "Receipt", form: Format = Format.table) -> None:
+def print_receipt(receipt: "Receipt", form: AsFormat = Format.table) -> None:
     if form is Format.xlsx and receipt.table is None:
         # Lines of text would leave a file that no spreadsheet opens.
         receipt = replace(
@@ -86,10 +87,12 @@ def print_tree(working: "Working", lead: str = "", indent: str = "") -> None:
     figures = [] if value is None else [text_of(value) if len(value.as_tuple().digits) < 20 else figure(value)]
     is_words = working.formula[:1].islower() and not working.formula.startswith("min(")
     statement = (", " if is_words else " = ").join(dict.fromkeys(filter(None, [*figures, working.formula])))
-    positions = sorted(set(working.positions))
-    sources = [f"position{'s' * (len(positions) > 1)} {', '.join(map(str, positions))}"] * bool(positions)
-    sources += [f"§ {working.clause}"] * bool(working.clause)
-    line = printable(f"{lead}{working.label}{': ' * bool(statement)}{statement}")
+    sources = []
+    if positions := sorted(set(working.positions)):
+        sources.append(f"{plural('position', len(positions))} {', '.join(map(str, positions))}")
+    if working.clause:
+        sources.append(f"§ {working.clause}")
+    line = printable(f"{lead}{working.label}: {statement}" if statement else f"{lead}{working.label}")
     typer.echo(line + (typer.style(printable(f"  [{'; '.join(sources)}]"), dim=True) if sources else ""))
     for part in working.parts:
         is_last = part is working.parts[-1]

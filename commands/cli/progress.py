@@ -4,7 +4,10 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from threading import Lock, Timer
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 _PATIENCE_SECONDS = 0.7
 
@@ -14,7 +17,7 @@ class _LateBar:
 
     def __init__(self, label: str) -> None:
         self._label, self._lock, self._stack = label, Lock(), ExitStack()
-        self._bar: Any = None
+        self._bar: Progress | None = None
         self._is_over = False
 
     def show(self) -> None:

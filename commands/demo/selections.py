@@ -9,7 +9,6 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from commands.importers.read_options import ReadOptions
 from commands.open_ledger import OpenLedger
 from commands.results import ResultTable
 from commands.verbs.importing import import_files
@@ -54,7 +53,7 @@ def select_on_simulated_inputs(ledger: OpenLedger, folder: Path) -> dict[str, Re
         inputs = _Inputs(ledger.facts(), index, folder / index.lower())
         simulate(inputs)
         for kind, paths in inputs.files.items():
-            import_files(ledger, kind, paths, ReadOptions())
+            import_files(ledger, kind, *paths)
         tables[index] = select(ledger, index, DAYS[index])
     return tables
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from commands.demo.simulation import LAST_DAY, Market, weekdays, write_csv
-from commands.importers.read_options import ReadOptions
 from commands.open_ledger import OpenLedger
 from commands.verbs.importing import import_files
 from commands.verbs.index.adding import add_index
@@ -48,15 +47,14 @@ def set_up(ledger: OpenLedger, folder: Path, settings: Mapping[str, Mapping[str,
         ("rates", ("date", "name", "percent"), rates),
         ("withholding", ("date", "country", "rate"), taxes),
     ):
-        import_files(ledger, kind, [write_csv(folder / f"simulated-{kind}.csv", header, rows)], ReadOptions())
+        import_files(ledger, kind, write_csv(folder / f"simulated-{kind}.csv", header, rows))
     for kind, file in zip(("prices", "actions"), market.write(folder), strict=True):
-        import_files(ledger, kind, [file], ReadOptions())
+        import_files(ledger, kind, file)
     _recommend(ledger, folder, market)
-    pocket = {"side": _SIDE, "parent_nav": 80, "side_nav": 20}
-    record(ledger, "side-pocket", (_PARENT, _SPLIT_DAY), pocket, SIMULATED)
-    record(ledger, "price", (_SIDE, _PAYOUT_DAY, 15), {}, SIMULATED)
-    record(ledger, "side-pocket-transaction", (_SIDE, _PAYOUT_DAY), {"proceeds": 5}, SIMULATED)
-    record(ledger, "disruption", (_HALTED, _HALT[0]), {"until": _HALT[1]}, SIMULATED)
+    record(ledger, "side-pocket", _PARENT, _SPLIT_DAY, side=_SIDE, parent_nav=80, side_nav=20, reason=SIMULATED)
+    record(ledger, "price", _SIDE, _PAYOUT_DAY, 15, reason=SIMULATED)
+    record(ledger, "side-pocket-transaction", _SIDE, _PAYOUT_DAY, proceeds=5, reason=SIMULATED)
+    record(ledger, "disruption", _HALTED, _HALT[0], until=_HALT[1], reason=SIMULATED)
 
 
 def _simulate(venn_stocks: list[str]) -> Market:
@@ -90,4 +88,4 @@ def _recommend(ledger: OpenLedger, folder: Path, market: Market) -> None:
     rows["AI8"] = [(day, name, "4%") for day, name, _ in rows["AI8"]] + [(day, _HALTED, "4%") for day in days]
     for index, weights in rows.items():
         file = write_csv(folder / f"simulated-weights-{index}.csv", ("date", "instrument", "weight"), sorted(weights))
-        import_files(ledger, "weights", [file], ReadOptions(index=index))
+        import_files(ledger, "weights", file, index=index)

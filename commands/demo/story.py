@@ -13,7 +13,7 @@ from commands.open_ledger import OpenLedger
 from commands.results import Cell, ResultTable
 from commands.verbs.audit.explaining import explain
 from commands.verbs.audit.verifying import verify
-from commands.verbs.creating import init
+from commands.verbs.creating import create
 from commands.verbs.levels import levels
 from commands.verbs.publishing import publish, restate
 from commands.verbs.record.correcting import correct
@@ -34,11 +34,11 @@ def demo(ledger: OpenLedger, inputs: Path | None = None) -> Iterator[Scene]:
         inputs.mkdir(parents=True, exist_ok=True)
         if any(inputs.iterdir()):
             raise InputError(f"{inputs} is not empty, and nothing is overwritten.\n  Name a new folder.")
-    init(ledger, reason=SIMULATED, simulated=True)
+    create(ledger, SIMULATED, simulated=True)
     yield f"Building {ledger.store.name}. Every price, rate and decision in it is SIMULATED. The rulebooks are real."
     with nullcontext(inputs) if inputs else TemporaryDirectory() as folder:
         set_up(ledger, Path(folder), SETTINGS)
-        publish(ledger, None, accept="simulated history")
+        publish(ledger, all=True, accept="simulated history")
         yield from _the_indices(ledger)
         yield from _one_error(ledger)
         yield from _selections(ledger, Path(folder))
@@ -59,7 +59,7 @@ def _the_indices(ledger: OpenLedger) -> Iterator[Scene]:
     facts, rows, days = ledger.facts(), list[list[Cell]](), list[str]()
     for index, rulebook in facts.rulebooks.items():
         for variant in rulebook.variant_names:
-            latest = levels(ledger, index, variant, _SHOWN_FROM).rows
+            latest = levels(ledger, index, variant=variant, start=_SHOWN_FROM).rows
             days = [str(day) for day, _, _ in latest]
             marks = " ".join(str(day) for day, _, status in latest if status != "ok")
             rows.append([index, variant if rulebook.variants else "", *(level for _, level, _ in latest), marks])
@@ -69,22 +69,22 @@ def _the_indices(ledger: OpenLedger) -> Iterator[Scene]:
 
 def _one_error(ledger: OpenLedger) -> Iterator[Scene]:
     before = ledger.facts()
-    held = ledger.calculation(before, "VENN").holdings("VENN", _ERROR_DAY).components[0]
-    true_close = (held.price * Decimal("1.09")).quantize(Decimal("0.01"))
+    component = ledger.calculation(before, "VENN").holdings("VENN", _ERROR_DAY).components[0]
+    true_close = (component.price * Decimal("1.09")).quantize(Decimal("0.01"))
     yield (
-        f"\nOne error. VENN was published with a close of {held.price} for {held.instrument} on {_ERROR_DAY}, the "
-        f"day of a rebalancing.\nAn exchange notice then shows that it was {true_close}. The operator corrects it, "
-        "and restates:\n"
+        f"\nOne error. VENN was published with a close of {component.price} for {component.instrument} "
+        f"on {_ERROR_DAY}, the day of a rebalancing.\nAn exchange notice then shows that it was {true_close}. "
+        "The operator corrects it, and restates:\n"
     )
     reason = "simulated exchange notice"
-    yield correct(ledger, "price", (held.instrument, _ERROR_DAY, true_close), {}, reason).summary
-    restated = restate(ledger, "VENN", reason)
+    yield correct(ledger, "price", component.instrument, _ERROR_DAY, true_close, reason=reason).summary
+    restated = restate(ledger, "VENN", reason=reason)
     assert restated.table is not None
     yield restated.summary + "\n"
     yield ResultTable(restated.table.columns, restated.table.rows[:3])
-    (then,) = levels(ledger, "VENN", None, _ERROR_DAY, _ERROR_DAY, known_at=before.position).rows
+    (then,) = levels(ledger, "VENN", start=_ERROR_DAY, to=_ERROR_DAY, known_at=before.position).rows
     yield f"\nAs known at position {before.position}, that day's level is still {then[1]}. Now it is explained as:\n"
-    yield explain(ledger, "VENN", _ERROR_DAY).focused_on(held.instrument)
+    yield explain(ledger, "VENN", _ERROR_DAY).focused_on(component.instrument)
 
 
 def _selections(ledger: OpenLedger, folder: Path) -> Iterator[Scene]:

@@ -1,6 +1,6 @@
-"""Every kind of file, and the functions that read them. Bad input is reported, never raised."""
+"""Every kind of file: its reader, its help and its options, for the command line and the API alike."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -11,7 +11,7 @@ from commands.importers.file import File
 from commands.importers.fx_and_rates import read_fx, read_rates
 from commands.importers.outside_levels import levels_in
 from commands.importers.prices import read_prices
-from commands.importers.read_options import ReadOptions
+from commands.importers.read_options import ReadOptions, table_options
 from commands.importers.reference_data import read_aliases, read_instruments, read_withholding
 from commands.importers.research.attributes import read_attributes
 from commands.importers.research.covers import with_covers
@@ -19,24 +19,95 @@ from commands.importers.research.filings import read_filings
 from commands.importers.research.manager_holdings import read_holdings
 from commands.importers.trades import Tick, ticks_in
 from commands.importers.weights import read_weights
+from commands.parameters import FieldsAsOptions
 from ledger.errors import InputError
 from ledger.wording import listed
 from projections.known.facts import Facts
 
-READERS: dict[str, Callable[[File, Facts], None]] = {
-    "instruments": read_instruments,
-    "aliases": read_aliases,
-    "prices": read_prices,
-    "actions": read_actions,
-    "fx": read_fx,
-    "rates": read_rates,
-    "withholding": read_withholding,
-    "weights": read_weights,
-    "attributes": read_attributes,
-    "holdings": read_holdings,
-    "filings": read_filings,
+
+@dataclass(frozen=True)
+class FileKind:
+    read: Callable[[File, Facts], None]
+    summary: str
+    example: str
+    """What follows `indexledger import KIND`."""
+    options: FieldsAsOptions
+    paired: Callable[[Sequence[object]], Iterable[object]] = list
+    """Joins the inputs that must be read as one."""
+
+
+KINDS = {
+    "instruments": FileKind(
+        read_instruments,
+        "Instruments: instrument,currency and perhaps country,isin,cusip,name.",
+        "instruments.csv",
+        table_options("currency"),
+    ),
+    "aliases": FileKind(
+        read_aliases,
+        "Other names for instruments: alias,instrument and perhaps date,until.",
+        "tickers.csv",
+        table_options("instrument", "skip_unknown"),
+    ),
+    "prices": FileKind(
+        read_prices,
+        "Closes: date,instrument,close; or date and a column for each instrument; or a vendor's file.",
+        "AAPL.csv --instrument AAPL",
+        table_options("instrument", "currency", "date", "split_adjusted", "skip_unknown"),
+    ),
+    "actions": FileKind(
+        read_actions,
+        "Corporate actions: date,instrument,action and their terms; or a vendor's dividend and split columns.",
+        "actions.csv",
+        table_options("instrument", "index", "currency", "date", "split_adjusted", "skip_unknown"),
+    ),
+    "fx": FileKind(
+        read_fx,
+        "FX fixings: date,base,quote,rate; or date and a column for each currency.",
+        "eurofxref-hist.zip --base EUR",
+        table_options("base", "quote", "date"),
+    ),
+    "rates": FileKind(
+        read_rates,
+        "Interest rates: date,name,percent; or date and a column for each rate.",
+        "SOFR.csv --name SOFR",
+        table_options("name", "date"),
+    ),
+    "withholding": FileKind(
+        read_withholding,
+        "Withholding tax rates: date,country,rate.",
+        "withholding.csv",
+        table_options("instrument", "index", "date", "skip_unknown"),
+    ),
+    "weights": FileKind(
+        read_weights,
+        "Recommendations: date,instrument and weight or units.",
+        "weights.csv --index VENN",
+        table_options("index", "date", "skip_unknown"),
+    ),
+    "attributes": FileKind(
+        read_attributes,
+        "Dated attributes: date, instrument or manager, and a column for each attribute.",
+        "market-caps.csv",
+        table_options("date", "skip_unknown"),
+    ),
+    "holdings": FileKind(
+        read_holdings,
+        "Managers' holdings: manager,period,filed,instrument,value; or 13F filings from EDGAR.",
+        "0001067983-24-000012.txt",
+        table_options("manager", "period", "filed", "amendment", "unit", "skip_unknown"),
+        paired=with_covers,
+    ),
+    "filings": FileKind(
+        read_filings,
+        "Annual filings: instrument,filed,form,path, each path relative to that file.",
+        "filings.csv",
+        table_options("skip_unknown"),
+    ),
 }
-KINDS = tuple(READERS)
+# These two kinds hold no facts: reconcile and indicative read them.
+LEVEL_OPTIONS = table_options("index", "date")
+TRADE_OPTIONS = table_options("date")
 
 
 @dataclass
@@ -46,6 +117,12 @@ class LevelReading(Reading):
     levels: dict[date, Decimal] = field(default_factory=dict)
 
 
+def kind_named(name: str) -> FileKind:
+    if name not in KINDS:
+        raise InputError(f'There is no kind of file "{name}". The kinds are {listed(KINDS, 20)}.')
+    return KINDS[name]
+
+
 def read_files(
     kind: str,
     inputs: Sequence[object],
@@ -53,17 +130,13 @@ def read_files(
     facts: Facts,
     advance: Callable[[int, int], None] | None = None,
 ) -> Reading:
-    """Each input is a path, "-" for standard input, or a DataFrame."""
-    if kind not in READERS:
-        return Reading(problems=[f'There is no kind of file "{kind}". The kinds are {listed(READERS, 20)}.'])
-    whole = Reading(problems=options.faults())
-    if whole.problems:
-        return whole
-    for given in with_covers(inputs) if kind == "holdings" else inputs:
+    """Each input is a path, "-" for standard input, or a DataFrame. Bad content is reported, never raised."""
+    whole = Reading()
+    for given in kind_named(kind).paired(inputs):
         file = File(given, options, facts)
         file.advance = advance or file.advance
         with file.until_refused():
-            READERS[kind](file, facts)
+            KINDS[kind].read(file, facts)
         reading = file.reading()
         if not reading.drafts and not reading.problems:
             reading.warnings.append(f"{file.name}: there is nothing to record as {kind}.")
@@ -75,8 +148,6 @@ def read_files(
 
 
 def read_trades(given: object, options: ReadOptions, facts: Facts) -> list[Tick]:
-    if faults := options.faults():
-        raise InputError(*faults)
     file, ticks = File(given, options, facts), []
     with file.until_refused():
         ticks = ticks_in(file, facts)
@@ -86,8 +157,6 @@ def read_trades(given: object, options: ReadOptions, facts: Facts) -> list[Tick]
 
 
 def read_levels(given: object, options: ReadOptions) -> LevelReading:
-    if faults := options.faults():
-        return LevelReading(problems=faults)
     file, levels = File(given, options, None), {}
     with file.until_refused():
         levels = levels_in(file)

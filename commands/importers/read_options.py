@@ -1,44 +1,112 @@
-"""What a user says about files that cannot say it themselves."""
+"""What a user says about files that cannot say it themselves. Each option is declared here, and only here."""
 
-import datetime
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import get_args
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Annotated, Literal, get_args
 
+from commands.arguments import checked
+from commands.parameters import DayLike, FieldsAsOptions, Option, switch
+from commands.tabular.headers import key_of
 from commands.tabular.layout import DateOrder, DecimalMark
+from ledger.errors import InputError
+from ledger.facts.research import AmendmentKind
+from ledger.validation import parsed
+from ledger.values import parse_currency, parse_day, parse_name
+from ledger.wording import did_you_mean
+
+_PANEL = "How to read the file"
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """Marks an option with the function that refuses a wrong value for it."""
+
+    parse: Callable[[object], object]
+
+
+def parse_amendment(text: object) -> AmendmentKind:
+    kinds: dict[str, AmendmentKind] = {"restatement": "restatement", "newholdings": "new_holdings"}
+    if key_of(str(text)) not in kinds:
+        raise ValueError("is no kind of amendment; use restatement or new_holdings")
+    return kinds[key_of(str(text))]
+
+
+def parse_unit(text: object) -> Literal["dollars", "thousands"]:
+    if str(text).lower() not in ("dollars", "thousands"):
+        raise ValueError("is neither dollars nor thousands")
+    return "dollars" if str(text).lower() == "dollars" else "thousands"
+
+
+def _mapped_columns(pairs: Sequence[str]) -> dict[str, str]:
+    for pair in pairs:
+        if "=" not in pair:
+            raise InputError(f'--column "{pair}" is not FIELD=HEADER, such as close=PX_LAST.')
+    return {name.strip(): header.strip() for name, _, header in (pair.partition("=") for pair in pairs)}
+
+
+_NAME, _CURRENCY, _DAY = Parsed(parse_name), Parsed(parse_currency), Parsed(parse_day)
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    instrument: str | None = None
-    index: str | None = None
-    name: str | None = None
-    """The name of an interest rate."""
-    base: str | None = None
-    quote: str | None = None
-    currency: str | None = None
-    date: datetime.date | str | None = None
-    """For a file with no date column."""
-    columns: Mapping[str, str] = field(default_factory=dict)
-    """From our field to the file's header. An empty header leaves the field unread."""
-    dates: DateOrder | None = None
-    decimal: DecimalMark | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    sheet: str | None = None
-    split_adjusted: bool | None = None
-    skip_unknown: bool = False
-    manager: str | None = None
-    period: datetime.date | str | None = None
-    filed: datetime.date | str | None = None
-    amendment: str | None = None
-    unit: str | None = None
-    """Of holdings: dollars or thousands."""
+    instrument: Annotated[str | None, Option("ID", "The one instrument that the file is about."), _NAME] = None
+    index: Annotated[str | None, Option("ID", "The index that the file is for."), _NAME] = None
+    name: Annotated[str | None, Option("NAME", "The name of the rate."), _NAME] = None
+    base: Annotated[str | None, Option("CODE", "The base currency."), _CURRENCY] = None
+    quote: Annotated[str | None, Option("CODE", "The quote currency."), _CURRENCY] = None
+    currency: Annotated[str | None, Option("CODE", "The currency, if the file has none."), _CURRENCY] = None
+    date: Annotated[DayLike | None, Option("DATE", "The date, if the file has none."), _DAY] = None
+    split_adjusted: Annotated[
+        bool | None, switch("Whether later splits are worked into the figures.", "--split-adjusted/--as-traded")
+    ] = None
+    skip_unknown: Annotated[bool, switch("Leave out unregistered instruments.")] = False
 
-    def faults(self) -> list[str]:
-        choices = (("--dates", self.dates, DateOrder), ("--decimal", self.decimal, DecimalMark))
-        return [
-            f'{flag} "{value}" is unknown; use {" or ".join(get_args(allowed))}.'
-            for flag, value, allowed in choices
-            if value is not None and value not in get_args(allowed)
-        ]
+    manager: Annotated[str | None, Option("ID", "The manager's id; by default a filing's CIK."), _NAME] = None
+    period: Annotated[DayLike | None, Option("DATE", "The day of the holdings, if the file has none."), _DAY] = None
+    filed: Annotated[DayLike | None, Option("DATE", "The day when they became public, if the file has none."), _DAY] = (
+        None
+    )
+    amendment: Annotated[
+        str | None, Option("NAME", "restatement or new_holdings, if the file does not say."), Parsed(parse_amendment)
+    ] = None
+    unit: Annotated[str | None, Option("NAME", "dollars or thousands: what the values are in."), Parsed(parse_unit)] = (
+        None
+    )
+
+    columns: Annotated[
+        Mapping[str, str],
+        Option(
+            "FIELD=HEADER",
+            "Maps a header, such as close=PX_LAST.",
+            flag="--column",
+            repeated=_mapped_columns,
+            panel=_PANEL,
+        ),
+    ] = field(default_factory=dict)
+    """From our field to the file's header. An empty header leaves the field unread."""
+    dates: Annotated[DateOrder | None, Option(None, "How to read 03/04/2021.", panel=_PANEL)] = None
+    decimal: Annotated[DecimalMark | None, Option(None, "How to read 1,234.", panel=_PANEL)] = None
+    encoding: Annotated[str | None, Option("NAME", "Such as cp1252.", panel=_PANEL)] = None
+    separator: Annotated[str | None, Option("CHARACTER", "Between cells.", panel=_PANEL)] = None
+    sheet: Annotated[str | None, Option("NAME", "Of a workbook.", panel=_PANEL)] = None
+
+
+def table_options(*names: str) -> FieldsAsOptions:
+    """The named options, and those that say how any table is written."""
+    return FieldsAsOptions(ReadOptions, (*names, "columns", "dates", "decimal", "encoding", "separator", "sheet"))
+
+
+def read_options(given: Mapping[str, object], offered: FieldsAsOptions, kind: str) -> tuple[ReadOptions, list[str]]:
+    """The options, and a warning for each that a kind of file has no use for. A wrong value is refused in any case."""
+    annotations = {each.name: each.type for each in fields(ReadOptions)}
+    if unknown := given.keys() - annotations.keys():
+        hint = did_you_mean(min(unknown), offered.names)
+        raise InputError(f"There is no option {min(unknown)}.{hint} The options: {', '.join(offered.names)}.")
+    values = {name: checked(name, value, annotations[name]) for name, value in given.items() if value is not None}
+    for name, value in values.items():
+        for marker in get_args(annotations[name]):
+            if isinstance(marker, Parsed):
+                parsed(f"--{name}", value, marker.parse)
+    defaults = ReadOptions()
+    needless = [name for name in values if name not in offered.names and values[name] != getattr(defaults, name)]
+    return ReadOptions(**values), [f"The option {name} has no effect on {kind}. Leave it out." for name in needless]

@@ -1,17 +1,24 @@
 """What needs a person before publishing."""
 
-from collections.abc import Sequence
+from typing import Annotated
 
-from commands.open_ledger import KnownAt, OpenLedger
-from commands.results import Cell, DayLike, ResultTable, optional_day
+from commands.open_ledger import OpenLedger
+from commands.parameters import Argument, KnownAt, LastDay, optional_day
+from commands.results import Cell, ResultTable
 from projections.checks.findings import findings
 
 
 def check(
-    ledger: OpenLedger, indices: Sequence[str] = (), until: DayLike | None = None, known_at: KnownAt = None
+    ledger: OpenLedger,
+    *indices: Annotated[str, Argument("[INDEX]...", "By default, all.", default=None)],
+    to: LastDay = None,
+    known_at: KnownAt = None,
 ) -> ResultTable:
-    """Of the named indices, or else of all."""
-    facts, last = ledger.facts(known_at), optional_day("--to", until)
+    """List what needs a person before publishing. The command exits with 3 if anything does.
+
+    Example: indexledger check VENN
+    """
+    facts, last = ledger.facts(known_at), optional_day("--to", to)
     # As known at a position, what is overdue is judged by that position's day, so the answer never changes.
     today = (ledger.clock() if known_at is None else facts.log.event(facts.position).recorded_at).date()
     ids = [facts.rulebook(index).id for index in indices] or sorted(facts.rulebooks)

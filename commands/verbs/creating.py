@@ -1,7 +1,10 @@
 """Creates a ledger."""
 
+from typing import Annotated
+
 from commands.append.pipeline import Receipt
 from commands.open_ledger import OpenLedger
+from commands.parameters import DryRun, Reason, switch
 from ledger.errors import InputError
 from ledger.event import NO_HASH, Event, Source, encode
 from ledger.facts import LedgerCreated
@@ -11,11 +14,15 @@ from ledger.version import FORMAT
 
 def init(
     ledger: OpenLedger,
-    four_eyes: bool = False,
-    reason: str | None = None,
-    dry_run: bool = False,
-    simulated: bool = False,
+    *,
+    four_eyes: Annotated[bool, switch("Corrections, amendments and overrides need a second actor's approval.")] = False,
+    reason: Reason = None,
+    dry_run: DryRun = False,
 ) -> Receipt:
+    """Create an empty ledger.
+
+    Example: indexledger --ledger indices.db init
+    """
     if store_exists(ledger.location):
         facts = ledger.facts()
         if four_eyes and not facts.settings.four_eyes:
@@ -25,6 +32,12 @@ def init(
         return Receipt(range(0), f"{ledger.store.name} is a ledger already, at position {facts.position}.", dry_run)
     if dry_run:
         return Receipt(range(1, 2), "Would create the ledger.", dry_run)
+    return create(ledger, reason, four_eyes=four_eyes)
+
+
+def create(
+    ledger: OpenLedger, reason: str | None = None, *, four_eyes: bool = False, simulated: bool = False
+) -> Receipt:
     created = Event(
         position=1,
         previous=NO_HASH,

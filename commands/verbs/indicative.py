@@ -7,12 +7,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from itertools import chain
+from typing import TYPE_CHECKING, Annotated
 
-from commands.importers.kinds import read_trades
-from commands.importers.read_options import ReadOptions
+from commands.importers.kinds import TRADE_OPTIONS, read_trades
+from commands.importers.read_options import ReadOptions, read_options
 from commands.importers.trades import Tick
-from commands.open_ledger import KnownAt, OpenLedger
-from commands.results import DayLike, optional_day
+from commands.open_ledger import OpenLedger
+from commands.parameters import Argument, DayLike, IndexId, KnownAt, Option, Place, VariantName, optional_day
+from commands.results import ResultStream
 from ledger.errors import InputError
 from ledger.facts.publications import Status
 from ledger.validation import parsed
@@ -21,7 +23,9 @@ from projections.intraday import Intraday
 from projections.known.facts import Facts
 from projections.known.identifiers import Identifiers
 
-COLUMNS = ("time", "level", "status")
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 _HEADERS = {
     "time": ("time", "timestamp", "datetime"),
     "instrument": ("instrument", "symbol", "ticker", "pair"),
@@ -32,21 +36,48 @@ _LONGEST_DAY = timedelta(hours=24)
 
 def indicative(
     ledger: OpenLedger,
-    index: str,
-    ticks: Iterable[Tick],
-    variant: str | None = None,
-    interval: int = 15,
-    day: DayLike | None = None,
+    /,
+    index: IndexId,
+    trades: Annotated[
+        "Place | DataFrame",
+        Argument(
+            "[FILE]", "time,instrument,price; an FX quote's instrument is like EUR/USD.", name="file", default="-"
+        ),
+    ],
+    *,
+    variant: VariantName = None,
+    interval: Annotated[int, Option("SECONDS", "Between two levels.")] = 15,
+    date: Annotated[DayLike | None, Option("DATE", "By default, that of the first trade.")] = None,
     known_at: KnownAt = None,
-) -> Iterator[tuple[datetime, Decimal, Status]]:
-    """A level at the end of each interval of so many seconds, as soon as a later tick shows that it is over."""
+    **options: Annotated[object, TRADE_OPTIONS],
+) -> ResultStream:
+    """Value the day's opening holdings at the latest trades, through all overlays. JSON comes one object a line.
+
+    Example: indexledger indicative AI8 trades.csv --interval 15
+    """
     if not 1 <= interval <= _LONGEST_DAY.total_seconds():
         raise InputError(f"--interval {interval} must be from 1 second to a day.")
-    facts, stream = ledger.facts(known_at), iter(ticks)
+    how, needless = read_options(options | {"date": date}, TRADE_OPTIONS, "trades")
+    facts = ledger.facts(known_at)
+    rows = _levels(ledger, facts, index, _ticks(trades, how, facts), variant, interval, optional_day("--date", date))
+    return ResultStream(("time", "level", "status"), rows, needless)
+
+
+def _levels(
+    ledger: OpenLedger,
+    facts: Facts,
+    index: str,
+    ticks: Iterable[Tick],
+    variant: str | None,
+    interval: int,
+    day: date | None,
+) -> Iterator[tuple[datetime, Decimal, Status]]:
+    """A level at the end of each interval of so many seconds, as soon as a later tick shows that it is over."""
+    stream = iter(ticks)
     name, first = facts.rulebook(index).variant_named(variant), next(stream, None)
     if first is None:
         raise InputError("There is no trade.\n  Give rows of time,instrument,price.")
-    on: date = optional_day("--date", day) or first.time.date()
+    on = day or first.time.date()
     intraday, identifiers = Intraday(ledger.calculation(facts, index), name, on), facts.view(Identifiers)
     trades: dict[str, Decimal] = {}
     quotes: dict[tuple[str, str], Decimal] = {}
@@ -84,7 +115,7 @@ def _pair(tick: Tick) -> tuple[str, str]:
         ) from None
 
 
-def read_ticks(given: object, options: ReadOptions, facts: Facts) -> Iterable[Tick]:
+def _ticks(given: object, options: ReadOptions, facts: Facts) -> Iterable[Tick]:
     """Standard input is taken as it comes, so it must be plain CSV. A file is read whole, as import reads it."""
     if isinstance(given, str) and given == "-":
         return _ticks_in(io.TextIOWrapper(sys.stdin.buffer, "utf-8-sig", newline=""), "standard input")

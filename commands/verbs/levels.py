@@ -2,9 +2,22 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
-from commands.open_ledger import KnownAt, OpenLedger
-from commands.results import Cell, DayLike, ResultTable, day_from, optional_day
+from commands.open_ledger import OpenLedger
+from commands.parameters import (
+    Argument,
+    DayLike,
+    FirstDay,
+    IndexId,
+    KnownAt,
+    LastDay,
+    VariantName,
+    day_from,
+    optional_day,
+    switch,
+)
+from commands.results import Cell, ResultTable
 from ledger.errors import InputError
 from ledger.rulebook.model import Rulebook
 from projections.arithmetic import shown
@@ -16,21 +29,26 @@ from projections.known.facts import Facts
 
 def levels(
     ledger: OpenLedger,
-    index: str,
-    variant: str | None = None,
-    start: DayLike | None = None,
-    end: DayLike | None = None,
-    as_published: bool = False,
-    detail: bool = False,
+    index: IndexId,
+    *,
+    variant: VariantName = None,
+    start: FirstDay = None,
+    to: LastDay = None,
+    published: Annotated[bool, switch("What stands published.")] = False,
+    detail: Annotated[bool, switch("Add the unrounded level, the divisor and more.")] = False,
     known_at: KnownAt = None,
 ) -> ResultTable:
+    """Show an index's levels.
+
+    Example: indexledger levels VENN --from 2021-01-04 --format csv
+    """
     facts = ledger.facts(known_at)
     rulebook = facts.rulebook(index)
     name = rulebook.variant_named(variant)
-    first, last = optional_day("--from", start) or date.min, optional_day("--to", end)
+    first, last = optional_day("--from", start) or date.min, optional_day("--to", to)
     if last and first > last:
         raise InputError(f"--from {first} lies after --to {last}.")
-    if as_published:
+    if published:
         table = _published(facts, rulebook, name, detail)
     else:
         with ledger.progress(f"Calculating {index}") as advance:
@@ -91,27 +109,33 @@ def _remarks(calculation: Calculation, result: Levels, first: date, last: date |
 
 def holdings(
     ledger: OpenLedger,
-    index: str,
-    day: DayLike | None,
-    variant: str | None = None,
-    following: bool = False,
+    index: IndexId,
+    date: Annotated[DayLike | None, Argument("[DATE]", "By default, the last day with a level.", name="day")] = None,
+    *,
+    variant: VariantName = None,
+    next: Annotated[
+        bool, switch("The next day's opening units and divisor, after its rebalancing and actions.")
+    ] = False,
     known_at: KnownAt = None,
 ) -> ResultTable:
-    """Without a day, those of the last day that has a level."""
+    """Show the units, prices and weights that a day's level was made of.
+
+    Example: indexledger holdings VENN 2021-02-19
+    """
     facts = ledger.facts(known_at)
     name = facts.rulebook(index).variant_named(variant)
     with ledger.progress(f"Calculating {index}") as advance:
         calculation = ledger.calculation(facts, index, advance)
-        on = calculation.last_day(name) if day is None else day_from("date", day)
-        found = calculation.next_holdings(name, on) if following else calculation.holdings(name, on)
+        on = calculation.last_day(name) if date is None else day_from("date", date)
+        found = calculation.next_holdings(name, on) if next else calculation.holdings(name, on)
     places = calculation.inputs.rules.on(found.date).rounding.units
-    columns = ["instrument", "units", "price", "fx", "weight", *(["divisor", "date"] if following else [])]
-    opening: list[Cell] = [shown(found.divisor), found.date] if following else []
+    columns = ["instrument", "units", "price", "fx", "weight", *(["divisor", "date"] if next else [])]
+    opening: list[Cell] = [shown(found.divisor), found.date] if next else []
     rows: list[list[Cell]] = [
         [
             each.instrument,
             shown(each.units, places),
-            _as_typed(each.price),
+            _as_recorded(each.price),
             shown(each.fx),
             shown(each.weight),
             *opening,
@@ -121,5 +145,5 @@ def holdings(
     return ResultTable(columns, rows, [*calculation.inputs.disregarded.values(), *found.warnings])
 
 
-def _as_typed(price: Decimal) -> Decimal:
+def _as_recorded(price: Decimal) -> Decimal:
     return price if len(price.as_tuple().digits) < 20 else shown(price)

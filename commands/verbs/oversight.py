@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Annotated
 
 from commands.append.admission import Admission, admit
 from commands.append.consistency import faults
@@ -9,6 +10,7 @@ from commands.append.impact import first_day_concerned
 from commands.append.losses import losses_of_proposals
 from commands.append.pipeline import Receipt, append, append_facts, from_command, supposing
 from commands.open_ledger import OpenLedger
+from commands.parameters import Argument, DryRun, Option, Reason
 from ledger.errors import InputError
 from ledger.event import Event
 from ledger.facts import Batch, Fact, Override, Review
@@ -18,6 +20,8 @@ from projections.index.inputs import inputs_of
 from projections.known.facts import Facts
 from projections.read_model.invalidation import subjects_of
 
+Proposals = Annotated[int, Argument("POSITION...", "Any position of each proposal.")]
+
 _APPLIES_TO: dict[str, tuple[type[Fact], ...]] = {
     "restate": (Fact,),
     "levels_only": MARKET_DATA,
@@ -26,8 +30,18 @@ _APPLIES_TO: dict[str, tuple[type[Fact], ...]] = {
 
 
 def override(
-    ledger: OpenLedger, position: int, index: str, treatment: str, reason: str | None, dry_run: bool = False
+    ledger: OpenLedger,
+    position: Annotated[int, Argument("POSITION", "The correction, void or late fact.")],
+    index: Annotated[str, Option("ID", "The index.")],
+    treatment: Annotated[str, Option("NAME", "restate, levels_only or forward.")],
+    *,
+    reason: Reason = None,
+    dry_run: DryRun = False,
 ) -> Receipt:
+    """Treat a correction otherwise than an index's policy does.
+
+    Example: indexledger override 42 --index AI8 --treatment restate --reason "the committee so decided"
+    """
     fact = build(Override, {"index": index, "target": position, "treatment": treatment.replace("-", "_")})
 
     def checked(facts: Facts) -> list[Fact]:
@@ -48,7 +62,23 @@ def override(
     return append_facts(ledger, checked, reason, dry_run)
 
 
-def review(
+def approve(ledger: OpenLedger, *positions: Proposals, reason: Reason = None, dry_run: DryRun = False) -> Receipt:
+    """Under four eyes, let another actor's proposal count.
+
+    Example: indexledger --actor reviewer approve 42
+    """
+    return _review(ledger, positions, True, reason, dry_run)
+
+
+def reject(ledger: OpenLedger, *positions: Proposals, reason: Reason = None, dry_run: DryRun = False) -> Receipt:
+    """Under four eyes, turn a proposal down. It stays in the log, and never counts.
+
+    Example: indexledger reject 42 --reason "the notice is for another share class"
+    """
+    return _review(ledger, positions, False, reason, dry_run)
+
+
+def _review(
     ledger: OpenLedger, positions: Sequence[int], approved: bool, reason: str | None, dry_run: bool = False
 ) -> Receipt:
     """What one command proposed is approved or rejected as a whole."""

@@ -7,12 +7,11 @@ from typing import Any, TypeVar
 
 from commands.open_ledger import OpenLedger
 from commands.parallel import core_count, on_workers
+from commands.parameters import Jobs
 from ledger.errors import InputError, StoreError
 from projections.known.facts import Facts
 
 Result = TypeVar("Result")
-Jobs = int | str
-"""A number of processes, "auto", or the address of a Dask scheduler."""
 
 _CONNECT_SECONDS = 30
 _INDICES_WORTH_A_PROCESS = 50

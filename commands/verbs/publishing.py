@@ -3,18 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from commands.append.pipeline import Receipt, append_facts
 from commands.open_ledger import OpenLedger
-from commands.results import Cell, DayLike, ResultTable, optional_day
-from commands.verbs.per_index import Jobs, for_each_index
+from commands.parameters import Argument, DryRun, IndexId, Jobs, LastDay, Option, Reason, optional_day, switch
+from commands.results import Cell, ResultTable
+from commands.verbs.per_index import for_each_index
 from ledger.errors import InputError
 from ledger.facts import Publication, Restatement
 from ledger.facts.publications import RestatedLevel
 from ledger.values import plain
 from ledger.version import VERSION
-from ledger.wording import listed
+from ledger.wording import counted, listed, plural
 from projections.arithmetic import ZERO
 from projections.audit.differences import Difference, as_published, unrestated
 from projections.checks.findings import REMINDERS, UNACCEPTABLE, findings
@@ -32,18 +33,24 @@ class _Prepared(NamedTuple):
 
 def publish(
     ledger: OpenLedger,
-    indices: Sequence[str] | None,
-    until: DayLike | None = None,
-    accept: str | None = None,
-    reason: str | None = None,
-    dry_run: bool = False,
+    *indices: Annotated[str, Argument("[INDEX]...", default=None)],
+    all: Annotated[bool, switch("Every index, or none if one is refused.")] = False,
+    to: LastDay = None,
+    accept: Annotated[str | None, Option("REASON", "Records check's findings as accepted.")] = None,
     jobs: Jobs = 1,
+    reason: Reason = None,
+    dry_run: DryRun = False,
 ) -> Receipt:
-    """Every variant of the indices, or with None of all indices, up to a day or to the end of their data."""
-    last_day, accept = optional_day("--to", until), (accept or "").strip() or None
+    """Record the unpublished levels of all variants, with the position and version that they came from.
+
+    Example: indexledger publish VENN --to 2021-05-12 --accept "the jump is real"
+    """
+    if all == bool(indices):
+        raise InputError("Name the indices to publish, or give --all (in Python, all=True).")
+    last_day, accept = optional_day("--to", to), (accept or "").strip() or None
 
     def publications(facts: Facts) -> list[Publication]:
-        ids = sorted(facts.rulebooks) if indices is None else [facts.rulebook(index).id for index in indices]
+        ids = sorted(facts.rulebooks) if all else [facts.rulebook(index).id for index in indices]
         arguments = last_day, accept is not None, ledger.clock().date()
         prepared = for_each_index(ledger, facts, ids, "Publishing", _prepare, arguments, jobs)
         if refusals := [refusal for each in prepared for refusal in each.refusals]:
@@ -74,7 +81,7 @@ def _prepare(ledger: OpenLedger, facts: Facts, index: str, until: date | None, a
     if found and not accepts:
         shown = [f"{index}: {each.text}\n  {each.remedy}" for each in found[:_MOST_FINDINGS_SHOWN]]
         advice = (
-            f"{index} has {len(found):,} finding{'s' * (len(found) > 1)}; see indexledger check {index}.\n"
+            f"{index} has {counted(len(found), 'finding')}; see indexledger check {index}.\n"
             '  Mend them, or publish with --accept "REASON".'
         )
         return _Prepared(None, [*shown, advice])
@@ -90,8 +97,11 @@ def _prepare(ledger: OpenLedger, facts: Facts, index: str, until: date | None, a
     return _Prepared(publication)
 
 
-def restate(ledger: OpenLedger, index: str, reason: str | None, dry_run: bool = False) -> Receipt:
-    """Records the old and new value of every published level that has changed, and words a notice."""
+def restate(ledger: OpenLedger, index: IndexId, *, reason: Reason = None, dry_run: DryRun = False) -> Receipt:
+    """Record the old and new value of each published level that has changed, and word a notice.
+
+    Example: indexledger restate VENN --reason "a wrong close for one stock"
+    """
     changes: list[Difference] = []
 
     def restatement(facts: Facts) -> list[Restatement]:
@@ -106,9 +116,9 @@ def restate(ledger: OpenLedger, index: str, reason: str | None, dry_run: bool = 
             )
             for each in changes
         )
-        return [Restatement(index=index, calculated_at=facts.position, product_version=VERSION, levels=levels)] * bool(
-            levels
-        )
+        if not levels:
+            return []
+        return [Restatement(index=index, calculated_at=facts.position, product_version=VERSION, levels=levels)]
 
     receipt = append_facts(ledger, restatement, reason, dry_run)
     if not changes:
@@ -129,7 +139,7 @@ def _notice(ledger: OpenLedger, index: str, changes: list[Difference], reason: s
         f"Notice of restatement, {ledger.clock().date()}",
         f"{rulebook.name} ({listed([index, *codes], 20)})",
         "",
-        f"The level{'s' * (len(days) > 1)} {span} restated. Reason: {reason or '…'}",
+        f"The {plural('level', len(days))} {span} restated. Reason: {reason or '…'}",
         *([f"The largest change is {largest.bp:+f} basis points, on {largest.date}."] if largest.bp else []),
         "",
     )

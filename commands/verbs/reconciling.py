@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
-from commands.importers.kinds import read_levels
-from commands.importers.read_options import ReadOptions
-from commands.open_ledger import KnownAt, OpenLedger
+from commands.importers.kinds import LEVEL_OPTIONS, read_levels
+from commands.importers.read_options import read_options
+from commands.open_ledger import OpenLedger
+from commands.parameters import Argument, IndexId, KnownAt, Option, Place, VariantName, switch
 from commands.results import Cell, ResultTable
 from commands.verbs.levels import levels
 from ledger.errors import InputError
@@ -45,23 +46,34 @@ class Reconciliation:
 @calculating
 def reconcile(
     ledger: OpenLedger,
-    index: str,
-    file: object,
-    options: ReadOptions,
-    variant: str | None = None,
-    tolerance: str | int | float | Decimal = 0,
-    as_published: bool = False,
+    /,
+    index: IndexId,
+    data: Annotated[
+        "Place | DataFrame", Argument("FILE", "Dates and levels, in any form that import reads.", name="file")
+    ],
+    *,
+    variant: VariantName = None,
+    tolerance: Annotated[str | int | float | Decimal, Option("BP", "In basis points.", default="0")] = 0,
+    published: Annotated[bool, switch("Compare what stands published.")] = False,
     known_at: KnownAt = None,
+    **options: Annotated[object, LEVEL_OPTIONS],
 ) -> Reconciliation:
-    """Their levels are first rounded as ours are. The tolerance is in basis points."""
+    """Compare our levels with someone else's, which are first rounded as ours are.
+
+    The command exits with 3 if they differ by more than the tolerance.
+
+    Example: indexledger reconcile VENN their-levels.csv --tolerance 0.5
+    """
     allowed, facts = parsed("--tolerance", tolerance, parse_number), ledger.facts(known_at)
     if allowed < 0:
         raise InputError(f"--tolerance {tolerance} must not be negative.")
-    name, reading = facts.rulebook(index).variant_named(variant), read_levels(file, options)
+    name = facts.rulebook(index).variant_named(variant)
+    how, needless = read_options(options | {"index": index}, LEVEL_OPTIONS, "levels")
+    reading = read_levels(data, how)
     if reading.problems:
         raise InputError(*reading.problems)
     last = max(reading.levels, default=None)
-    ours = dict(_dated(levels(ledger, index, name, None, last, as_published, known_at=facts.position)))
+    ours = dict(_dated(levels(ledger, index, variant=name, to=last, published=published, known_at=facts.position)))
     days = sorted(ours.keys() & reading.levels.keys())
     if not days:
         raise InputError(f"The file has no level on a day on which {index} has one.\n  Check its dates, and --dates.")
@@ -71,7 +83,7 @@ def reconcile(
         [day, ours[day], theirs[day], basis_points(ours[day], theirs[day])] for day in days if ours[day] != theirs[day]
     ]
     past = [day for day in days if abs(theirs[day] - ours[day]) * 10_000 > allowed * ours[day]]
-    notes = list(reading.warnings)
+    notes = needless + reading.warnings
     if strangers := sorted(day for day in reading.levels if day not in ours):
         notes.append(f"Not compared, since {index} has no level on them: {listed(strangers, 5)}.")
     if gaps := sorted(day for day in ours if day > days[0] and day not in reading.levels):

@@ -2,27 +2,36 @@
 
 from datetime import date
 from pathlib import Path
+from typing import Annotated
 
-from commands.open_ledger import KnownAt, OpenLedger
-from commands.report.contents import Contents
-from commands.report.destination import check_destination, default_name, write_report
-from commands.report.page import page
-from commands.results import DayLike, optional_day
+from commands.open_ledger import OpenLedger
+from commands.parameters import FirstDay, IndexId, KnownAt, LastDay, Option, Place, optional_day
 from ledger.errors import InputError
 
 
 def report(
     ledger: OpenLedger,
-    index: str,
-    output: Path | None = None,
-    start: DayLike | None = None,
-    end: DayLike | None = None,
+    index: IndexId,
+    output: Annotated[
+        Place | None, Option("FILE", "By default, INDEX.html. Only an earlier report is replaced.")
+    ] = None,
+    *,
+    start: FirstDay = None,
+    to: LastDay = None,
     known_at: KnownAt = None,
 ) -> Path:
-    """One self-contained HTML file, by default INDEX.html. Only an earlier report is ever replaced."""
+    """Write one self-contained HTML page: levels, returns, risk, composition, and a timeline of events.
+
+    Example: indexledger report VENN --from 2021-01-04 --output venn.html
+    """
+    # Imported here, so that `import indexledger` does not wait for plotly and jinja2.
+    from commands.report.contents import Contents
+    from commands.report.destination import check_destination, default_name, write_report
+    from commands.report.page import page
+
     facts = ledger.facts(known_at)
     path = default_name(facts.rulebook(index).id) if output is None else Path(output)
-    first, last = optional_day("--from", start), optional_day("--to", end)
+    first, last = optional_day("--from", start), optional_day("--to", to)
     if (first or date.min) > (last or date.max):
         raise InputError(f"--from {first} lies after --to {last}.")
     check_destination(path, ledger.location)

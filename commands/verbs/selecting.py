@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import Annotated, Any
 
 from commands.append.admission import Admission, admit
 from commands.append.pipeline import TO_CORRECT_A_FILE, Receipt, append, from_command
-from commands.open_ledger import KnownAt, OpenLedger
+from commands.open_ledger import OpenLedger
 from commands.parallel import on_all_cores
-from commands.results import Cell, DayLike, ResultTable, day_from
+from commands.parameters import Argument, DayLike, DryRun, IndexId, KnownAt, Reason, day_from, switch
+from commands.results import Cell, ResultTable
 from ledger.errors import IndexLedgerError, InputError
 from ledger.event import Event
 from ledger.facts import Recommendation
@@ -24,16 +25,22 @@ from projections.known.facts import Facts
 from projections.selection.choosing import choose
 from projections.selection.worksheet import Candidate, Figure, Worksheet, ranked, working_columns
 
+SelectionDay = Annotated[DayLike, Argument("DATE", "Only facts about days up to it are read.", name="day")]
+Explain = Annotated[bool, switch("Show every candidate, and the rule that kept or dropped it.")]
+
 _OWN_COLUMNS = ("instrument", "weight", "score", "kind", "verdict", "rule")
 _VERDICTS = ("kept", "reserve", "dropped")
 _KINDS = ("instrument", "sector", "fund", "manager")
 
 
 def select(
-    ledger: OpenLedger, index: str, day: DayLike, explain: bool = False, known_at: KnownAt = None
+    ledger: OpenLedger, index: IndexId, date: SelectionDay, *, explain: Explain = False, known_at: KnownAt = None
 ) -> ResultTable:
-    """The chosen instruments; with `explain` every candidate, and the rule that kept or dropped it."""
-    sheet = _worked_out(ledger, ledger.facts(known_at), index, day_from("date", day))
+    """Choose an index's components and weights by its rulebook's own method.
+
+    Example: indexledger select VENN 2021-05-17 --explain
+    """
+    sheet = _worked_out(ledger, ledger.facts(known_at), index, day_from("date", date))
     table = _table(ledger, sheet, explain)
     if broken := _broken_limits(sheet):
         table.notes.insert(0, f"As a recommendation, this would be disregarded: {broken}.")
@@ -42,15 +49,19 @@ def select(
 
 def record_selection(
     ledger: OpenLedger,
-    index: str,
-    day: DayLike,
-    reason: str | None = None,
-    dry_run: bool = False,
-    correct: bool = False,
-    explain: bool = False,
+    index: IndexId,
+    date: SelectionDay,
+    *,
+    explain: Explain = False,
+    correct: Annotated[bool, switch("Replace that day's recommendation.")] = False,
+    reason: Reason = None,
+    dry_run: DryRun = False,
 ) -> Receipt:
-    """The receipt's table is the selection, or in the dry run of a correction the levels that it would change."""
-    selected_on, tables = day_from("date", day), list[ResultTable]()
+    """Select, and record the result as a recommendation.
+
+    The receipt's table is the selection, or in the dry run of a correction the levels that it would change.
+    """
+    selected_on, tables = day_from("date", date), list[ResultTable]()
 
     def decide(facts: Facts) -> Admission:
         sheet = _worked_out(ledger, facts, index, selected_on)
@@ -139,5 +150,6 @@ def _on_its_day(ledger: OpenLedger, sheet: Worksheet) -> Iterator[str]:
         yield f"{day} lies in the future, so this rests on older facts than the day itself will have."
     coming = [each.selection for each in appointments(sheet.facts, sheet.rulebook, day, day + timedelta(400))]
     if coming and day not in coming:
-        following = "".join(f" The next one is {each}." for each in [each for each in coming if each > day][:1])
+        later = [each for each in coming if each > day]
+        following = f" The next one is {later[0]}." if later else ""
         yield f"{day} is no scheduled selection day of {sheet.inputs.id}.{following}"

@@ -1,6 +1,7 @@
 """What Python callers pass."""
 
 from decimal import Decimal
+from inspect import signature
 
 import numpy as np
 import pandas as pd
@@ -37,6 +38,35 @@ def test_trades_in_a_frame_with_a_time_index(ledger):
     assert ledger.indicative("BASE", trades).level.tolist() == [1050]
 
 
+def test_any_path_like_object_is_a_path(ledger, base):
+    class Folder:
+        def __fspath__(self):
+            return str(base.folder / "pack")
+
+    ledger.export(Folder())
+    assert Ledger.verify_pack(Folder(), checkpoints=iter(())).ok
+
+
+def test_a_needless_option_gets_a_warning(ledger):
+    closes = pd.DataFrame({"date": [TUESDAY], "A": [110], "B": [50]})
+    receipt = ledger.import_("prices", closes, unit="dollars", skip_unknown=True, manager=None)
+    assert receipt.positions and receipt.warnings == ("The option unit has no effect on prices. Leave it out.",)
+    compared = ledger.reconcile("BASE", ledger.levels("BASE"), base="EUR", skip_unknown=False)
+    assert compared.ok
+    assert compared.differences.attrs["notes"] == ["The option base has no effect on levels. Leave it out."]
+    trades = pd.DataFrame({"time": ["2021-03-03 10:00"], "symbol": ["A"], "price": [110]})
+    assert "option name has no effect on trades" in ledger.indicative("BASE", trades, name="X").attrs["notes"][0]
+
+
+def test_a_method_shows_its_own_name_help_and_signature(ledger):
+    assert Ledger.import_.__qualname__ == "Ledger.import_"
+    assert Ledger.restate.__doc__.startswith("Record the old and new value")
+    assert str(signature(ledger.backup)) == "(destination: str | os.PathLike[str]) -> None"
+    assert signature(ledger.levels).return_annotation == "DataFrame"
+    with pytest.raises(TypeError, match=r"Ledger\.levels\(\): .* 'end'"):
+        ledger.levels("BASE", end=TUESDAY)
+
+
 @pytest.mark.parametrize(
     ("call", "words"),
     [
@@ -53,6 +83,20 @@ def test_trades_in_a_frame_with_a_time_index(ledger):
         (lambda it: it.import_("prices", "prices.csv", encoding=5), "encoding must be text"),
         (lambda it: it.import_("prices"), "Give the paths"),
         (lambda it: it.indicative("BASE", 5), "neither a path nor a DataFrame"),
+        (lambda it: it.import_("prices", "prices.csv", unit="furlongs"), "neither dollars nor thousands"),
+        (lambda it: it.import_("prices", "prices.csv", period="soon"), 'period "soon"'),
+        (lambda it: it.import_("prices", "prices.csv", dates="year-first"), "dates must be 'day-first' or"),
+        (lambda it: it.import_("prices", "prices.csv", columns={"close": 4}), "columns holds 4, which must be text"),
+        (lambda it: it.import_("prices", "prices.csv", instrumnt="A"), "Did you mean instrument"),
+        (lambda it: it.reconcile("BASE", "levels.csv", unit="furlongs"), "neither dollars nor thousands"),
+        (lambda it: it.void(True, reason="x"), "position must be a whole number"),
+        (lambda it: it.levels("BASE", start=20210302), "start must be text or a date, not 20210302"),
+        (lambda it: it.log(kind=["split", 5]), "kind holds 5, which must be text"),
+        (lambda it: it.log(kind=5), "kind must be text or a list, not 5"),
+        (lambda it: it.verify(checkpoints=[5]), "checkpoints must be text or a path, not 5"),
+        (lambda it: it.reconcile("BASE", "levels.csv", tolerance=[]), "must be text or a whole number or a number,"),
+        (lambda it: it.add_index("BASE.toml", ["id=Q"]), "settings must be a dict, not"),
+        (lambda it: it.import_("horoscopes", "stars.csv"), "The kinds are"),
         (lambda it: Ledger(None), "location must be"),
     ],
 )

@@ -1,1 +1,1 @@
-"""Each module declares some commands, and imports their verbs only when one of them runs."""
+"""The groups of commands, and the commands that are more than one verb."""

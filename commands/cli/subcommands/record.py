@@ -2,24 +2,22 @@
 
 import inspect
 from collections.abc import Callable
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
+from commands.append.receipt import Receipt
+from commands.cli.declaring import Declared, add_verb, parameters_of
 from commands.cli.mistyped_options import RefusesMistypedOptions
-from commands.cli.options import AsFormat, DryRun, Format, Reason, command, group, opened, with_parameters
+from commands.cli.options import AsFormat, Format, command, group, opened, with_parameters
 from commands.cli.output import print_receipt
-
-if TYPE_CHECKING:
-    from commands.verbs.record.form import Form
+from commands.verbs.record.all_forms import FORMS
+from commands.verbs.record.correcting import correct
+from commands.verbs.record.form import Form
+from commands.verbs.record.recording import record, record_calendar, record_note
 
 record_app = group("Record one fact.", "record dividend AAA 2021-03-04 0.82")
 correct_app = group("Replace a recorded fact.", 'correct price AAA 2021-03-03 102.50 --reason "exchange notice"')
-
-Replaces = Annotated[
-    int | None, typer.Option(metavar="POSITION", help="The event that had it wrong, if its date or instrument differs.")
-]
 
 
 def _waive_required_options(context: typer.Context, keep: bool) -> bool:
@@ -39,48 +37,30 @@ Keep = Annotated[
         callback=_waive_required_options,
     ),
 ]
-_CORRECTING = {"replaces": (Replaces, None), "keep": (Keep, False)}
-_SHARED = {"reason": (Reason, None), "dry_run": (DryRun, False), "output": (AsFormat, Format.table)}
+_RECORDING: Declared = parameters_of(record) | {"output": (AsFormat, Format.table)}
+_CORRECTING: Declared = {"keep": (Keep, False), **parameters_of(correct), **_RECORDING}
 
 
-def declare() -> None:
-    from commands.verbs.record.all_forms import FORMS
-
-    for name, form in sorted(FORMS.items()):
-        more = {"help": form.summary, "cls": RefusesMistypedOptions}
-        command(record_app, f"record {form.example}", name, **more)(_subcommand(form, corrects=False))
-        keep = " --keep" if form.option_help else ""
-        reason = "" if "--reason" in form.example else ' --reason "…"'
-        command(correct_app, f"correct {form.example}{keep}{reason}", name, **more)(_subcommand(form, corrects=True))
+def _add(form: Form) -> None:
+    more = {"help": form.summary, "cls": RefusesMistypedOptions}
+    command(record_app, f"record {form.example}", form.name, **more)(_subcommand(form, record, _RECORDING))
+    keep = " --keep" if form.option_help else ""
+    reason = "" if "--reason" in form.example else ' --reason "…"'
+    example = f"correct {form.example}{keep}{reason}"
+    command(correct_app, example, form.name, **more)(_subcommand(form, correct, _CORRECTING))
 
 
-def _subcommand(form: "Form", corrects: bool) -> Callable[..., None]:
+def _subcommand(form: Form, verb: Callable[..., Receipt], shared: Declared) -> Callable[..., None]:
     own = list(form.signature.parameters.values())
 
-    def run(
-        context: typer.Context,
-        reason: str | None,
-        dry_run: bool,
-        output: Format,
-        replaces: int | None = None,
-        keep: bool = False,
-        **given: Any,
-    ) -> None:
-        from commands.verbs.record.correcting import correct
-        from commands.verbs.record.recording import record
-
+    def run(context: typer.Context, output: Format, **given: Any) -> None:
         values = [given.pop(each.name) for each in own if each.kind is each.POSITIONAL_OR_KEYWORD]
         values += [word for each in own if each.kind is each.VAR_POSITIONAL for word in given.pop(each.name)]
         options = {name: value for name, value in given.items() if _was_typed(context, name)}
         with opened(context, appends=True) as ledger:
-            if corrects:
-                receipt = correct(ledger, form.name, values, options, reason, replaces, keep, dry_run)
-            else:
-                receipt = record(ledger, form.name, values, options, reason, dry_run)
-            print_receipt(receipt, output)
+            print_receipt(verb(ledger, form.name, *values, **options), output)
 
-    declared = {each.name: _declared(each, form) for each in own}
-    return with_parameters(run, {**declared, **(_CORRECTING if corrects else {}), **_SHARED})
+    return with_parameters(run, {each.name: _declared(each, form) for each in own} | shared)
 
 
 def _was_typed(context: typer.Context, name: str) -> bool:
@@ -88,7 +68,7 @@ def _was_typed(context: typer.Context, name: str) -> bool:
     return source is not None and source.name == "COMMANDLINE"
 
 
-def _declared(parameter: inspect.Parameter, form: "Form") -> tuple[object, object]:
+def _declared(parameter: inspect.Parameter, form: Form) -> tuple[object, object]:
     """Values stay text, so that the fact's own validation words every fault."""
     name = parameter.name
     if parameter.kind is parameter.VAR_POSITIONAL:
@@ -102,38 +82,7 @@ def _declared(parameter: inspect.Parameter, form: "Form") -> tuple[object, objec
     return Annotated[str | None, option], parameter.default
 
 
-@command(record_app, "record calendar XNYS 2060", cls=RefusesMistypedOptions)
-def calendar(
-    context: typer.Context,
-    name: Annotated[str, typer.Argument(metavar="CALENDAR")],
-    year: Annotated[int, typer.Argument(metavar="YEAR")],
-    reason: Reason = None,
-    dry_run: DryRun = False,
-) -> None:
-    """A calendar's holidays, extended to a year. Years that are recorded already stay as they are."""
-    from commands.verbs.record import recording
-
-    with opened(context, appends=True) as ledger:
-        print_receipt(recording.record_calendar(ledger, name, year, reason, dry_run))
-
-
-@command(
-    record_app,
-    'record note "A licensee disputes the level." --category complaint --index VENN --attach mail.eml',
-    cls=RefusesMistypedOptions,
-)
-def note(
-    context: typer.Context,
-    text: Annotated[str, typer.Argument(metavar="TEXT")],
-    category: Annotated[str, typer.Option(help="note, complaint or message.")] = "note",
-    index: Annotated[str | None, typer.Option(metavar="ID", help="The index that it is about.")] = None,
-    day: Annotated[str | None, typer.Option("--date", metavar="DATE", help="The day that it is about.")] = None,
-    attach: Annotated[Path | None, typer.Option(metavar="FILE", help="Its name and SHA-256 are recorded.")] = None,
-    reason: Reason = None,
-    dry_run: DryRun = False,
-) -> None:
-    """A complaint, a message or another note. It changes no level."""
-    from commands.verbs.record import recording
-
-    with opened(context, appends=True) as ledger:
-        print_receipt(recording.record_note(ledger, text, category, index, day, attach, reason, dry_run))
+add_verb(record_app, "calendar", record_calendar, print_receipt, RefusesMistypedOptions)
+add_verb(record_app, "note", record_note, print_receipt, RefusesMistypedOptions)
+for _name in sorted(FORMS):
+    _add(FORMS[_name])

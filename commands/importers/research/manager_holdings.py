@@ -9,15 +9,10 @@ from functools import cache
 
 from commands.importers.fields import INSTRUMENT, filled_in, option
 from commands.importers.file import File
+from commands.importers.read_options import parse_amendment, parse_unit
 from commands.importers.research.documents import GZIP
 from commands.importers.research.filings import FILED
-from commands.importers.research.thirteen_f import (
-    parse_amendment,
-    parse_unit,
-    read_thirteen_f,
-    report_replaced,
-    report_unmapped,
-)
+from commands.importers.research.thirteen_f import read_thirteen_f, report_replaced, report_unmapped
 from commands.tabular.headers import Field, key_of
 from commands.tabular.number_formats import currencies_of, is_no_value
 from commands.tabular.table import Table, read_table

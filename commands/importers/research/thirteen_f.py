@@ -8,32 +8,19 @@ from typing import TypeVar
 
 from commands.importers.fields import option
 from commands.importers.file import File
+from commands.importers.read_options import parse_amendment, parse_unit
 from commands.importers.research.covers import Covered, Totals
 from commands.importers.research.edgar import Cover, Filing, parse_filing
-from commands.importers.research.units import Unit, evident_unit, unit_by_rule
-from commands.tabular.headers import key_of
+from commands.importers.research.units import evident_unit, unit_by_rule
 from commands.tabular.rows import Refusal
 from ledger.facts import HoldingsReport
-from ledger.facts.research import AmendmentKind, manager_id
+from ledger.facts.research import manager_id
 from ledger.values import parse_day, parse_name
 from ledger.wording import listed
 from projections.arithmetic import EXACT, ZERO, calculating
 from projections.known.facts import Facts
 
 T = TypeVar("T")
-
-
-def parse_amendment(text: object) -> AmendmentKind:
-    kinds: dict[str, AmendmentKind] = {"restatement": "restatement", "newholdings": "new_holdings"}
-    if key_of(str(text)) not in kinds:
-        raise ValueError("is no kind of amendment; use restatement or new_holdings")
-    return kinds[key_of(str(text))]
-
-
-def parse_unit(text: object) -> Unit:
-    if str(text).lower() not in ("dollars", "thousands"):
-        raise ValueError("is neither dollars nor thousands")
-    return "dollars" if str(text).lower() == "dollars" else "thousands"
 
 
 def report_unmapped(file: File, codes: Collection[str]) -> None:

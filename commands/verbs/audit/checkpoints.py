@@ -4,21 +4,45 @@ import json
 import os
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, NamedTuple
 
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
-from commands.open_ledger import KnownAt, OpenLedger
+from commands.open_ledger import OpenLedger
+from commands.parameters import KnownAt, Option, Place, switch
 from ledger.errors import InputError
 from ledger.event import canonical_json
 from projections.audit.recalculation import Fault
+from projections.known.facts import Facts
 from projections.known.log import Log
 
 PASSPHRASE = "INDEXLEDGER_KEY_PASSPHRASE"
 _KIND = "indexledger-checkpoint.v1"
 _MOST_BYTES = 65_536
+
+
+class Checkpoint(NamedTuple):
+    json: str
+    position: int
+    notes: list[str]
+
+
+def checkpoint(
+    ledger: OpenLedger,
+    key: Annotated[Place, Option("FILE", "An Ed25519 private key in PEM.", envvar="INDEXLEDGER_KEY")],
+    *,
+    new_key: Annotated[bool, switch("Create the key first, and FILE.pub beside it.")] = False,
+    known_at: KnownAt = None,
+) -> Checkpoint:
+    """Sign the head of the log, as JSON. Kept elsewhere, it shows a later truncation or rewrite.
+
+    Example: indexledger checkpoint --key signing.key --output 2024-06.json
+    """
+    facts, key_file = ledger.facts(known_at), Path(key)
+    notes = [f"Created {key_file}, and {create_key(key_file)} for your auditors."] if new_key else []
+    return Checkpoint(_signed(ledger, facts, key_file), facts.position, notes)
 
 
 def create_key(path: Path) -> Path:
@@ -33,8 +57,7 @@ def create_key(path: Path) -> Path:
     return public_path
 
 
-def checkpoint(ledger: OpenLedger, key_file: Path, known_at: KnownAt = None) -> str:
-    facts = ledger.facts(known_at)
+def _signed(ledger: OpenLedger, facts: Facts, key_file: Path) -> str:
     try:
         key = serialization.load_pem_private_key(_read(key_file), _passphrase())
     except (TypeError, ValueError, UnsupportedAlgorithm):

@@ -1,12 +1,13 @@
 """The log itself, as tables."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import date
+from typing import Annotated
 
 from commands.append.losses import losses_of_proposals
-from commands.open_ledger import KnownAt, OpenLedger
-from commands.results import Cell, DayLike, ResultTable, optional_day
+from commands.open_ledger import OpenLedger
+from commands.parameters import Argument, DayLike, FirstDay, KnownAt, LastDay, Option, optional_day, switch
+from commands.results import Cell, ResultTable
 from ledger.errors import InputError
 from ledger.event import Event
 from ledger.facts import (
@@ -29,57 +30,72 @@ from projections.read_model.invalidation import first_day_affected_by, subjects_
 
 _OTHER_NAMES = {"price": "closes", "prices": "closes", "close": "closes", "volume": "volumes", "rate": "rates"}
 _OTHER_NAMES |= {"actions": "action", "weights": "recommendation", "index": "rulebook", "attribute": "attributes"}
-COLUMNS = ("position", "recorded_at", "actor", "kind", "date", "subject", "statement", "state", "reason", "source")
-"""The table on a terminal leaves out the rest."""
+_MAIN_COLUMNS = (
+    "position",
+    "recorded_at",
+    "actor",
+    "kind",
+    "date",
+    "subject",
+    "statement",
+    "state",
+    "reason",
+    "source",
+)
 _MORE_COLUMNS = ("source_sha256", "replaces", "topic", "hash")
 
 
-def head(ledger: OpenLedger, known_at: KnownAt = None) -> ResultTable:
+def head(ledger: OpenLedger, *, known_at: KnownAt = None) -> tuple[int, str]:
+    """Show the last event's position and hash.
+
+    Example: indexledger head --format csv
+    """
     facts = ledger.facts(known_at)
-    return ResultTable(("position", "hash"), [(facts.position, facts.hash)])
-
-
-@dataclass(frozen=True)
-class LogFilter:
-    instrument: str | None = None
-    index: str | None = None
-    day: DayLike | None = None
-    start: DayLike | None = None
-    end: DayLike | None = None
-    kinds: Sequence[str] = ()
-    actor: str | None = None
-    waiting: bool = False
+    return facts.position, facts.hash
 
 
 def log(
     ledger: OpenLedger,
-    wanted: LogFilter,
-    history_of: int | None = None,
-    last: int | None = None,
+    position: Annotated[int | None, Argument("[POSITION]", "Show the whole history of this event's fact.")] = None,
+    *,
+    instrument: Annotated[str | None, Option("ID", "Events about this instrument.")] = None,
+    index: Annotated[str | None, Option("ID", "Events that concern this index.")] = None,
+    date: Annotated[DayLike | None, Option("DATE", "Events about this day.")] = None,
+    start: FirstDay = None,
+    to: LastDay = None,
+    kind: Annotated[str | Sequence[str], Option("KIND", "Such as closes or split.", repeated=tuple)] = (),
+    actor: Annotated[str | None, Option("NAME", "Events that this actor recorded.")] = None,
+    waiting: Annotated[bool, switch("Proposals that wait for approval.")] = False,
+    last: Annotated[int | None, Option("N", "Only the last N.", least=1)] = None,
     known_at: KnownAt = None,
 ) -> ResultTable:
-    """With `history_of`, every event about the same thing as that position, each written out in full."""
+    """List events: who recorded what, when and why, and whether it still stands.
+
+    Example: indexledger log --instrument AAA --date 2021-03-03
+    """
     facts = ledger.facts(known_at)
-    positions = range(1, facts.position + 1) if history_of is None else _history(facts, history_of)
-    if wanted.waiting:
+    positions = range(1, facts.position + 1) if position is None else _history(facts, position)
+    if waiting:
         positions = [event.position for event in facts.waiting if event.position in positions]
-    matcher = _Matcher(facts, wanted)
+    day = optional_day("--date", date)
+    period = day or optional_day("--from", start), day or optional_day("--to", to)
+    matcher = _Matcher(facts, period, [kind] if isinstance(kind, str) else kind, instrument, index, actor)
     rows: list[list[Cell]] = []
-    for position in reversed(positions):
+    for each in reversed(positions):
         if last is not None and len(rows) >= last:
             break
-        if matcher.matches(event := facts.log.outline(position)):
-            rows.append(event_row(facts, event, matcher.narrowed(event.fact), in_full=history_of is not None))
+        if matcher.matches(event := facts.log.outline(each)):
+            rows.append(_row(facts, event, matcher.narrowed(event.fact), in_full=position is not None))
     shown = {row[0] for row in rows}
     losses = losses_of_proposals(facts, [event for event in facts.waiting if event.position in shown])
-    return ResultTable(COLUMNS + _MORE_COLUMNS, rows[::-1], list(losses))
+    return ResultTable(_MAIN_COLUMNS + _MORE_COLUMNS, rows[::-1], list(losses), main_columns=_MAIN_COLUMNS)
 
 
-def kind_of(fact: Fact) -> str:
+def _kind_name(fact: Fact) -> str:
     return fact.action if isinstance(fact, Action) else fact.kind()
 
 
-def event_row(facts: Facts, event: Event[Fact], fact: Fact, in_full: bool = False) -> list[Cell]:
+def _row(facts: Facts, event: Event[Fact], fact: Fact, in_full: bool = False) -> list[Cell]:
     subject, statement = fact.subject, fact.statement
     if isinstance(fact, Batch) and len(fact) == 1:
         ((part, statement),) = fact.parts().items()
@@ -87,7 +103,7 @@ def event_row(facts: Facts, event: Event[Fact], fact: Fact, in_full: bool = Fals
     elif in_full:
         statement = fact.in_full
     return [
-        *(event.position, event.recorded_at, event.actor, kind_of(fact), fact.day, subject, statement),
+        *(event.position, event.recorded_at, event.actor, _kind_name(fact), fact.day, subject, statement),
         *(_state(facts, event, fact), event.reason, event.source.name, event.source.sha256),
         *(" ".join(map(str, event.replaces)), fact.topic, facts.log.hash_at(event.position)),
     ]
@@ -112,7 +128,8 @@ def _state(facts: Facts, event: Event[Fact], fact: Fact) -> str:
     else:
         standing = {facts.standing(type(fact))[fact.key].position}
     if later := sorted(standing - {event.position}):
-        return f"{'partly ' * (event.position in standing)}replaced by {listed(later)}"
+        partly = "partly " if event.position in standing else ""
+        return f"{partly}replaced by {listed(later)}"
     if isinstance(fact, Recommendation) and fact.index in facts.rulebooks:
         reason = inputs_of(facts, fact.index).disregarded.get(event.position)
         return f"disregarded: {reason.partition('disregarded: ')[2]}" if reason else "stands"
@@ -140,22 +157,29 @@ def _about_the_same(one: Fact, other: Fact) -> bool:
 
 
 class _Matcher:
-    def __init__(self, facts: Facts, wanted: LogFilter) -> None:
-        self._facts, self._actor = facts, wanted.actor
-        self._first = optional_day("--date", wanted.day) or optional_day("--from", wanted.start)
-        self._last = optional_day("--date", wanted.day) or optional_day("--to", wanted.end)
-        self._kinds = set(_kinds(wanted.kinds))
-        self._inputs = inputs_of(facts, wanted.index) if wanted.index else None
-        self._instrument = wanted.instrument and facts.view(Identifiers).resolve(wanted.instrument, self._first)
-        if wanted.instrument and not self._instrument:
-            hint = did_you_mean(wanted.instrument, facts.instruments)
-            raise InputError(f'The instrument "{wanted.instrument}" is not in the ledger.{hint}')
+    def __init__(
+        self,
+        facts: Facts,
+        period: tuple[date | None, date | None],
+        kinds: Sequence[str],
+        instrument: str | None,
+        index: str | None,
+        actor: str | None,
+    ) -> None:
+        self._facts, self._actor = facts, actor
+        self._first, self._last = period
+        self._kinds = set(_kinds(kinds))
+        self._inputs = inputs_of(facts, index) if index else None
+        self._instrument = instrument and facts.view(Identifiers).resolve(instrument, self._first)
+        if instrument and not self._instrument:
+            hint = did_you_mean(instrument, facts.instruments)
+            raise InputError(f'The instrument "{instrument}" is not in the ledger.{hint}')
 
     def matches(self, event: Event[Fact]) -> bool:
         if self._actor not in (None, event.actor):
             return False
         about = [event.fact, *subjects_of(event.fact, self._facts.log)]
-        if self._kinds and not any(self._kinds & {fact.kind(), kind_of(fact)} for fact in about):
+        if self._kinds and not any(self._kinds & {fact.kind(), _kind_name(fact)} for fact in about):
             return False
         if self._instrument and not any(self._instrument in fact.instruments_named for fact in about):
             return False

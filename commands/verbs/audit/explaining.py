@@ -4,14 +4,26 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
+from typing import Annotated
 
-from commands.open_ledger import KnownAt, OpenLedger
-from commands.results import Cell, DayLike, ResultTable, day_from
+from commands.open_ledger import OpenLedger
+from commands.parameters import (
+    Argument,
+    DayLike,
+    IndexId,
+    KnownAt,
+    Option,
+    PositionOrTime,
+    VariantName,
+    day_from,
+    switch,
+)
+from commands.results import Cell, ResultTable
 from ledger.errors import CalculationError, InputError
 from projections.arithmetic import shown
 from projections.audit.differences import differences
 from projections.calculation import Calculation
-from projections.index.published import published
+from projections.index.published import published as publications_of
 from projections.known.facts import Facts
 from projections.read_model.invalidation import first_day_affected
 from projections.working import Working
@@ -19,17 +31,21 @@ from projections.working import Working
 
 def explain(
     ledger: OpenLedger,
-    index: str,
-    day: DayLike,
-    variant: str | None = None,
-    as_published: bool = False,
+    index: IndexId,
+    date: Annotated[DayLike, Argument("DATE", name="day")],
+    *,
+    variant: VariantName = None,
+    published: Annotated[bool, switch("As known when it was published or restated.")] = False,
     known_at: KnownAt = None,
 ) -> Working:
-    """With `as_published`, from the facts that the standing publication of that day came from."""
-    facts, on = ledger.facts(known_at), day_from("date", day)
+    """Show the working of one level, with the position of every input and the guideline's clauses.
+
+    Example: indexledger explain VENN 2021-02-19
+    """
+    facts, on = ledger.facts(known_at), day_from("date", date)
     name = facts.rulebook(index).variant_named(variant)
-    standing = published(facts, index).levels(name).get(on)
-    if as_published:
+    standing = publications_of(facts, index).levels(name).get(on)
+    if published:
         if standing is None:
             raise InputError(f"{index} has no published level on {on}.\n  Leave out --published.")
         facts = facts.at(facts.log.event(standing.position).fact.calculated_at)
@@ -61,10 +77,19 @@ def _value(value: Decimal | None) -> Decimal | None:
 
 
 def diff(
-    ledger: OpenLedger, index: str, since: KnownAt, until: KnownAt = None, variant: str | None = None
+    ledger: OpenLedger,
+    index: IndexId,
+    since: Annotated[PositionOrTime | None, Argument("FROM", "A position or a time.")],
+    until: Annotated[PositionOrTime | None, Argument("[TO]", "By default, now.")] = None,
+    *,
+    variant: Annotated[str | None, Option("NAME", "By default, all.")] = None,
+    known_at: KnownAt = None,
 ) -> ResultTable:
-    """The levels that differ between two positions or times, each with the events that changed it."""
-    new = ledger.facts(until)
+    """Show which levels changed between two positions or times, and which events changed them.
+
+    Example: indexledger diff VENN 120 2024-06-14T18:00:00Z
+    """
+    new = ledger.facts(known_at if until is None else until)
     old = new.at(ledger.facts(since).position)
     if old.position > new.position:
         raise InputError(f"Position {old.position} lies after position {new.position}. Give the earlier one first.")
@@ -99,8 +124,8 @@ def _causes(
     """Replays the commands in between one by one, and tells which levels each of them changed."""
     facts = after.inputs.facts
     between = range(before.inputs.facts.position + 1, facts.position + 1)
-    reaches = {position: first_day_affected(after.inputs, [position]) for position in between}
-    relevant = [position for position in between if reaches[position] <= last]
+    first_days = {position: first_day_affected(after.inputs, [position]) for position in between}
+    relevant = [position for position in between if first_days[position] <= last]
     pending: list[int] = []
     for _, command in groupby(relevant, lambda position: facts.log.event(position).recorded_at):
         pending += command
@@ -108,9 +133,9 @@ def _causes(
             step = ledger.calculation(facts.at(pending[-1]), after.inputs.id)
             changed = differences(before, step)
         except (CalculationError, InputError):
-            continue  # The facts were incomplete for a moment; the next command shares the credit.
+            continue  # This command left the facts incomplete, so it is judged together with the next.
         for each in changed:
-            yield (each.variant, each.date), [position for position in pending if reaches[position] <= each.date]
+            yield (each.variant, each.date), [position for position in pending if first_days[position] <= each.date]
         before, pending = step, []
 
 

@@ -7,10 +7,14 @@ import re
 import shutil
 from collections.abc import Iterable, Iterator
 from hashlib import file_digest
+from os import fspath
 from pathlib import Path
+from typing import Annotated
 from uuid import uuid4
 
-from commands.open_ledger import KnownAt, OpenLedger
+from commands.append.receipt import Receipt
+from commands.open_ledger import OpenLedger
+from commands.parameters import Argument, KnownAt, Place
 from commands.results import as_csv_cell
 from commands.verbs.audit.sql_export import publication_rows, write_tables
 from ledger.errors import InputError, IntegrityError
@@ -28,11 +32,17 @@ _TOPIC = re.compile(rb',"topic":"([^"]*)"\},"hash":"[^"]*"\}$')
 _POSITION = re.compile(rb',"position":(\d{1,18}),"previous":"')
 
 
-def export(ledger: OpenLedger, folder: Path, known_at: KnownAt = None) -> str:
-    """Writes the pack beside its place and then moves it there, so it is whole or absent."""
-    facts = ledger.facts(known_at)
+def export(
+    ledger: OpenLedger, folder: Annotated[Place, Argument("FOLDER", "A new folder.")], *, known_at: KnownAt = None
+) -> str:
+    """Write an audit pack: the events, rulebooks, publications, SQLite tables and a manifest of hashes.
+
+    Example: indexledger export audit-2024
+    """
+    facts, folder = ledger.facts(known_at), Path(folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} exists, and is never overwritten.\n  Name a new folder.")
+    # The pack is written beside its place and then moved there, so it is whole or absent.
     draft = folder.resolve().with_name(f".{folder.resolve().name}.{uuid4().hex}")
     try:
         (draft / "rulebooks").mkdir(parents=True)
@@ -94,9 +104,8 @@ def pack_faults(folder: Path, log: Log) -> Iterator[Fault]:
         yield Fault(None, f"{folder / MANIFEST} is missing or cannot be read")
         return
     if position != len(log) or digest != log.record(len(log)).hash:
-        yield Fault(
-            min(position, len(log)) + (position != len(log)), f"is not as the manifest says: that ends at {position}"
-        )
+        first_wrong = position if position == len(log) else min(position, len(log)) + 1
+        yield Fault(first_wrong, f"is not as the manifest says: that ends at {position}")
     present = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()}
     repeated = dict(_readable_files(Facts(log)))
     for name in sorted({EVENTS, *listed, *repeated}):
@@ -106,21 +115,29 @@ def pack_faults(folder: Path, log: Log) -> Iterator[Fault]:
             yield Fault(None, f"{name} does not say what the events say")
 
 
-def restore(ledger: OpenLedger, source: Path) -> str:
-    """Creates the ledger's ledger from an audit pack, with the same positions and hashes."""
+def restore(ledger: OpenLedger, pack: Annotated[Place, Argument("PACK")]) -> Receipt:
+    """Create a new ledger from an audit pack, with the same positions and hashes.
+
+    Example: indexledger --ledger restored.db restore audit-2024
+    """
+    source = Path(pack)
     log = Log(records_in(source))
     if not len(log):
         raise InputError(f"{source / EVENTS} is empty.")
     if faults := list(pack_faults(source, log)):
         raise InputError(*(fault.sentence for fault in faults))
     _create(ledger.location, map(log.record, range(1, len(log) + 1)))
-    return f"Restored {ledger.store.name} to position {len(log)}, with the hash {ledger.facts().hash}."
+    summary = f"Restored {ledger.store.name} to position {len(log)}, with the hash {ledger.facts().hash}."
+    return Receipt(range(1, len(log) + 1), summary)
 
 
-def backup(ledger: OpenLedger, destination: str) -> str:
-    """Copies the log as it stands, while others may go on writing, to a new ledger of either kind."""
+def backup(ledger: OpenLedger, destination: Annotated[Place, Argument("PATH|URL")]) -> str:
+    """Copy the log to a new ledger. Others may go on writing meanwhile.
+
+    Example: indexledger backup /backups/ledger-2024-06-14.db
+    """
     head = ledger.store.head()
-    _create(destination, chained(ledger.store.read(0, head.position)))
+    _create(fspath(destination), chained(ledger.store.read(0, head.position)))
     return f"Copied positions 1 to {head.position}, up to the hash {head.hash}."
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from commands.open_ledger import OpenLedger
 from commands.results import Cell, text_of
-from commands.verbs.audit.events import LogFilter, log
+from commands.verbs.audit.events import log
 from ledger.errors import CalculationError, InputError
 from ledger.facts import Action, Batch, Closes, Fact, FxFixings, Instrument, InterestRates, Recommendation, Withholding
 from projections.arithmetic import shown
@@ -40,7 +40,7 @@ def write_tables(ledger: OpenLedger, facts: Facts, path: Path) -> list[str]:
     from sqlite_utils import Database  # It imports pandas, for which no other verb should wait.
 
     notes: list[str] = []
-    events = log(ledger, LogFilter(), known_at=facts.position)
+    events = log(ledger, known_at=facts.position)
     tables: dict[str, tuple[Sequence[str], Rows]] = {
         "events": (events.columns, events.rows),
         "closes": (

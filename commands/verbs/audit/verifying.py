@@ -1,15 +1,19 @@
 """Proves a ledger, or an audit pack, from its events alone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from os import PathLike
 from pathlib import Path
+from typing import Annotated
 
-from commands.open_ledger import KnownAt, OpenLedger
+from commands.arguments import checked
+from commands.open_ledger import OpenLedger
+from commands.parameters import Argument, Jobs, KnownAt, Option, Place
 from commands.results import ResultTable
 from commands.verbs.audit import packs
 from commands.verbs.audit.controls import bypassed_controls
-from commands.verbs.per_index import Jobs, for_each_index
+from commands.verbs.per_index import for_each_index
 from commands.verbs.selecting import repeat_selections
 from ledger.errors import InputError, IntegrityError
 from ledger.event import chained, decode
@@ -45,11 +49,37 @@ class Verification:
 
 def verify(
     ledger: OpenLedger,
-    pack: Path | None = None,
-    checkpoints: Sequence[Path] = (),
-    public_key: Path | None = None,
+    pack: Annotated[Place | None, Argument("[PACK]", "An audit pack, in place of the ledger.")] = None,
+    *,
+    checkpoints: Annotated[
+        Place | Iterable[Place], Option("FILE", "Also hold the log against this.", flag="--checkpoint", repeated=tuple)
+    ] = (),
+    public_key: Annotated[Place | None, Option("FILE", "The key that must have signed it.")] = None,
     jobs: Jobs = 1,
     known_at: KnownAt = None,
+) -> Verification:
+    """Check the chain, and recalculate every published level from the log alone.
+
+    The command exits with 1 on a fault, and with 3 if the only differences come from another version of the product.
+
+    Example: indexledger verify --checkpoint 2024-06.json --public-key signing.key.pub
+    """
+    several = [checkpoints] if isinstance(checkpoints, str | PathLike) else checkpoints
+    files = [Path(checked("checkpoints", each, Place)) for each in several]
+    return _verified(ledger, _path(pack), files, _path(public_key), jobs, known_at)
+
+
+def _path(place: Place | None) -> Path | None:
+    return None if place is None else Path(place)
+
+
+def _verified(
+    ledger: OpenLedger,
+    pack: Path | None,
+    checkpoints: Sequence[Path],
+    public_key: Path | None,
+    jobs: Jobs,
+    known_at: KnownAt,
 ) -> Verification:
     if pack and (jobs not in (1, "1", "auto") or known_at is not None):
         raise InputError("A pack is verified whole, in one process.\n  For --jobs or --known-at, restore it first.")
@@ -134,8 +164,8 @@ def _check_events(facts: Facts) -> None:
 
 
 def _prove(ledger: OpenLedger, facts: Facts, index: str, with_read_model: bool) -> Proof:
-    memory = RunCache()
-    proof = prove(facts, index, memory)
+    runs = RunCache()
+    proof = prove(facts, index, runs)
     if with_read_model:
-        proof.faults.extend(falsified(ledger.read_model, facts, index, memory))
+        proof.faults.extend(falsified(ledger.read_model, facts, index, runs))
     return proof

@@ -3,53 +3,65 @@
 import codecs
 from collections.abc import Iterator, Mapping
 from hashlib import sha256
+from os import fspath
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from commands.append.admission import Admission, admit
 from commands.append.drafts import Draft
 from commands.append.pipeline import Receipt, append, supposing
 from commands.open_ledger import OpenLedger
+from commands.parameters import Argument, DryRun, Option, Place, Reason, switch
 from commands.verbs.index.holiday_calendars import calendars_for
 from ledger.errors import CalculationError, InputError
 from ledger.event import Source
 from ledger.facts import Fact, IndexAdded, Instrument
-from ledger.rulebook.loading import build_rulebook, parse_toml, shipped_names, shipped_toml
+from ledger.rulebook.loading import build_rulebook, parse_settings, parse_toml, shipped_names, shipped_toml
 from ledger.rulebook.model import Listing, Rulebook
 from ledger.wording import did_you_mean, listed
 from projections.index.published import published
 from projections.known.facts import Facts
 from projections.market.calendars import business_days
 
+Settings = Annotated[
+    Mapping[str, Any] | None,
+    Option("KEY=VALUE", "Sets a rulebook key, such as rounding.level=4.", flag="--set", repeated=parse_settings),
+]
+
 _MOST_BYTES = 10_000_000
 
 
 def add_index(
     ledger: OpenLedger,
-    name_or_file: str | Path,
-    settings: Mapping[str, Any],
-    correct: bool = False,
-    reason: str | None = None,
-    dry_run: bool = False,
+    rulebook: Annotated[Place, Argument("NAME|FILE", "A TOML file, or venn, ensemble, finvex, h2o or ai8.")],
+    settings: Settings = None,
+    *,
+    correct: Annotated[bool, switch("Replace a rulebook that has published nothing.")] = False,
+    reason: Reason = None,
+    dry_run: DryRun = False,
 ) -> Receipt:
-    rulebook, source = read_rulebook(name_or_file, settings)
+    """Add an index, with the calendars and instruments that its rulebook names.
+
+    Example: indexledger index add finvex --set start_date=2019-01-03 --set start_level=1000
+    """
+    rules, source = read_rulebook(rulebook, settings or {})
 
     def decide(facts: Facts) -> Admission:
-        needed: list[Fact] = [*calendars_for(rulebook, facts, ledger.clock().year), *new_instruments(rulebook, facts)]
-        _check_start(rulebook, supposing(ledger, facts, needed))
-        drafts = [Draft(fact, source) for fact in (*needed, IndexAdded(rulebook=rulebook))]
+        needed: list[Fact] = [*calendars_for(rules, facts, ledger.clock().year), *new_instruments(rules, facts)]
+        _check_start(rules, supposing(ledger, facts, needed))
+        drafts = [Draft(fact, source) for fact in (*needed, IndexAdded(rulebook=rules))]
         remedy = 'To change it from a date, use index amend. To replace it, add --correct --reason "…".'
         admission = admit(drafts, facts, correct, remedy)
-        if correct and admission.conflicting and published(facts, rulebook.id).last_day:
-            raise InputError(f"{rulebook.id} has published levels, so its rulebook stays.\n  Use index amend.")
-        admission.warnings += _assumed_currencies(rulebook, needed)
+        if correct and admission.conflicting and published(facts, rules.id).last_day:
+            raise InputError(f"{rules.id} has published levels, so its rulebook stays.\n  Use index amend.")
+        admission.warnings += _assumed_currencies(rules, needed)
         return admission
 
     return append(ledger, decide, reason, dry_run)
 
 
-def read_rulebook(name_or_file: str | Path, settings: Mapping[str, Any]) -> tuple[Rulebook, Source]:
-    path, name = Path(name_or_file), str(name_or_file).lower()
+def read_rulebook(name_or_file: Place, settings: Mapping[str, Any]) -> tuple[Rulebook, Source]:
+    path, name = Path(name_or_file), fspath(name_or_file).lower()
     if name in shipped_names() and not path.is_file():
         content, where = shipped_toml(name), f"{name}.toml"
     else:

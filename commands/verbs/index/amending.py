@@ -3,15 +3,14 @@
 from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from commands.append.admission import Admission, admit
 from commands.append.drafts import Draft
 from commands.append.pipeline import Receipt, append, from_command, supposing
 from commands.open_ledger import OpenLedger
-from commands.results import DayLike, day_from
-from commands.verbs.index.adding import new_instruments, read_rulebook
+from commands.parameters import Argument, DayLike, DryRun, IndexId, Option, Place, Reason, day_from, switch
+from commands.verbs.index.adding import Settings, new_instruments, read_rulebook
 from commands.verbs.index.holiday_calendars import calendars_for
 from ledger.errors import CalculationError, InputError
 from ledger.facts import Amendment, Fact, Termination
@@ -28,18 +27,22 @@ _TO_CORRECT = 'To replace it, add --correct --reason "…".'
 
 def amend(
     ledger: OpenLedger,
-    index: str,
-    day: DayLike,
-    settings: Mapping[str, Any],
-    file: Path | None = None,
-    significant: bool = False,
-    correct: bool = False,
-    reason: str | None = None,
-    dry_run: bool = False,
+    index: IndexId,
+    date: Annotated[DayLike, Argument("DATE", "The first day under the new rules.", name="day")],
+    settings: Settings = None,
+    *,
+    file: Annotated[Place | None, Option("FILE", "The whole new rulebook.")] = None,
+    significant: Annotated[bool, switch("Confirms a significant change.")] = False,
+    correct: Annotated[bool, switch("Replace the amendment of that date.")] = False,
+    reason: Reason = None,
+    dry_run: DryRun = False,
 ) -> Receipt:
-    """`file` is the whole rulebook as it is to be; the keys that differ are recorded."""
-    since = day_from("date", day)
-    if not settings and not file:
+    """Change the rulebook from a date on. Of a whole new rulebook, the keys that differ are recorded.
+
+    Example: indexledger index amend AI8 2023-07-03 --set money_market.rate=SOFR --reason "LIBOR has ceased"
+    """
+    since, keys = day_from("date", date), settings or {}
+    if not keys and not file:
         raise InputError("An amendment needs --set KEY=VALUE, or --file with the new rulebook.")
 
     def decide(facts: Facts) -> Admission:
@@ -50,12 +53,12 @@ def amend(
                 f"An amendment begins after the start, {before.basket_start}.\n"
                 "  To change the rulebook from its start, use index add --correct."
             )
-        wanted, source = read_rulebook(file, settings) if file else (amended(before, settings), None)
+        wanted, source = read_rulebook(file, keys) if file else (amended(before, keys), None)
         if fixed := [key for key, value in _foundations(before).items() if _foundations(wanted)[key] != value]:
             raise InputError(f"An amendment cannot change {listed(fixed)}.\n  Add a new index for that.")
         if wanted == before:
             raise InputError(f"The rulebook of {index} says this on {since} already, so there is nothing to amend.")
-        changes = dict(_changes(as_table(before), as_table(wanted))) if file else as_json(settings)
+        changes = dict(_changes(as_table(before), as_table(wanted))) if file else as_json(keys)
         amendment = Amendment(index=index, date=since, changes=changes, significant=significant)
         needed: list[Fact] = [*calendars_for(wanted, facts, ledger.clock().year), *new_instruments(wanted, facts)]
         drafts = (
@@ -81,13 +84,18 @@ def amend(
 
 def terminate(
     ledger: OpenLedger,
-    index: str,
-    day: DayLike,
-    correct: bool = False,
-    reason: str | None = None,
-    dry_run: bool = False,
+    index: IndexId,
+    date: Annotated[DayLike, Argument("DATE", "The last day with a level.", name="day")],
+    *,
+    correct: Annotated[bool, switch("Replace the recorded last day.")] = False,
+    reason: Reason = None,
+    dry_run: DryRun = False,
 ) -> Receipt:
-    termination = Termination(index=index, date=day_from("date", day))
+    """End an index.
+
+    Example: indexledger index terminate PAIR 2024-12-31 --reason "no product refers to it"
+    """
+    termination = Termination(index=index, date=day_from("date", date))
 
     def decide(facts: Facts) -> Admission:
         if termination.date < (start := facts.rulebook(index).start_date):

@@ -1,9 +1,11 @@
 """The ledger's indices, and one index's rulebook and coming dates."""
 
 from datetime import date, timedelta
+from typing import Annotated
 
-from commands.open_ledger import KnownAt, OpenLedger
-from commands.results import Cell, DayLike, ResultTable, optional_day
+from commands.open_ledger import OpenLedger
+from commands.parameters import DayLike, IndexId, KnownAt, Option, optional_day
+from commands.results import Cell, ResultTable
 from ledger.rulebook.loading import as_table
 from ledger.values import as_percent, flattened
 from projections.index.inputs import IndexInputs, inputs_of
@@ -14,7 +16,11 @@ _COMING = 4
 _LONGEST_WAIT = timedelta(days=4 * 366)
 
 
-def list_indices(ledger: OpenLedger, known_at: KnownAt = None) -> ResultTable:
+def list_indices(ledger: OpenLedger, *, known_at: KnownAt = None) -> ResultTable:
+    """List the ledger's indices.
+
+    Example: indexledger index list
+    """
     facts = ledger.facts(known_at)
     rows: list[list[Cell]] = []
     for index in sorted(facts.rulebooks):
@@ -39,8 +45,17 @@ def list_indices(ledger: OpenLedger, known_at: KnownAt = None) -> ResultTable:
     return ResultTable(("id", "name", "currency", "variants", "start_date", "published_to", "terminated"), rows, notes)
 
 
-def show_index(ledger: OpenLedger, index: str, on: DayLike | None = None, known_at: KnownAt = None) -> ResultTable:
-    """The rulebook in force on a day, by default the day of the last close, and the dates that come next."""
+def show_index(
+    ledger: OpenLedger,
+    index: IndexId,
+    *,
+    on: Annotated[DayLike | None, Option("DATE", "By default, the day of the last close.")] = None,
+    known_at: KnownAt = None,
+) -> ResultTable:
+    """Show the rulebook in force, the recommendations, and the coming selection, fixing and rebalancing days.
+
+    Example: indexledger index show FINVEX --on 2020-01-02
+    """
     inputs = inputs_of(ledger.facts(known_at), index)
     day = optional_day("--on", on) or max(inputs.last_close, inputs.rulebook.basket_start)
     rulebook = inputs.rules.on(day)

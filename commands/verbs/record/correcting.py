@@ -1,11 +1,13 @@
 """Replaces a recorded fact."""
 
-from collections.abc import Mapping, Sequence
+from typing import Annotated
 
 from commands.append.admission import Admission, admit
 from commands.append.losses import whole_fact
 from commands.append.pipeline import Receipt, append, from_command
+from commands.arguments import checked
 from commands.open_ledger import OpenLedger
+from commands.parameters import DryRun, Option, Reason
 from commands.verbs.record.all_forms import form_of
 from commands.verbs.record.form import Given
 from commands.verbs.record.naming import resolved, telling_the_reading
@@ -21,17 +23,20 @@ from projections.known.facts import Facts
 def correct(
     ledger: OpenLedger,
     kind: str,
-    values: Sequence[object],
-    options: Mapping[str, object],
-    reason: str | None = None,
-    replaces: int | None = None,
-    keep: bool = False,
-    dry_run: bool = False,
+    /,
+    *values: object,
+    reason: Reason = None,
+    replaces: Annotated[
+        int | None, Option("POSITION", "The event that had it wrong, if its date or instrument differs.")
+    ] = None,
+    dry_run: DryRun = False,
+    **options: object,
 ) -> Receipt:
-    """With `replaces`, the fact stands in for one about something else, such as a dividend with the wrong date.
+    """Takes what `record` takes. With the option keep=True, each term that is not given is carried over.
 
-    With `keep`, it takes from the old fact each term that is not given.
+    With `replaces`, the fact stands in for one about something else, such as a dividend with the wrong date.
     """
+    keep = checked("keep", options.pop("keep", False), bool)
     form = form_of(kind)
     given = form.filled_in(values, options, keep)
 

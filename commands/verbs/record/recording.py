@@ -1,13 +1,14 @@
 """Records and voids single facts."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from hashlib import file_digest
 from pathlib import Path
+from typing import Annotated
 
 from commands.append.admission import Admission, admit
 from commands.append.pipeline import Receipt, append, append_facts, from_command
 from commands.open_ledger import OpenLedger
-from commands.results import DayLike
+from commands.parameters import Argument, DayLike, DryRun, Option, Place, Reason
 from commands.verbs.index.holiday_calendars import missing_years
 from commands.verbs.record.all_forms import form_of
 from commands.verbs.record.naming import resolved, telling_the_reading
@@ -47,13 +48,9 @@ _PERMANENT: dict[type[Fact], str] = {
 
 
 def record(
-    ledger: OpenLedger,
-    kind: str,
-    values: Sequence[object],
-    options: Mapping[str, object],
-    reason: str | None = None,
-    dry_run: bool = False,
+    ledger: OpenLedger, kind: str, /, *values: object, reason: Reason = None, dry_run: DryRun = False, **options: object
 ) -> Receipt:
+    """Takes the command's arguments in order, and its options as keywords: record("split", "AAA", day, "2:1")."""
     form = form_of(kind)
     given = form.filled_in(values, options)
     keep = "" if issubclass(given.kind, Batch) else " --keep"
@@ -67,29 +64,57 @@ def record(
 
 
 def void(
-    ledger: OpenLedger, position: int, reason: str | None, only: Sequence[str] = (), dry_run: bool = False
+    ledger: OpenLedger,
+    position: Annotated[int, Argument("POSITION", "The event to withdraw.")],
+    *,
+    only: Annotated[
+        str | Sequence[str], Option("PART", "One instrument, currency or date of a batch.", repeated=tuple)
+    ] = (),
+    reason: Reason = None,
+    dry_run: DryRun = False,
 ) -> Receipt:
-    return append_facts(ledger, lambda facts: voids_of(facts, position, only), reason, dry_run)
+    """Withdraw an event. What it had replaced stands again.
+
+    Example: indexledger void 42 --reason "wrong stock"
+    """
+    parts = [only] if isinstance(only, str) else only
+    return append_facts(ledger, lambda facts: voids_of(facts, position, parts), reason, dry_run)
 
 
 def record_calendar(
-    ledger: OpenLedger, name: str, year: int, reason: str | None = None, dry_run: bool = False
+    ledger: OpenLedger,
+    calendar: Annotated[str, Argument("CALENDAR", name="name")],
+    year: Annotated[int, Argument("YEAR")],
+    *,
+    reason: Reason = None,
+    dry_run: DryRun = False,
 ) -> Receipt:
-    return append_facts(ledger, lambda facts: missing_years(calendar_name(name), year, year, facts), reason, dry_run)
+    """A calendar's holidays, extended to a year. Years that are recorded already stay as they are.
+
+    Example: indexledger record calendar XNYS 2060
+    """
+    name = calendar_name(calendar)
+    return append_facts(ledger, lambda facts: missing_years(name, year, year, facts), reason, dry_run)
 
 
 def record_note(
     ledger: OpenLedger,
-    text: str,
-    category: str = "note",
-    index: str | None = None,
-    day: DayLike | None = None,
-    attachment: Path | None = None,
-    reason: str | None = None,
-    dry_run: bool = False,
+    text: Annotated[str, Argument("TEXT")],
+    *,
+    category: Annotated[str, Option("NAME", "note, complaint or message.")] = "note",
+    index: Annotated[str | None, Option("ID", "The index that it is about.")] = None,
+    date: Annotated[DayLike | None, Option("DATE", "The day that it is about.")] = None,
+    attach: Annotated[Place | None, Option("FILE", "Its name and SHA-256 are recorded.")] = None,
+    reason: Reason = None,
+    dry_run: DryRun = False,
 ) -> Receipt:
-    values = {"text": text.strip() or None, "category": category, "index": index, "date": day}
-    if attachment:
+    """A complaint, a message or another note. It changes no level.
+
+    Example: indexledger record note "The level is disputed." --category complaint --index VENN --attach mail.eml
+    """
+    values = {"text": text.strip() or None, "category": category, "index": index, "date": date}
+    if attach is not None:
+        attachment = Path(attach)
         try:
             with attachment.open("rb") as file:
                 values |= {"attachment": attachment.name, "attachment_sha256": file_digest(file, "sha256").hexdigest()}

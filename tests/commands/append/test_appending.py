@@ -135,7 +135,7 @@ def test_known_at_a_time_even_if_the_clock_goes_back(base):
     ledger = OpenLedger(base.ledger, "ops", clock=iter([later, later, later - timedelta(hours=1), later]).__next__)
     before = base.position
     for close, name in ((110, "A"), (60, "B")):
-        record(ledger, "price", (name, "2021-03-02", close), {})
+        record(ledger, "price", name, "2021-03-02", close)
     ledger.clock = lambda: later
     assert ledger.facts(later - timedelta(seconds=1)).position == before
     assert ledger.facts(later.isoformat()).position == before + 2

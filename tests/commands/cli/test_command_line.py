@@ -30,7 +30,8 @@ def test_every_help_has_an_example_of_its_own_command_with_options_that_exist():
 @pytest.mark.parametrize(
     ("line", "unwanted"),
     [
-        ("--help", {"pandas", "numpy"}),
+        ("--help", {"pandas", "numpy", "pydantic", "commands.verbs"}),
+        ("head", {"commands.verbs.levels", "commands.importers", "cryptography", "rich"}),
         ("record price --help", {"pandas", "numpy"}),
         ("import prices --help", {"pandas", "numpy"}),
         ("levels BASE", {"pandas", "numpy", "holidays", "lxml", "jinja2", "psycopg"}),
@@ -40,6 +41,11 @@ def test_what_is_not_needed_is_not_imported(base, line, unwanted):
     words = command_line(base, line)
     code, out, err = finish(start([sys.executable, "-c", LISTING_IMPORTS + words[2], *words[3:]]))
     assert code == 0 and out and not unwanted & set(err.split())
+
+
+def test_an_unknown_command_gets_a_suggestion(blank):
+    outcome = blank.attempt("levles BASE")
+    assert outcome.code == 2 and "'levels'" in outcome.err
 
 
 def test_json_keeps_decimals_as_text(base):

@@ -148,7 +148,6 @@ def test_a_column_for_each_rate(read):
         ("weights", f"index,date,instrument,weight\nI,{DAY},AAA,60%\nI,{DAY},BBB,", "weight is missing"),
         ("weights", f"index,date,instrument,units,lag\nI,{DAY},AAA,1,1\nI,{DAY},BBB,1,2", "differs from line 2"),
         ("weights", f"index,date,instrument,units,received\nI,{DAY},AAA,1,{DAY}", "is not a time"),
-        ("horoscopes", "", "The kinds are"),
     ],
 )
 def test_a_problem_names_its_cause(problem, kind, content, words):

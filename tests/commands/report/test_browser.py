@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from commands.open_ledger import OpenLedger
-from commands.verbs.creating import init
+from commands.verbs.creating import create
 from tests.operator import Operator, weekdays
 
 NAME = '</script><!--<script>document.title="run"</script> & {{ 7 * 7 }} ' + "W" * 90
@@ -41,7 +41,7 @@ def report(tmp_path_factory):
     """Its only stock stands at 100, 101, 102, 100, 101, …, so the variant without overlays is ten times that."""
     operator, reason = Operator(tmp_path_factory.mktemp("browser"), actor="<u>ops</u>"), shlex.quote(REASON)
     ledger = OpenLedger(operator.ledger, "ops")
-    init(ledger, simulated=True)
+    create(ledger, simulated=True)
     ledger.close()
     stock = shlex.quote(STOCK)
     operator.run(f"record instrument {stock} USD --name {reason}")

@@ -12,7 +12,6 @@ import pytest
 from scipy import stats
 
 from commands.demo.selections import DAYS, SETTINGS, select_on_simulated_inputs
-from commands.importers.read_options import ReadOptions
 from commands.open_ledger import OpenLedger
 from commands.verbs.importing import import_files
 from commands.verbs.index.adding import add_index
@@ -60,7 +59,7 @@ def test_neither_the_order_of_the_inputs_nor_later_facts_change_a_digit(whole, t
             if dated := next((name for name in ("filed", "date") if name in frame), None):
                 frame = pd.concat([frame, later_facts(frame, dated, DAYS[index], random)])
             frame.sample(frac=1, random_state=random.randrange(1000)).to_csv(path, index=False)
-            import_files(ledger, KINDS.get(path.stem, "attributes"), [path], ReadOptions())
+            import_files(ledger, KINDS.get(path.stem, "attributes"), path)
         assert select(ledger, index, DAYS[index]).rows == whole[2][index].rows
 
 
