@@ -1,15 +1,15 @@
-"""Names the values of options in --help, where their declaration does not."""
+"""Names the values of the options of `record` and `correct` in --help, and shows no value for a switch."""
 
 from typing import Any
 
 import typer
 
 _TAKING = {
-    "DATE": ("announced", "date", "filed", "occurred", "period", "since", "until"),
-    "ID": ("index", "instrument", "manager", "other", "side"),
-    "CODE": ("base", "country", "currency", "cusip", "isin", "quote"),
+    "DATE": ("announced", "occurred", "since", "until"),
+    "ID": ("index", "other", "side"),
+    "CODE": ("country", "currency", "cusip", "isin", "quote"),
     "NUMBER": ("amount", "factor", "lag", "limit_price", "parent_nav", "price", "proceeds", "side_nav", "to"),
-    "NAME": ("amendment", "category", "kind", "name", "treatment", "unit", "variant"),
+    "NAME": ("kind", "name", "treatment", "variant"),
     "NEW:HELD": ("ratio",),
     "RATE": ("tax",),
     "TIME": ("received",),

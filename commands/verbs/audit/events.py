@@ -131,8 +131,10 @@ def _state(facts: Facts, event: Event[Fact], fact: Fact) -> str:
         partly = "partly " if event.position in standing else ""
         return f"{partly}replaced by {listed(later)}"
     if isinstance(fact, Recommendation) and fact.index in facts.rulebooks:
-        reason = inputs_of(facts, fact.index).disregarded.get(event.position)
-        return f"disregarded: {reason.partition('disregarded: ')[2]}" if reason else "stands"
+        inputs = inputs_of(facts, fact.index)
+        if event.position in inputs.disregarded:
+            target = next(each for each in inputs.standing_targets if each.position == event.position)
+            return f"disregarded: {'; '.join(inputs.verdict(target).broken[:5])}."
     return "stands"
 
 
