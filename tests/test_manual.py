@@ -62,3 +62,8 @@ def test_links_lead_somewhere(path):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], anchor
+
+
+def test_the_architecture_names_files_that_exist():
+    paths = re.findall(r"`((?:ledger|projections|commands|tests)/[\w/.]*)`", page("architecture"))
+    assert len(paths) > 20 and [path for path in paths if not (ROOT / path).exists()] == []

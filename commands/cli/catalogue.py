@@ -27,7 +27,7 @@ _BY_TASK = {
     "Setting up": {
         "demo": Listed("cli.subcommands.demo_command:app", None, "Build a ledger of simulated data."),
         "init": Listed("verbs.creating:init", print_receipt, "Create an empty ledger."),
-        "index": Listed("cli.subcommands.indices:app", None, "Add, list, show, amend and terminate indices."),
+        "index": Listed("cli.subcommands.index_group:app", None, "Add, list, show, amend and terminate indices."),
     },
     "Recording": {
         "import": Listed("cli.subcommands.imports:app", None, "Record the facts in files."),

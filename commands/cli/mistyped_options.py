@@ -11,8 +11,8 @@ from ledger.wording import did_you_mean
 # A word processor turns two hyphens into a dash.
 _DASHES = "-\N{EN DASH}\N{EM DASH}"
 _NO_ARGUMENT = re.compile(rf"[{_DASHES}][^\d.]")
-_NO_VALUE = re.compile(rf"[{_DASHES}]{{1,2}}[a-z][a-z_-]+(=|$)")
-"""An option's value may be prose that starts with a dash, so it is refused only if it is spelt like an option."""
+_NO_VALUE = re.compile(rf"(--|[{_DASHES[1:]}])[a-z][a-z_-]+(=|$)")
+"""An option's value may be prose that starts with a dash, so it is refused only if it is spelt like a long option."""
 
 
 class RefusesMistypedOptions(TyperCommand):

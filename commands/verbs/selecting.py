@@ -92,7 +92,7 @@ def _repetition_fault(ledger: OpenLedger, facts: Facts, event: Event[Recommendat
     try:
         weights = _worked_out(ledger, facts.at(position), fact.index, fact.date).weights
     except IndexLedgerError as error:
-        return f"cannot be selected again: {' '.join(str(error).splitlines()[:2]).replace('   ', ' ').rstrip('.')}"
+        return f"cannot be selected again: {' '.join(str(error).split()).rstrip('.')}"
     recorded = fact.weights or {}
     differences = [
         f"{name} {as_percent(recorded.get(name, ZERO))} for {as_percent(weights.get(name, ZERO))}"

@@ -97,8 +97,10 @@ class BasketHistory:
             positions = sorted(event.position for event in (span.event, *sequels) if event)
             sentences = [f"Cause: {fact.cause.replace('_', ' ')}."]
             sentences += [f"Limit price {fact.limit_price:f}."] if fact.limit_price else []
-            sentences += ["It awaits a ruling."] * span.awaits_ruling
-            sentences += ["There is no level on these days."] * (fact.instrument is None)
+            if span.awaits_ruling:
+                sentences.append("It awaits a ruling.")
+            if fact.instrument is None:
+                sentences.append("There is no level on these days.")
             title = f"Disruption of {fact.instrument or 'all instruments'}"
             entry = TimelineEntry(span.first, "disruption", title, " ".join(sentences), tuple(positions), span.last)
             yield entry.attributed_to(span.event)

@@ -113,7 +113,7 @@ def _levels(ledger: OpenLedger, facts: Facts, notes: list[str]) -> Iterator[Sequ
             try:
                 levels = ledger.calculation(facts, index).levels(variant)
             except CalculationError as error:
-                notes.append(f"The table of levels leaves out {index} {variant}: {str(error).splitlines()[0]}")
+                notes.append(f"The table of levels leaves out {index} {variant}: {error.fault}")
                 continue
             for day, level, unrounded in zip(levels.dates, levels.rounded, levels.series.levels, strict=True):
                 yield index, variant, day, level, levels.status(day), shown(unrounded)

@@ -119,4 +119,4 @@ def _check_start(rulebook: Rulebook, facts: Facts) -> None:
                     f"  The next one is {calendar.on_or_after(day)}."
                 )
         except CalculationError as error:
-            raise InputError(f"{key} {day}: {str(error).splitlines()[0]}") from None
+            raise InputError(f"{key} {day}: {error.fault}") from None

@@ -27,6 +27,7 @@ def test_what_starts_with_a_hyphen_can_still_be_a_value(operator):
     for typed in ("-0.5", "-0.5%", "-.5"):
         operator.run(f"record rate R {DAY} {typed}")
         assert operator.stored_fact()["percents"] == {DAY: "-0.5"}
+    operator.run("record instrument DASH USD --name -odd")
     operator.run("record instrument --name=--odd --reason '- see the mail' -- --dryrun USD")
     assert operator.stored_fact() == {"instrument": "--dryrun", "currency": "USD", "name": "--odd"}
 
