@@ -1,7 +1,7 @@
 """An index's levels, holdings and working, as a pure function of its rulebook and the facts."""
 
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -13,7 +13,7 @@ from projections.arithmetic import all_shown, calculating, shown
 from projections.basket.constant_mix import ConstantMix
 from projections.basket.engine import Engine
 from projections.basket.holdings import Holdings, at_opening
-from projections.basket.state import Run, State
+from projections.basket.state import DayFlags, Run, State
 from projections.basket.unit_basket import UnitBasket
 from projections.index.correction_policy import FrozenPeriod
 from projections.index.inputs import inputs_of
@@ -109,6 +109,15 @@ class Calculation:
         if isinstance(engine, ConstantMix):
             components = [each._replace(units=each.units * engine.state.value) for each in components]
         return Holdings(following[0], components, engine.state.divisor, opening.flags.warnings)
+
+    @calculating
+    def opened(self, variant: str, number: int) -> tuple[DayFlags, Collection[str]]:
+        """A day's flags and components, also of the day after the last level."""
+        run = self.run(variant)
+        if number < len(run.levels):
+            return run.flags.get(number) or DayFlags(), run.components_on(number)
+        opening = self._engine_before(variant, number).open(number)
+        return opening.flags, opening.state.units.keys()
 
     @calculating
     def explain(self, variant: str, day: date) -> Working:

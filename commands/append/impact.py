@@ -1,5 +1,6 @@
 """The second stage: what new events do to the indices, and to their published days."""
 
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ from commands.append.change import Change
 from commands.open_ledger import OpenLedger
 from commands.results import Cell, ResultTable
 from ledger.errors import CalculationError, InputError
-from ledger.facts import Amendment, Closure, Fact, InterestRates, Override, Recommendation, Termination
+from ledger.facts import Amendment, Closure, Fact, InterestRates, Override, Recommendation, Review, Termination
 from projections.audit.differences import Stated, differences, stated
 from projections.calculation import Calculation
 from projections.index.inputs import IndexInputs, inputs_of
@@ -121,12 +122,40 @@ def changed_levels(ledger: OpenLedger, before: Facts, after: Facts) -> ResultTab
     return ResultTable(("index", "variant", "treatment", "date", "old", "new", "bp", "published"), rows, notes)
 
 
+def changes_without_effect(ledger: OpenLedger, change: Change, impact: Impact) -> Iterator[str]:
+    """Where an index takes the change going forward, and finds nothing to change."""
+    causes = set(_causes(impact.after, change.positions))
+    for index in impact.indices:
+        if inputs_of(impact.after, index).corrections.restates_everything:
+            continue
+        # Imported here, because most changes go forward in no index.
+        from projections.checks.forward_changes import remedy_for, without_effect
+
+        try:
+            for each in without_effect(ledger.calculation(impact.after, index)):
+                if causes.intersection(each.causes):
+                    decide = f"\n  No rule says what follows. Decide: {remedy_for(index, each)}"
+                    yield each.text + decide if each.remedy else each.text
+        except CalculationError as error:
+            yield f"{index} cannot be calculated after this: {error}"
+
+
+def _causes(facts: Facts, positions: Iterable[int]) -> Iterator[int]:
+    """The facts and voids that these events are, approve or choose the treatment of."""
+    for position in positions:
+        fact = facts.log.outline(position).fact
+        if isinstance(fact, Review):
+            yield from _causes(facts, fact.targets)
+        else:
+            yield fact.target if isinstance(fact, Override) else position
+
+
 def _treatments(inputs: IndexInputs, positions: range) -> list[str]:
     log, found = inputs.facts.log, []
-    for position in positions:
-        fact = log.event(position).fact
+    for cause in _causes(inputs.facts, positions):
+        fact = log.outline(cause).fact
         if first_day_affected_by(inputs, fact) != date.max:
-            cause = fact.target if isinstance(fact, Override) else position
-            for subject in subjects_of(fact, log):
-                found.append(inputs.corrections.treatment(cause, type(subject), first_day_concerned(inputs, subject)))
+            found += [
+                inputs.treatment_of(cause, each, first_day_concerned(inputs, each)) for each in subjects_of(fact, log)
+            ]
     return [treatment for treatment in found if treatment]

@@ -50,7 +50,7 @@ def override(
             raise InputError(f"Position {position} is about another event. Name the correction itself.")
         (subject,) = subjects_of(event.fact, facts.log)
         first_day = first_day_concerned(inputs, subject)
-        if first_day == date.max or inputs.corrections.treatment(position, type(subject), first_day) is None:
+        if first_day == date.max or inputs.treatment_of(position, subject, first_day) is None:
             raise InputError(f"Position {position} changed no day that {index} had published, so it has no treatment.")
         if not isinstance(subject, _APPLIES_TO[fact.treatment]):
             raise InputError(

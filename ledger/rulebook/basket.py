@@ -37,6 +37,7 @@ class Basket(Frozen):
     spin_off: Literal["add", "reinvest"] = "add"
     spin_off_while_rebalancing: Literal["add", "reinvest"] | None = None
     same_day_exits: Literal["in_turn", "together"] = "in_turn"
+    share_deals: Literal["acquirer", "pro_rata"] = "acquirer"
     special_dividends_in_price_return: Literal["gross", "net", "none"] = "gross"
     tax_country: Literal["country", "isin"] = "country"
     tax_stock_dividends: StrictBool = False

@@ -12,6 +12,7 @@ from ledger.values import Frozen, PositiveShare
 class Corrections(Frozen):
     market_data: Literal["restate", "levels_only"] = "restate"
     window: Count | None = None
+    window_also_covers: tuple[Literal["disruptions", "unit_changes"], ...] = ()
     significant_change: PositiveShare = Decimal("0.03")
 
 

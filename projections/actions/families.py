@@ -4,10 +4,10 @@ from decimal import Decimal
 from functools import cache
 from typing import assert_never
 
-from ledger.facts import Action, SidePocket, SidePocketTransaction
+from ledger.facts import Action, SidePocket, SidePocketTransaction, UnitChange
 from ledger.facts.action_terms import ActionKind, is_dividend, is_exit, is_offer, is_spin_off, is_split
 from projections.actions import dividends, exits, offers, side_pockets, spin_offs, splits
-from projections.actions.rule import Conventions, Effect, Rule, Terms
+from projections.actions.rule import Conventions, Effect, Rule, Terms, without_effect
 from projections.actions.step import Step
 
 
@@ -27,6 +27,8 @@ def rule_for(step: Step) -> Rule:
             return side_pockets.SPLIT
         case SidePocketTransaction():
             return side_pockets.PAYOUT
+        case UnitChange():
+            return without_effect("unit_change")
         case _:
             assert_never(fact)
 

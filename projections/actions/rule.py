@@ -47,6 +47,9 @@ class Terms(Protocol):
 
     def child_price(self, step: Step) -> Decimal: ...
 
+    def price_of_other(self, step: Step) -> Decimal:
+        """An exit's acquirer or successor, after its own actions of that day. 0 if it has no price."""
+
     def child_has_price(self, step: Step) -> bool: ...
 
     def tax(self, step: Step, action: Action, rulebook: Rulebook) -> Decimal: ...

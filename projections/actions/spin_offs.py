@@ -19,6 +19,8 @@ def rule(kind: SpinOffKind) -> Rule:
 
 
 def _ex_price(step: Step, price: Decimal, terms: Terms) -> Decimal:
+    if not price:
+        return price  # The parent was itself spun off, and has not traded.
     new, held = terms.ratio(step.action)
     return less_payout(step, price, terms.child_price(step) * new / held)
 
@@ -34,6 +36,12 @@ def _effect(step: Step, price: Decimal, terms: Terms, conventions: Conventions) 
             f"but {action.other} has no price before that day.",
             f"Supply it: indexledger correct spin-off "
             f'{action.instrument} {action.date} {action.ratio} {action.other} --price PRICE --keep --reason "…"',
+        )
+    if not price:
+        raise CalculationError(
+            f"The spin-off of {action.other} from {action.instrument} on {action.date} is to be reinvested, "
+            f"but {action.instrument} was spun off itself and has no price.",
+            'Supply it with its own spin-off: indexledger correct spin-off … --price PRICE --keep --reason "…"',
         )
     return Effect(after, price, after)
 

@@ -3,10 +3,10 @@
 import datetime
 from typing import NamedTuple
 
-from ledger.facts import Action, SidePocket, SidePocketTransaction
+from ledger.facts import Action, SidePocket, SidePocketTransaction, UnitChange
 from ledger.facts.action_terms import is_spin_off, is_split
 
-ActionFact = Action | SidePocket | SidePocketTransaction
+ActionFact = Action | SidePocket | SidePocketTransaction | UnitChange
 
 
 class Step(NamedTuple):
@@ -42,6 +42,3 @@ class Step(NamedTuple):
         if isinstance(self.fact, Action):
             return self.fact.other if self.fact.other and is_spin_off(self.fact.action) else None
         return self.fact.side if isinstance(self.fact, SidePocket) else None
-
-    def precedes(self, other: "Step") -> bool:
-        return (self.date, self.rank, self.instrument) < (other.date, other.rank, other.instrument)

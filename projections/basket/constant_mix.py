@@ -53,13 +53,13 @@ class ConstantMix(Engine):
             self._adopt(opening, planned)
         if is_start:
             state.value = inputs.rulebook.basket.start_level or inputs.rulebook.start_level or ONE
-        self._weights, self._level_before = self._standing(self._with_pockets(), opening.eve), state.value
+        self._weights, self._level_before = self._standing(self._with_pockets(), opening.eve, opening.day), state.value
         for name in state.units.keys() - self._weights.keys():
             opening.set_units(name, ZERO)
         for name, weight in self._weights.items():
             opening.set_units(name, opening.buy(name, weight))
         if not is_start:
-            apply_actions(opening, [])
+            apply_actions(opening)
 
     def _adopt(self, opening: Opening, planned: Rebalancing) -> None:
         state, mix = self.state, target_weights(opening, planned)
@@ -105,9 +105,11 @@ class ConstantMix(Engine):
             nav += exact_sum(payout.proceeds for payout in payouts)
         return nav * self.prices.fx_of(name, day)
 
-    def _standing(self, weights: Mapping[str, Decimal], day: date) -> dict[str, Decimal]:
+    def _standing(self, weights: Mapping[str, Decimal], day: date, opened_on: date | None = None) -> dict[str, Decimal]:
         """Without the funds that have left by a day, or with their replacements, and summing to 1."""
-        kept = self.inputs.actions.inherited(weights, self.state.reset_at + DAY, day)
+        kept = self.inputs.actions.before_opening(day, opened_on or day).inherited(
+            weights, self.state.reset_at + DAY, day
+        )
         total = exact_sum(kept.values())
         return {name: weight / total for name, weight in kept.items()}
 

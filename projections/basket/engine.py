@@ -89,7 +89,7 @@ class Engine(ABC):
             or self._conventions.formula != formula
         ):
             self._conventions = Conventions(rulebook, formula, rulebook.recipe(self.variant).returns)
-        opening = Opening(self.state, self._conventions, self._prices_at_opening(day), eve, day, working)
+        opening = Opening(self.state, self.variant, self._conventions, self._prices_at_opening(day), eve, day, working)
         self._open(opening, is_start=number == 0)
         return opening
 

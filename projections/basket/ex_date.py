@@ -3,50 +3,71 @@
 from itertools import groupby
 
 from ledger.errors import CalculationError
-from ledger.event import Event
 from ledger.facts import SidePocketTransaction, UnitChange
-from ledger.wording import listed
+from ledger.wording import capitalised, listed
 from projections.actions.families import effect_of, ex_price
+from projections.actions.ordering import circle_in
 from projections.actions.step import Step
 from projections.arithmetic import ZERO
 from projections.basket.action_working import explain_action
-from projections.basket.going_forward import apply_late
+from projections.basket.going_forward import close_journal, go_forward, late_changes, open_journal
 from projections.basket.leavers import apply_exit, end_notice_periods, invest, spread, spread_unspent
 from projections.basket.opening import Cash, Opening
 from projections.index.pricing import LocalTerms
 
 
-def apply_actions(opening: Opening, unit_changes: list[Event[UnitChange]]) -> None:
+def apply_actions(opening: Opening) -> None:
     book, units = opening.inputs.actions, opening.state.units
-    steps = book.between(opening.eve, opening.day)
-    late = [change for change in book.late if opening.eve < change.since <= opening.day]
+    steps, late = book.between(opening.eve, opening.day), late_changes(opening)
+    unit_changes = list(opening.unit_changes(opening.eve, opening.day))
+    open_journal(opening)
     if not (late or unit_changes or opening.state.leaving or any(step.instrument in units for step in steps)):
         return
+    opening.remember_units()
     opening.look_up(step.instrument for step in steps)
     opening.value_before_actions = opening.value()
     newcomers = {name for step in steps if not step.dividends for name in step.fact.instruments_named}
-    newcomers.update(event.fact.instrument for event in unit_changes)
+    if newcomers:
+        _refuse_circles(opening, steps)
+    newcomers.update(step.instrument for step, _ in unit_changes)
     newcomers.update(book.parents.values())
-    if late:
-        apply_late(opening, late)
+    go_forward(opening, late)
     for _, of_one_date in groupby(steps, lambda step: step.date):
         spread_unspent(opening)
-        for step in of_one_date:
-            if step.instrument in units and step.instrument not in opening.state.proceeds:
-                _apply(opening, step)
-            elif step.instrument in newcomers and step.instrument not in units:
-                _reprice_outsider(opening, step)
-            if opening.unspent and opening.conventions.rulebook.basket.same_day_exits == "in_turn":
-                _spread_in_turn(opening, step, steps)
+        _apply_ex_date(opening, list(of_one_date), newcomers)
     end_notice_periods(opening)
     spread_unspent(opening)
-    for event in unit_changes:
-        _change_units(opening, event)
+    for step, change in unit_changes:
+        _change_units(opening, change, step.positions)
     opening.settle_divisor()
+    close_journal(opening)
+
+
+def _apply_ex_date(opening: Opening, steps: list[Step], newcomers: set[str]) -> None:
+    units, first_exit = opening.state.units, next((step for step in steps if not step.dividends and step.exit), None)
+    for step in steps:
+        if step is first_exit:
+            opening.begin_exits()
+        if step.instrument in units and step.instrument not in opening.state.proceeds:
+            _apply(opening, step)
+        elif step.instrument in newcomers and step.instrument not in units:
+            _reprice_outsider(opening, step)
+        if opening.unspent and opening.conventions.rulebook.basket.same_day_exits == "in_turn":
+            _spread_in_turn(opening, step, steps)
+
+
+def _refuse_circles(opening: Opening, steps: list[Step]) -> None:
+    circle = circle_in([step for step in steps if step.instrument in opening.inputs.universe])
+    if circle:
+        raise CalculationError(
+            f"{capitalised(listed(step.fact.subject for step in circle))} go in a circle: each hands out shares of "
+            "the next, so none can come first.",
+            f"Correct or void the wrong one, at position {listed(step.positions[0] for step in circle)}.",
+        )
 
 
 def _spread_in_turn(opening: Opening, done: Step, steps: list[Step]) -> None:
-    leaving = [each.instrument for each in steps if each.exit and each.date == done.date]
+    leaving = [each.instrument for each in steps if each.exit]
     bought = [name for name in leaving if name in opening.state.units and name not in opening.state.proceeds]
     if bought and not opening.by_divisor and any(cash.amount for cash in opening.unspent):
         opening.warn(
@@ -59,8 +80,8 @@ def _spread_in_turn(opening: Opening, done: Step, steps: list[Step]) -> None:
 def _apply(opening: Opening, step: Step) -> None:
     if step.dividends:
         _adjust(opening, step)
-    elif action := step.exit:
-        apply_exit(opening, step, action)
+    elif step.exit:
+        apply_exit(opening, step)
     elif isinstance(step.fact, SidePocketTransaction):
         _pay_out(opening, step, step.fact)
     else:
@@ -119,12 +140,12 @@ def _pay_out(opening: Opening, step: Step, transaction: SidePocketTransaction) -
         opening.unspent.append(Cash(transaction.subject, cash, step.positions, part))
 
 
-def _change_units(opening: Opening, event: Event[UnitChange]) -> None:
-    change, before = event.fact, opening.state.units.get(event.fact.instrument, ZERO)
+def _change_units(opening: Opening, change: UnitChange, positions: tuple[int, ...]) -> None:
+    before = opening.state.units.get(change.instrument, ZERO)
     after = opening.set_units(
         change.instrument, before * change.factor if change.factor is not None else change.units or ZERO
     )
-    part = opening.note(change.subject, [event.position], "unit_change")
+    part = opening.note(change.subject, positions, "unit_change")
     if part:
         part.add("units", after, f"{change.statement}, from {{}}", before)
     if not (before or after):
@@ -133,7 +154,7 @@ def _change_units(opening: Opening, event: Event[UnitChange]) -> None:
         return
     gained = (after - before) * opening.unit_value(change.instrument)
     if change.keep_level:
-        spread(opening, Cash(change.subject, -gained, (event.position,), part), but=change.instrument)
+        spread(opening, [Cash(change.subject, -gained, positions, part)], but=[change.instrument])
     elif before and after:
         # The change makes up for a move in the price that no recorded action describes.
         opening.reprice(change.instrument, opening.price(change.instrument) * before / after)

@@ -1,82 +1,173 @@
-"""Corrections to actions that are made going forward, on the first unpublished day."""
+"""Changes to past actions that are made on the first unpublished day, by making up the difference."""
 
+from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
+from fractions import Fraction
+from itertools import groupby
 
 from ledger.facts import Action
 from ledger.facts.action_terms import is_offer
-from projections.actions.rule import Effect
+from ledger.wording import listed
+from projections.actions.ordering import in_order
 from projections.actions.step import Step
-from projections.arithmetic import ONE, ZERO
-from projections.basket.leavers import apply_exit
-from projections.basket.opening import Opening
+from projections.arithmetic import ZERO, exact_sum
+from projections.basket.course import Course, as_decimal
+from projections.basket.leavers import Received, apply_exit, spread
+from projections.basket.opening import Cash, Opening
+from projections.basket.shortfall import Shortfall
 from projections.index.action_book import LateChange
-from projections.index.share_counts import effects_in_turn, share_count_factor
+from projections.working import Working
 
 
-def apply_late(opening: Opening, changes: list[LateChange]) -> None:
-    if opening.conventions.formula == "weights":
-        return
+def late_changes(opening: Opening) -> list[LateChange]:
+    """Those that are to be made at this opening."""
+    inputs, eve, day = opening.inputs, opening.eve, opening.day
+    if not (inputs.actions.late or inputs.unit_changes.late):
+        return []
+    changes = (*inputs.actions.made_between(eve, day), *inputs.unit_changes.made_between(eve, day))
+    return sorted(changes, key=lambda change: change.since)
+
+
+def open_journal(opening: Opening) -> None:
+    """It is kept from the ex-date of a change that goes forward, up to the day on which the change is made."""
     state = opening.state
-    for change in changes:
-        reset_at = state.kept_since.get(change.instrument, state.reset_at)
-        if change.instrument in state.units and change.ex_date > reset_at:
-            before = opening.value()
-            _make_up(opening, change)
-            # The level is meant to move by this, so the day's cash flows are measured against the mended value.
-            if not any(map(_trades_shares_for_cash, (*change.old, *change.new))):
-                opening.late_gain += opening.value() - before
-    for step in sorted(
-        (step for change in changes for step in change.new), key=lambda step: (step.date, step.rank, step.instrument)
-    ):
-        if (action := step.exit) and step.instrument in state.units:
-            apply_exit(opening, step, action)
+    ex_dates = _pending_ex_dates(opening, opening.eve)
+    opening.keeps_journal = bool(ex_dates) and opening.conventions.formula != "weights"
+    if state.reset_at == opening.eve and not state.kept_since:
+        state.past_units, state.booked_exits = {}, []
+    if any(opening.eve < ex_date for ex_date in ex_dates):
+        opening.remember_units()
 
 
-def _trades_shares_for_cash(step: Step) -> bool:
-    return isinstance(step.fact, Action) and is_offer(step.fact.action)
+def close_journal(opening: Opening) -> None:
+    if opening.keeps_journal and not _pending_ex_dates(opening, opening.day):
+        opening.state.past_units, opening.state.booked_exits = {}, []
 
 
-def _make_up(opening: Opening, change: LateChange) -> None:
-    """Today's units get the difference of the ex-date's effects."""
-    state, instrument = opening.state, change.instrument
-    positions = tuple(position for step in (*change.old, *change.new) for position in step.positions)
-    label = f"the late change to the actions of {instrument} on {change.ex_date}"
-    (old, old_children), (new, new_children) = _total(opening, change.old), _total(opening, change.new)
-    held, times, over = state.units[instrument], new.times * old.over, new.over * old.times
-    since = share_count_factor(instrument, change.ex_date, opening.eve, opening.conventions, opening.prices)
-    on_ex_date = held * old.over / old.times / since
-    if instrument not in state.proceeds:
-        _reprice(opening, instrument, change)
-    after = opening.set_units(instrument, held * times / over)
-    opening.flow(label, -on_ex_date * (new.cash - old.cash) * opening.fx(instrument), positions)
+def _pending_ex_dates(opening: Opening, after: date) -> list[date]:
+    changes = (*opening.inputs.actions.late, *opening.inputs.unit_changes.late)
+    return [change.ex_date for change in changes if change.ex_date <= opening.day and change.since > after]
+
+
+def go_forward(opening: Opening, changes: list[LateChange]) -> None:
+    for _, of_one_day in groupby(changes, lambda change: change.since):
+        if own := [each for each in of_one_day if any(map(opening.concerns, (*each.old, *each.new)))]:
+            _make_up(opening, own)
+
+
+def _make_up(opening: Opening, changes: list[LateChange]) -> None:
+    state, positions = opening.state, tuple(sorted({cause for change in changes for cause in change.causes}))
+    label = f"the late change to {listed(sorted({change.instrument for change in changes}))}"
     part = opening.note(label, positions, "corrections")
     if part:
-        part.add("units", after, "{} × {} / {}", held, times, over)
-    if part and new.cash != old.cash:
-        formula = "{} − {}, on {} units, at the FX rate {}"
-        part.add("cash per unit", new.cash - old.cash, formula, new.cash, old.cash, on_ex_date, opening.fx(instrument))
-    for child in sorted(old_children.keys() | new_children.keys()):
-        per_unit = new_children.get(child, ZERO) - old_children.get(child, ZERO)
-        _reprice(opening, child, change)
-        opening.add_units(child, on_ex_date * per_unit)
-        if part:
-            part.add(f"units of {child} gained", on_ex_date * per_unit, "{} × {}", on_ex_date, per_unit)
+        for change in changes:
+            sources = (position for step in (*change.old, *change.new) for position in step.positions)
+            part.add(f"{change.instrument} on {change.ex_date}", None, change.in_words, positions=sources)
+    shortfall = Shortfall(opening, changes, part)
+    state.past_units = state.past_units | shortfall.follow()
+    _set_units(opening, shortfall, changes, part)
+    _settle_cash(opening, shortfall, Cash(label, ZERO, positions, part))
+    state.booked_exits = [each for each in state.booked_exits if each.instrument not in shortfall.revised]
+    opening.remember_units()
+    left = _carry_out_exits(opening, shortfall)
+    for change in changes:
+        is_late_exit = any(step.exit for step in change.new) and not any(step.exit for step in change.old)
+        if change.instrument not in left and (is_late_exit or shortfall.was_reset(change)):
+            opening.flags.not_made_up += ((change.instrument, change.ex_date),)
+    if part:
+        part.parts = [each for each in part.parts if each.parts or each.formula]
 
 
-def _reprice(opening: Opening, instrument: str, change: LateChange) -> None:
-    """Without a close since the ex-date, the price is a theoretical one, and follows the corrected actions."""
-    prices = opening.prices
-    price = prices.find(instrument, opening.eve, seen_on=change.since) or prices.find(instrument, opening.eve)
-    opening.reprice(instrument, price.value if price else ZERO)
+def _set_units(opening: Opening, shortfall: Shortfall, changes: Sequence[LateChange], part: Working | None) -> None:
+    state, due = opening.state, shortfall.units_due(opening.state.units)
+    children = {step.child for change in changes for step in (*change.old, *change.new) if step.child}
+    names = sorted({*due, *children, *(change.instrument for change in changes)})
+    # What an offer changes is paid for. Anything else is meant to move the level, so the day's flows start from it.
+    gaining = set(names) - {each.instrument for each in changes if any(map(_is_offer, (*each.old, *each.new)))}
+    before = opening.value_of(gaining & state.units.keys())
+    for name in shortfall.revised:
+        state.proceeds.pop(name, None)
+        state.leaving.pop(name, None)
+    for name in names:
+        if (name in state.units or due.get(name)) and name not in state.proceeds:
+            # Without a close since the ex-date, the price is a theoretical one, and follows the corrected actions.
+            price = opening.prices.find(name, opening.eve, seen_on=opening.day) or opening.prices.find(
+                name, opening.eve
+            )
+            opening.reprice(name, price.value if price else ZERO)
+    for name, units in due.items():
+        held = state.units.get(name, ZERO)
+        after = opening.set_units(name, as_decimal(units))
+        if part and after:
+            corrected, booked, factor = (
+                shortfall.corrected.units(name),
+                shortfall.booked.units(name),
+                shortfall.factor(name),
+            )
+            numbers = as_decimal(corrected), held, as_decimal(booked), as_decimal(factor)
+            part.add(
+                f"units of {name}: as corrected, and those gained otherwise", after, "{} + ({} − {}) × {}", *numbers
+            )
+        elif part:
+            part.add(f"units of {name}", ZERO, "it is not held as corrected")
+    opening.late_gain += opening.value_of(gaining & state.units.keys()) - before
 
 
-def _total(opening: Opening, steps: list[Step]) -> tuple[Effect, dict[str, Decimal]]:
-    """What one unit became through an ex-date's steps, and the spun-off shares that it brought."""
-    times, over, cash = ONE, ONE, ZERO
-    children: dict[str, Decimal] = {}
-    for step, effect in effects_in_turn(steps, opening.conventions._replace(is_rebalancing=False), opening.prices):
-        cash += effect.cash * times / over
-        if step.child and effect.child_units:
-            children[step.child] = effect.child_units * times / (effect.child_over * over)
-        times, over = times * effect.times, over * effect.over
-    return Effect(ZERO, times, over, cash), children
+def _settle_cash(opening: Opening, shortfall: Shortfall, cash: Cash) -> None:
+    booked, corrected, part = shortfall.booked, shortfall.corrected, cash.part
+    payouts = _cash_due(opening, booked.payouts, corrected.payouts, part)
+    opening.flow(cash.label, -exact_sum(payouts.values()), cash.positions)
+    if proceeds := _cash_due(opening, booked.proceeds, corrected.proceeds, part):
+        total = exact_sum(proceeds.values())
+        opening.late_gain += total
+        others = opening.state.units.keys() - proceeds.keys()
+        spread(opening, [cash._replace(amount=total)], but=proceeds.keys() if others else ())
+    taken_back = [each for each in opening.state.booked_exits if each.instrument in shortfall.voided and each.share]
+    for _, of_one_day in groupby(taken_back, lambda each: each.day):
+        share = exact_sum(each.share for each in of_one_day)
+        if divisor := opening.change_divisor(1 + share, Decimal(1), cash.positions):
+            divisor.add("the voided exit's cash, over the value that stayed", share)
+
+
+def _cash_due(
+    opening: Opening, booked: dict[str, Fraction], corrected: dict[str, Fraction], part: Working | None
+) -> dict[str, Decimal]:
+    """In the index's currency, at the last published FX rates."""
+    due = {}
+    for name in sorted(booked.keys() | corrected.keys()):
+        new, old = corrected.get(name, Fraction(0)), booked.get(name, Fraction(0))
+        if new != old:
+            due[name] = as_decimal(new - old) * opening.fx(name)
+            if part:
+                part.add(
+                    f"cash from {name}", due[name], "({} − {}) × {}", as_decimal(new), as_decimal(old), opening.fx(name)
+                )
+    return due
+
+
+def _carry_out_exits(opening: Opening, shortfall: Shortfall) -> set[str]:
+    """Returns the instruments whose new exits have an effect."""
+    state, left = opening.state, set(shortfall.revised)
+    opening.begin_exits()
+    for step in in_order(shortfall.exits.values()):
+        name = step.instrument
+        if name in state.units and name not in state.proceeds:
+            course = shortfall.acquirers.get(name)
+            apply_exit(
+                opening, step, shortfall.acquirer_was_held.get(name), _received(opening, course) if course else None
+            )
+            left.add(name)
+    return left
+
+
+def _received(opening: Opening, course: Course) -> Received:
+    shares = {name: as_decimal(units) for name, units in sorted(course.own.items()) if units}
+    for name in shares.keys() - opening.state.units.keys():
+        if price := opening.prices.find(name, opening.eve, seen_on=opening.day):
+            opening.reprice(name, price.value)
+    return Received(shares, exact_sum(as_decimal(cash) * opening.fx(name) for name, cash in course.proceeds.items()))
+
+
+def _is_offer(step: Step) -> bool:
+    return isinstance(step.fact, Action) and is_offer(step.fact.action)

@@ -1,75 +1,86 @@
 """Components that leave between rebalancings: takeovers, delistings and replacements."""
 
+from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from ledger.errors import CalculationError
 from ledger.facts import Action
-from projections.actions.exits import exit_of, successor_in
-from projections.actions.families import ex_price
+from projections.actions.exits import exit_price, pays_in_shares, successor_in
 from projections.actions.step import Step
-from projections.arithmetic import ONE, ZERO
+from projections.arithmetic import ONE, ZERO, exact_sum
 from projections.basket.opening import Cash, Opening
+from projections.basket.state import BookedExit
 from projections.index.pricing import LocalTerms
+from projections.index.share_counts import shares_per_old_share
 from projections.working import Working
 
 
-def apply_exit(opening: Opening, step: Step, action: Action) -> None:
-    state, instrument = opening.state, action.instrument
-    units, fx, carried_at = state.units[instrument], opening.fx(instrument), opening.value_of([instrument])
-    part = opening.note(f"{action.subject}: {action.statement}", step.positions, "leaving")
-    successor, reinvested_on = successor_in(action), _end_of_notice(opening, action)
-    per_old_share = _shares_per_old_share(opening, action)
-    stated, in_shares = action.price, ZERO
-    if action.ratio and (acquirer := action.other) and _pays_in_shares(opening, action, reinvested_on):
-        if reinvested_on and acquirer not in state.units:
-            state.leaving[acquirer] = reinvested_on
-        gained = units * action.ratio.new / (action.ratio.held * per_old_share)
-        opening.add_units(acquirer, gained)
-        stated, in_shares = action.amount or ZERO, gained * opening.unit_value(acquirer)
-        if part:
-            part.add(f"units of {acquirer} gained", gained, "{} × {} / {}", units / per_old_share, *action.ratio)
-    if stated is not None:
-        exit_price = LocalTerms(opening.prices, instrument, opening.eve).local(stated, action.currency) / per_old_share
-    else:
-        exit_price = ZERO if exit_of(action).is_worthless else opening.price(instrument)
-    cash = units * exit_price * fx
-    opening.realise(instrument, carried_at, in_shares + cash)
-    if part:
-        part.add("cash", cash, "{} × {} × {}", units, exit_price, fx)
+class Received(NamedTuple):
+    """What one share of a deal's acquirer stands for at this opening. Cash is in the index's currency."""
 
+    shares: dict[str, Decimal]
+    cash: Decimal = ZERO
+
+
+def apply_exit(
+    opening: Opening, step: Step, acquirer_is_held: bool | None = None, received: Received | None = None
+) -> None:
+    """The last two are for an exit that is carried out after its ex-date."""
+    state, action, name = opening.state, step.action, step.instrument
+    units, fx, carried_at = state.units[name], opening.fx(name), opening.value_of([name])
+    part = opening.note(f"{action.subject}: {action.statement}", step.positions, "leaving")
+    booked = opening.book(BookedExit(name, step.date, opening.day, step.positions, units))
+    successor, reinvested_on = successor_in(action), _end_of_notice(opening, action)
+    per_old_share = shares_per_old_share(action, max(action.date, opening.eve), opening.prices, opening.day)
+    is_held = opening.holds_acquirer(action.other) if acquirer_is_held is None else acquirer_is_held
+    in_shares = pays_in_shares(action, opening.conventions.rulebook) and (is_held or reinvested_on is not None)
+    shares_worth = further_cash = ZERO
+    if in_shares and action.ratio and action.other:
+        acquired = units * action.ratio.new / (action.ratio.held * per_old_share)
+        received = received or Received({action.other: ONE})
+        for other, per_share in received.shares.items():
+            booked.shares[other] = gained = acquired * per_share
+            opening.add_units(other, gained)
+            shares_worth += gained * opening.unit_value(other)
+            if reinvested_on and not is_held:
+                state.leaving[other] = max(reinvested_on, state.leaving.get(other, date.min))
+            if part:
+                formula = "{} × {} / {}" if per_share == 1 else "{} × {} / {} × {}"
+                part.add(f"units of {other} gained", gained, formula, units / per_old_share, *action.ratio, per_share)
+        further_cash = acquired * received.cash
+        if part and further_cash:
+            part.add(f"cash from {action.other} since", further_cash, "{} × {}", acquired, received.cash)
+    terms = LocalTerms(opening.prices, name, opening.eve)
+    price = exit_price(step, opening.price(name), per_old_share, terms, in_shares)
+    cash = units * price * fx
+    if part:
+        part.add("cash", cash, "{} × {} × {}", units, price, fx)
+    if further_cash:
+        cash += further_cash
+        price = cash / (units * fx)
+    opening.realise(name, carried_at, shares_worth + cash)
     if reinvested_on and cash and not successor:
-        state.proceeds[instrument], state.leaving[instrument] = exit_price, reinvested_on
-        opening.reprice(instrument, exit_price)
+        booked.stays, state.proceeds[name], state.leaving[name] = True, price, reinvested_on
+        opening.reprice(name, price)
         if part:
             part.add(f"held at these proceeds until {reinvested_on}")
         return
-    opening.set_units(instrument, ZERO)
+    opening.set_units(name, ZERO)
     if successor:
         _require_listed(opening, step, successor)
-        invest(opening, successor, cash, part)
+        booked.shares[successor] = invest(opening, successor, cash, part)
     else:
-        opening.unspent.append(Cash(action.subject, cash, step.positions, part))
-
-
-def _pays_in_shares(opening: Opening, action: Action, reinvested_on: date | None) -> bool:
-    if successor_in(action) or action.treatment == "pro_rata":
-        return False
-    return action.other in opening.state.units or reinvested_on is not None
-
-
-def _shares_per_old_share(opening: Opening, action: Action) -> Decimal:
-    """An exit's terms are per share held before that day's split or stock dividend."""
-    steps = opening.inputs.actions.about(action.instrument, opening.day)
-    factor, terms = ONE, LocalTerms(opening.prices, action.instrument, opening.eve)
-    for step in steps:
-        if step.date == action.date and step.is_split:
-            factor /= ex_price(step, ONE, terms)
-    return factor
+        booked.price = price
+        opening.unspent.append(Cash(action.subject, cash, step.positions, part, booked))
 
 
 def _require_listed(opening: Opening, step: Step, successor: str) -> None:
-    if gone := opening.inputs.actions.left_the_market(successor, step.date):
+    """One that leaves on the same day, by an exit that is still to come, passes the position on."""
+    book = opening.inputs.actions
+    gone = book.left_the_market(successor, step.date)
+    if gone and (gone.date, gone.rank) < (step.date, step.rank):
         raise CalculationError(
             f"{successor} cannot replace {step.instrument} in {opening.inputs.id} on {step.date}, "
             f"after {gone.subject}.",
@@ -78,49 +89,65 @@ def _require_listed(opening: Opening, step: Step, successor: str) -> None:
         )
 
 
-def invest(opening: Opening, instrument: str, cash: Decimal, part: Working | None) -> None:
+def invest(opening: Opening, instrument: str, cash: Decimal, part: Working | None) -> Decimal:
     gained = opening.buy(instrument, cash)
     opening.add_units(instrument, gained)
     if part:
         part.add(f"units of {instrument} gained", gained, "{} / {}", cash, opening.unit_value(instrument))
+    return gained
 
 
 def end_notice_periods(opening: Opening) -> None:
     """Ad hoc positions that were held through their notice period become cash."""
-    for instrument in sorted(name for name, day in opening.state.leaving.items() if day <= opening.day):
-        label, cash = f"the end of the notice period of {instrument}", opening.value_of([instrument])
+    for name in sorted(name for name, day in opening.state.leaving.items() if day <= opening.day):
+        label, cash, units = (
+            f"the end of the notice period of {name}",
+            opening.value_of([name]),
+            opening.state.units[name],
+        )
         part = opening.note(label, (), "leaving")
         if part:
-            part.add("cash", cash, "{} × {}", opening.state.units[instrument], opening.unit_value(instrument))
-        opening.set_units(instrument, ZERO)
-        opening.unspent.append(Cash(label, cash, (), part))
+            part.add("cash", cash, "{} × {}", units, opening.unit_value(name))
+        booked = opening.book(BookedExit(name, None, opening.day, (), units, opening.price(name)))
+        opening.set_units(name, ZERO)
+        opening.unspent.append(Cash(label, cash, (), part, booked))
 
 
 def spread_unspent(opening: Opening) -> None:
-    while opening.unspent:
-        spread(opening, opening.unspent.pop(0))
+    unspent, opening.unspent = opening.unspent, []
+    if opening.conventions.rulebook.basket.same_day_exits == "in_turn":
+        for cash in unspent:
+            spread(opening, [cash])
+    elif unspent:
+        spread(opening, unspent)
 
 
-def spread(opening: Opening, cash: Cash, but: str = "") -> None:
-    """Cash goes across the basket: through the divisor, or into the units of every component but one."""
-    state = opening.state
+def spread(opening: Opening, sums: Sequence[Cash], but: Collection[str] = ()) -> None:
+    """Cash goes across the basket, all at once: through the divisor, or into the units of the components."""
+    state, total = opening.state, exact_sum(cash.amount for cash in sums)
     if opening.by_divisor and state.units:
-        opening.flow(cash.label, -cash.amount, cash.positions)
+        for cash in sums:
+            opening.flow(cash.label, -cash.amount, cash.positions, cash.booked)
         return
-    if state.units and not cash.amount:
+    if state.units and not total:
         return
-    others = [name for name in state.units if name != but and name not in state.proceeds]
+    others = [name for name in state.units if name not in but and name not in state.proceeds]
     value = opening.value_of(others)
-    if min(value, value + cash.amount) <= 0:
+    if min(value, value + total) <= 0:
         raise CalculationError(
-            f"After {cash.label}, {opening.inputs.id} has no component left to carry its value on {opening.day}.",
+            f"After {sums[-1].label}, {opening.inputs.id} has no component left to carry its value on {opening.day}.",
             "Name a successor: indexledger record treatment, or end the index: indexledger index terminate",
         )
+    for cash in sums:
+        if cash.booked and opening.keeps_journal:
+            cash.booked.bought = {name: state.units[name] * cash.amount / value for name in others}
     for name in others:
-        opening.set_units(name, state.units[name] * (value + cash.amount) / value)
-    if cash.part:
-        factor = (value + cash.amount) / value
-        cash.part.add("factor on the others' units", factor, "({} + {}) / {}", value, cash.amount, value)
+        opening.set_units(name, state.units[name] * (value + total) / value)
+    if part := sums[-1].part:
+        formula = f"({{0}} + {' + '.join(f'{{{number}}}' for number in range(1, len(sums) + 1))}) / {{0}}"
+        part.add(
+            "factor on the others' units", (value + total) / value, formula, value, *(each.amount for each in sums)
+        )
 
 
 def _end_of_notice(opening: Opening, action: Action) -> date | None:

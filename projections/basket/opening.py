@@ -1,15 +1,17 @@
 """A basket between two closes: at the prices of the day before, while its units and divisor are changed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.errors import CalculationError
+from ledger.facts import UnitChange
 from ledger.rulebook.model import Clause
 from projections.actions.rule import Conventions
+from projections.actions.step import Step
 from projections.arithmetic import EXACT, WORKING, ZERO, exact_sum, round_result
-from projections.basket.state import DayFlags, State
+from projections.basket.state import BookedExit, DayFlags, State
 from projections.index.pricing import Price, Prices
 from projections.working import Working
 
@@ -32,13 +34,22 @@ class Cash(NamedTuple):
     amount: Decimal
     positions: tuple[int, ...]
     part: Working | None
+    booked: BookedExit | None = None
 
 
 class Opening:
     def __init__(
-        self, state: State, conventions: Conventions, prices: Prices, eve: date, day: date, working: Working | None
+        self,
+        state: State,
+        variant: str,
+        conventions: Conventions,
+        prices: Prices,
+        eve: date,
+        day: date,
+        working: Working | None,
     ) -> None:
         self.state = state
+        self.variant = variant
         self.conventions = conventions
         self.prices = prices
         self.inputs = prices.inputs
@@ -57,12 +68,46 @@ class Opening:
         """Positions that were settled, perhaps for more or less than their price: a true gain or loss."""
         self.unspent: list[Cash] = []
         self._repriced: dict[str, Decimal] = {}
+        self.keeps_journal = False
+        self._held_before_exits: Collection[str] = ()
+        self._exits_through_divisor: list[tuple[BookedExit, Decimal]] = []
         self._cash_flow = ZERO
         self._causes: list[tuple[str, Decimal, tuple[int, ...]]] = []
 
     @property
     def by_divisor(self) -> bool:
         return self.conventions.formula == "divisor"
+
+    def concerns(self, step: Step) -> bool:
+        return not isinstance(step.fact, UnitChange) or step.fact.variant in (None, self.variant)
+
+    def unit_changes(self, after: date, until: date, seen_on: date = date.min) -> Iterator[tuple[Step, UnitChange]]:
+        for step in self.inputs.unit_changes.between(after, until, seen_on):
+            if isinstance(step.fact, UnitChange) and self.concerns(step):
+                yield step, step.fact
+
+    def last_reset(self, instrument: str) -> date:
+        """The close at which a holding was last set to a target. A constant mix does that every day."""
+        if self.conventions.formula == "weights":
+            return self.eve
+        return self.state.kept_since.get(instrument, self.state.reset_at)
+
+    def remember_units(self) -> None:
+        if self.keeps_journal:
+            self.state.past_units[self.day] = dict(self.state.units)
+
+    def book(self, booked: BookedExit) -> BookedExit:
+        if self.keeps_journal:
+            self.state.booked_exits.append(booked)
+        return booked
+
+    def begin_exits(self) -> None:
+        is_together = self.conventions.rulebook.basket.same_day_exits == "together"
+        self._held_before_exits = set(self.state.units) if is_together else self.state.units
+
+    def holds_acquirer(self, acquirer: str | None) -> bool:
+        """Where exits go together, one that only another of them brings in does not count."""
+        return acquirer in self.state.units and acquirer in self._held_before_exits
 
     def price(self, instrument: str) -> Decimal:
         """The last close's price, or the theoretical one after the steps applied so far."""
@@ -140,11 +185,13 @@ class Opening:
     def note(self, label: str, positions: Iterable[int], topic: Clause) -> Working | None:
         return self.working and self.working.add(label, positions=positions, topic=topic)
 
-    def flow(self, label: str, change: Decimal, positions: tuple[int, ...]) -> None:
+    def flow(self, label: str, change: Decimal, positions: tuple[int, ...], booked: BookedExit | None = None) -> None:
         """Value enters or leaves the basket. The divisor absorbs all of a day's flows at once."""
         if change:
             self._cash_flow += change
             self._causes.append((label, change, positions))
+            if booked:
+                self._exits_through_divisor.append((booked, -change))
 
     def realise(self, instrument: str, carried_at: Decimal, worth: Decimal) -> None:
         before = self.realised.get(instrument, Move(carried_at, carried_at))
@@ -155,6 +202,8 @@ class Opening:
             gains = exact_sum(move.closed - move.opened for move in self.realised.values()) + self.late_gain
             value = self.value_before_actions + gains
             part = self.change_divisor(value + self._cash_flow, value, (p for *_, of in self._causes for p in of))
+            for booked, cash in self._exits_through_divisor:
+                booked.share = cash / (value + self._cash_flow)
             if part:
                 formula = "{} + {} from exits and late changes" if gains else f"at the close of {self.eve}"
                 part.add("value before", value, formula, self.value_before_actions, gains)

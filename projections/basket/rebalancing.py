@@ -9,6 +9,7 @@ from ledger.wording import listed
 from projections.arithmetic import ONE, ZERO, exact_sum, round_result
 from projections.basket.opening import Opening
 from projections.basket.state import PhasedRebalance
+from projections.index.action_book import ActionBook
 from projections.index.plan import Rebalancing
 from projections.index.share_counts import share_count_factor
 from projections.index.targets import Target
@@ -91,8 +92,12 @@ def target_weights(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]
     return drifted
 
 
+def _exits(opening: Opening) -> ActionBook:
+    return opening.inputs.actions.before_opening(opening.eve, opening.day)
+
+
 def _remaining(opening: Opening, target: Target) -> dict[str, Decimal]:
-    book = opening.inputs.actions
+    book = _exits(opening)
     remaining = book.inherited(target.amounts, target.date, opening.eve)
     gone = [name for name, amount in target.amounts.items() if amount and name not in remaining]
     if not remaining:
@@ -111,7 +116,7 @@ def _remaining(opening: Opening, target: Target) -> dict[str, Decimal]:
 def _units_of(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
     """Units as given. When a schedule repeats them, they have followed the share counts since."""
     _remaining(opening, planned.target)
-    book, units = opening.inputs.actions, dict[str, Decimal]()
+    book, units = _exits(opening), dict[str, Decimal]()
     for name, given in sorted(planned.target.amounts.items()):
         if given and (heir := book.heir(name, planned.target.date, opening.eve)):
             _warn_of_split(opening, name, planned)
@@ -140,7 +145,7 @@ def _untradable(opening: Opening, wanted: Collection[str]) -> set[str]:
 
 
 def _take_step(opening: Opening, phased: PhasedRebalance, value: Decimal) -> None:
-    book, after_first = opening.inputs.actions, phased.first_close + DAY
+    book, after_first = _exits(opening), phased.first_close + DAY
     phased.done += 1
     weights = book.inherited(phased.target, after_first, opening.eve) if phased.done > 1 else phased.target
     if phased.done < phased.steps:

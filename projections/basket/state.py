@@ -9,7 +9,7 @@ from typing import Annotated
 from pydantic import PlainSerializer, PlainValidator
 
 from ledger.rulebook.basket import Formula
-from projections.arithmetic import ONE
+from projections.arithmetic import ONE, ZERO
 
 
 def _joined(numbers: list[Decimal]) -> str:
@@ -38,6 +38,27 @@ class PhasedRebalance:
 
 
 @dataclass
+class BookedExit:
+    """How a position left the basket."""
+
+    instrument: str
+    ex_date: date | None
+    """None at the end of an ad hoc notice period."""
+    day: date
+    positions: tuple[int, ...]
+    units: Decimal
+    price: Decimal = ZERO
+    """The cash for a unit that went across the basket, in the instrument's currency."""
+    shares: dict[str, Decimal] = field(default_factory=dict)
+    """The units of acquirers and successors that came in its place."""
+    stays: bool = False
+    """It is held at its proceeds, through an ad hoc notice period."""
+    bought: dict[str, Decimal] = field(default_factory=dict)
+    share: Decimal = ZERO
+    """What its cash did: the units that it bought; or under a divisor, its size over the value that stayed."""
+
+
+@dataclass
 class State:
     formula: Formula
     units: dict[str, Decimal] = field(default_factory=dict)
@@ -54,6 +75,10 @@ class State:
     mix: dict[str, Decimal] = field(default_factory=dict)
     pockets: dict[str, tuple[str, Decimal]] = field(default_factory=dict)
     """A constant mix's target weights; and for each side pocket, whose weight it shares, and its share."""
+
+    past_units: dict[date, dict[str, Decimal]] = field(default_factory=dict)
+    booked_exits: list[BookedExit] = field(default_factory=list)
+    """The journal that a change going forward is measured against, kept from its ex-date until it is made."""
 
     def copy(self) -> "State":
         return State(**{name: copy(value) for name, value in vars(self).items()})
@@ -77,6 +102,8 @@ class DayFlags:
     """For volatility: the day's growth without side pockets, over its true growth."""
     risk_gap: tuple[str, str] | None = None
     """Why the day has no value for volatility, and the remedy."""
+    not_made_up: tuple[tuple[str, date], ...] = ()
+    """The instrument and ex-date of each change going forward that found nothing left to change."""
     rebalanced: int | None = None
     """The position of the target that the day's units were set by."""
 

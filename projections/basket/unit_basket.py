@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ledger.facts import Adjustment, UnitChange
+from ledger.facts import Adjustment
 from projections.arithmetic import ONE
 from projections.basket.engine import Engine
 from projections.basket.ex_date import apply_actions
@@ -46,15 +46,7 @@ class UnitBasket(Engine):
         if opening.conventions.formula != self.state.formula:
             self._switch_formula(opening)
         rebalance(opening)
-        changes = [
-            event
-            for event in self.inputs.facts.of_index(UnitChange, self.inputs.id)
-            if opening.eve < event.fact.date <= opening.day and event.fact.variant in (None, self.variant)
-        ]
-        apply_actions(
-            opening,
-            sorted(changes, key=lambda each: (each.fact.date, each.fact.instrument, each.fact.variant or "")),
-        )
+        apply_actions(opening)
 
     def _switch_formula(self, opening: Opening) -> None:
         """Units and divisor are scaled alike, so the level does not move."""
@@ -101,9 +93,10 @@ class UnitBasket(Engine):
         inputs, done = self.inputs, self.days[max(len(self.run.levels) - 1, 0)]
         yield from (close + DAY for close in inputs.plan)
         yield from (step.date for step in inputs.actions.between(done, date.max) if step.instrument in inputs.universe)
-        yield from (change.since for change in inputs.actions.late)
+        yield from (step.date for step in inputs.unit_changes.steps)
+        for change in (*inputs.actions.late, *inputs.unit_changes.late):
+            yield from (change.ex_date, change.since)
         yield from (span.first for span in inputs.disruptions.spans)
-        for kind in (Adjustment, UnitChange):
-            yield from (event.fact.day or done for event in inputs.facts.of_index(kind, inputs.id))
+        yield from (event.fact.date for event in inputs.facts.of_index(Adjustment, inputs.id))
         for period in inputs.rules.periods:
             yield from (period.first, period.rulebook.basket.divisor_from or period.first)

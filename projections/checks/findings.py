@@ -8,6 +8,7 @@ from projections.audit.differences import unrestated
 from projections.calculation import Calculation
 from projections.checks import jumps, missing_closes, notices, outstanding, stale_fixings
 from projections.checks.close_matrix import CloseMatrix
+from projections.checks.forward_changes import undecided
 from projections.checks.window import Finding, Window, period
 from projections.index.published import published
 
@@ -48,6 +49,7 @@ def findings(calculation: Calculation, until: date | None, today: date) -> list[
             if window.numbers:
                 matrix = CloseMatrix(window)
                 found += [finding for on_closes in _ON_THE_CLOSES for finding in on_closes(window, matrix)]
+            found += undecided(calculation)
         for variant in inputs.rulebook.variant_names:
             calculation.levels(variant, until)
     except CalculationError as error:

@@ -51,11 +51,11 @@ def decisions(window: Window) -> Iterator[Finding]:
             yield Finding(
                 "ruling", first, name, text, f'indexledger record ruling {name} {first} confirm|dismiss --reason "…"'
             )
-        due, last = calendar.shift(span.first, window.checks.committee_after_days), min(span.last, window.last)
+        due, last = calendar.shift(span.began, window.checks.committee_after_days), min(span.last, window.last)
         is_decided = any(not each.fact.volatility_only for each in disruptions.decisions(inputs.id, name, last))
         if due <= last and last > window.after and not is_decided and window.holds(name, max(due, window.after + DAY)):
             text = (
-                f"{name} has been disrupted since {span.first}. From {due} the committee is to set a price or decline."
+                f"{name} has been disrupted since {span.began}. From {due} the committee is to set a price or decline."
             )
             remedy = f'indexledger record committee-price {inputs.id} {name} {due} PRICE|decline --reason "…"'
             yield Finding("committee", due, name, text, remedy)

@@ -1,47 +1,47 @@
 """The corporate actions that one index applies, in the order in which it applies them."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ledger.event import Event
-from ledger.facts import Action, SidePocket, SidePocketTransaction, Treatment
+from ledger.facts import Action, SidePocket, SidePocketTransaction
 from projections.actions.exits import exit_of, successor_in
+from projections.actions.ordering import in_order
 from projections.actions.step import Step
 from projections.arithmetic import ZERO
-from projections.index.correction_policy import CorrectionPolicy, EffectiveVersion, standing_on
-from projections.known.facts import Facts
-
-_SPIN_OFF_RANK, _TRANSACTION_RANK = 3, 8
-_Cell = tuple[str, date]
 
 
 class LateChange(NamedTuple):
-    """A change to an instrument's actions of one ex-date, made going forward from `since`."""
+    """A change to an instrument's actions of one past ex-date, made going forward from `since`."""
 
     since: date
     instrument: str
     ex_date: date
     old: list[Step]
     new: list[Step]
+    causes: tuple[int, ...]
+    """The positions of the late facts, corrections and voids that make it."""
 
+    @property
+    def in_words(self) -> str:
+        old, new = (" and ".join(map(_in_words, steps)) or "none" for steps in (self.old, self.new))
+        return f"from {old} to {new}"
 
-def _order(step: Step) -> tuple[object, ...]:
-    if step.dividends:
-        return step.date, step.rank, step.instrument
-    kind = step.fact.action if isinstance(step.fact, Action) else ""
-    return step.date, step.rank, step.instrument, step.child or "", kind, step.fact.scope or ""
+    def replaces(self, step: Step) -> bool:
+        is_correctable = not isinstance(step.fact, SidePocket | SidePocketTransaction)
+        return is_correctable and (step.instrument, step.date) == (self.instrument, self.ex_date)
 
 
 class ActionBook:
     def __init__(self, steps: Iterable[Step], late: Iterable[LateChange] = ()) -> None:
-        self.steps = sorted(steps, key=_order)
-        self.late = sorted(late, key=lambda change: change[:3])
+        """`steps` are those that the index knew on their own ex-dates."""
+        self.steps = in_order(steps)
+        self.late = sorted(late, key=lambda change: (change.since, change.instrument, change.ex_date))
         self._dates = [step.date for step in self.steps]
         self._about: dict[str, list[Step]] = {}
-        self._exits: dict[str, list[Step]] = {}
+        self._leavers: set[str] = set()
         self.parents: dict[str, str] = {}
         """Each side pocket's parent."""
         for step in self.steps:
@@ -51,42 +51,74 @@ class ActionBook:
             if child := step.child:
                 self._about.setdefault(child, []).append(step)
             if step.exit:
-                self._exits.setdefault(step.instrument, []).append(step)
+                self._leavers.add(step.instrument)
             if isinstance(pocket := step.fact, SidePocket):
                 self.parents[pocket.side] = pocket.instrument
+        self._late_about: dict[str, list[LateChange]] = {}
+        for change in self.late:
+            children = (step.child for step in (*change.old, *change.new))
+            for name in {change.instrument, *filter(None, children)}:
+                self._late_about.setdefault(name, []).append(change)
+        self._leavers.update(step.instrument for change in self.late for step in change.new if step.exit)
 
-    def between(self, after: date, until: date) -> list[Step]:
-        return self.steps[bisect_right(self._dates, after) : bisect_right(self._dates, until)]
+    def between(self, after: date, until: date, seen_on: date = date.min) -> list[Step]:
+        """As they were applied; with `seen_on`, as the index knows them on that later day."""
+        steps = self.steps[bisect_right(self._dates, after) : bisect_right(self._dates, until)]
+        if seen_on == date.min:
+            return steps
+        return _revised(steps, [each for each in self.late if after < each.ex_date <= until and each.since <= seen_on])
 
     def about(self, instrument: str, seen_on: date) -> Sequence[Step]:
-        """The instrument's own steps and the one that spun it off, as the index knows them on a day."""
+        """The instrument's own steps and those that spun it off, as the index knows them on a day."""
         steps = self._about.get(instrument, [])
-        for change in self.late:
-            if change.since <= seen_on:
-                new = [step for step in change.new if instrument in (step.instrument, step.child)]
-                steps = sorted([step for step in steps if step not in change.old] + new, key=_order)
-        return steps
+        if instrument not in self._late_about:
+            return steps
+        revised = _revised(steps, [change for change in self._late_about[instrument] if change.since <= seen_on])
+        return [step for step in revised if instrument in (step.instrument, step.child)]
+
+    def made_between(self, after: date, until: date) -> list[LateChange]:
+        return [change for change in self.late if after < change.since <= until]
+
+    def before_opening(self, eve: date, day: date) -> "ActionBook":
+        """The exits that targets go by at the eve's close.
+
+        One that is voided or corrected from the day on counts so already. One that the index first learns of on
+        the day does not: that stock is still held, and then leaves on its terms.
+        """
+        changes = self.made_between(eve, day)
+        revised = {step.instrument for change in changes for step in change.old if step.exit}
+        if not revised:
+            return self
+        seen_on = {name: day if name in revised else eve for name in self._leavers}
+        return ActionBook(step for name, seen in seen_on.items() for step in self.about(name, seen) if step.exit)
 
     def heir(self, instrument: str, named_on: date, day: date) -> str | None:
-        """What takes a target's weight at a day's close: itself, its replacement, or nothing if it has left.
+        """What takes a target's weight at a day's close: itself, its replacement, or nothing if it has left."""
+        line = self.succession(instrument, named_on, day)
+        return successor_in(line[-1].action) if line else instrument
+
+    def succession(self, instrument: str, named_on: date, day: date) -> list[Step]:
+        """The exits of an instrument and of its successors in turn.
 
         A replaced instrument still trades, so a recommendation dated after the replacement may bring it back.
         """
-        if instrument not in self._exits and not self.late:
-            return instrument
-        for step in self.about(instrument, day):
-            action = step.exit
-            if action and step.date <= day and (step.date >= named_on or exit_of(action).leaves_the_market):
-                successor = successor_in(action)
-                return successor and self.heir(successor, date.fromordinal(step.date.toordinal() + 1), day)
-        return instrument
+        line: list[Step] = []
+        holder: str | None = instrument
+        while holder in self._leavers and holder is not None:
+            exits = (step for step in self.about(holder, day) if step.exit and step.date <= day and step not in line)
+            step = next((s for s in exits if s.date >= named_on or exit_of(s.action).leaves_the_market), None)
+            if step is None:
+                break
+            line.append(step)
+            holder, named_on = successor_in(step.action), step.date
+        return line
 
     def left_the_market(self, instrument: str, by: date) -> Action | None:
         exits = (step.exit for step in self.about(instrument, by) if step.date <= by)
         return next((action for action in exits if action and exit_of(action).leaves_the_market), None)
 
     def inherited(self, targets: Mapping[str, Decimal], named_on: date, day: date) -> dict[str, Decimal]:
-        if not self.late and self._exits.keys().isdisjoint(targets) and all(targets.values()):
+        if self._leavers.isdisjoint(targets) and all(targets.values()):
             return dict(sorted(targets.items()))
         kept: dict[str, Decimal] = {}
         for instrument in sorted(targets):
@@ -95,111 +127,12 @@ class ActionBook:
         return kept
 
 
-def reachable(facts: Facts, instruments: Iterable[str]) -> set[str]:
-    """These, and every instrument that holding them can bring into a basket."""
-
-    def links() -> dict[str, set[str]]:
-        found: dict[str, set[str]] = {}
-        events: list[Event[Any]] = [
-            *facts.counting(Action),
-            *facts.counting(Treatment),
-            *facts.counting(SidePocket),
-        ]
-        for event in events:
-            if getattr(event.fact, "other", True) and len(named := event.fact.instruments_named) > 1:
-                found.setdefault(event.fact.instrument, set()).update(named)
-        return found
-
-    leads_to = facts.derived("links", links)
-    reached = set(instruments)
-    newest = reached
-    while newest := {each for name in leads_to.keys() & newest for each in leads_to[name]} - reached:
-        reached |= newest
-    return reached
+def _in_words(step: Step) -> str:
+    labels = (fact.label if isinstance(fact, Action) else "the unit change" for fact in step.facts)
+    return " and ".join(f"{label} ({fact.statement})" for label, fact in zip(labels, step.facts, strict=True))
 
 
-def action_book(facts: Facts, index: str, corrections: CorrectionPolicy) -> ActionBook:
-    own = [*facts.of_index(Action, index), *facts.of_index(Treatment, index)]
-    if corrections.restates_everything and not own:
-        return facts.derived(ActionBook, lambda: ActionBook(_steps(facts, facts.of_index(Action, None))))
-    versions = {} if corrections.restates_everything else _versions_of_late_cells(facts, index, corrections)
-    on_time = [event for event in (*facts.of_index(Action, None), *own) if _cell(event) not in versions]
-    steps, late = _steps(facts, on_time), []
-    for (instrument, ex_date), of_cell in versions.items():
-        stages = sorted({version.since for of_key in of_cell for version in of_key})
-        staged = [_cell_steps(list(filter(None, (standing_on(each, day) for each in of_cell)))) for day in stages]
-        steps += staged[0]
-        late += [
-            LateChange(since, instrument, ex_date, old, new)
-            for since, old, new in zip(stages[1:], staged, staged[1:], strict=False)
-        ]
-    return ActionBook(steps, late)
-
-
-def _cell(event: Event[Any]) -> _Cell:
-    return event.fact.instrument, event.fact.date
-
-
-def _versions_of_late_cells(
-    facts: Facts, index: str, corrections: CorrectionPolicy
-) -> dict[_Cell, list[list[EffectiveVersion[Action | Treatment]]]]:
-    events: list[Event[Any]] = [*facts.counting(Action), *facts.counting(Treatment)]
-    events = [event for event in events if event.fact.index in (None, index)]
-    late = {
-        _cell(event)
-        for event in events
-        for cause in (event, *facts.voids.get(event.position, ()))
-        if corrections.treatment(cause.position, type(event.fact), event.fact.date) == "forward"
-    }
-    keys = {(type(event.fact), event.fact.key): _cell(event) for event in events if _cell(event) in late}
-    versions: dict[_Cell, list[list[EffectiveVersion[Action | Treatment]]]] = {}
-    for (kind, key), cell in keys.items():
-        versions.setdefault(cell, []).append(corrections.effective_versions(kind, key, cell[1]))
-    return versions
-
-
-def _steps(facts: Facts, events: Iterable[Event[Any]]) -> list[Step]:
-    cells: dict[_Cell, list[Event[Any]]] = {}
-    for event in events:
-        cells.setdefault(_cell(event), []).append(event)
-    steps = [step for of_cell in cells.values() for step in _cell_steps(of_cell)]
-    steps += [_single(each, _SPIN_OFF_RANK) for each in facts.standing(SidePocket).values()]
-    return steps + [_single(each, _TRANSACTION_RANK) for each in facts.standing(SidePocketTransaction).values()]
-
-
-def _single(event: Event[Any], rank: int) -> Step:
-    fact = event.fact
-    dividends = (fact,) if isinstance(fact, Action) and fact.is_dividend else ()
-    return Step(fact.date, rank, fact.instrument, fact, (event.position,), dividends)
-
-
-def _cell_steps(events: list[Event[Any]]) -> list[Step]:
-    if len(events) == 1 and isinstance(events[0].fact, Action):
-        return [_single(events[0], events[0].fact.rank)]
-    # An index's own action stands in for the market's action of the same kind.
-    by_key = {
-        event.fact.key[:-1]: event
-        for event in sorted(events, key=lambda each: each.fact.index is not None)
-        if isinstance(event.fact, Action)
-    }
-    actions = sorted(by_key.values(), key=lambda event: event.fact.action)
-    dividends = [event for event in actions if event.fact.is_dividend]
-    treatments = [event for event in events if isinstance(event.fact, Treatment)]
-    steps = list(_treated((event for event in actions if not event.fact.is_dividend), treatments))
-    if dividends:
-        facts, positions = zip(*((event.fact, event.position) for event in dividends), strict=True)
-        steps.append(_single(dividends[0], facts[0].rank)._replace(dividends=facts, positions=positions))
-    return sorted(steps, key=_order)
-
-
-def _treated(actions: Iterable[Event[Any]], treatments: list[Event[Treatment]]) -> Iterator[Step]:
-    for event in actions:
-        step = _single(event, event.fact.rank)
-        for treatment in treatments:
-            if treatment.fact.applies_to(event.fact):
-                changes: dict[str, object] = {"treatment": treatment.fact.treatment, "index": treatment.fact.index}
-                if treatment.fact.other:
-                    changes["other"] = treatment.fact.other
-                treated: Action = event.fact.model_copy(update=changes)
-                step = step._replace(fact=treated, positions=(event.position, treatment.position))
-        yield step
+def _revised(steps: list[Step], changes: list[LateChange]) -> list[Step]:
+    for change in changes:
+        steps = [step for step in steps if not change.replaces(step)] + change.new
+    return in_order(steps) if changes else steps

@@ -1,10 +1,10 @@
 """How an index treats events that come after the days they are about were published."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple
 
 from pydantic import JsonValue
 
@@ -13,13 +13,17 @@ from ledger.facts import (
     Action,
     Amendment,
     Closes,
+    Disruption,
+    DisruptionEnd,
     Fact,
     FxFixings,
     InterestRates,
     Key,
     Override,
     Recommendation,
+    Ruling,
     Treatment,
+    UnitChange,
 )
 from ledger.facts.control import CorrectionTreatment
 from ledger.rulebook.loading import amended
@@ -29,17 +33,10 @@ from projections.index.published import published
 from projections.known.facts import Facts
 from projections.market.calendars import DAY, business_days
 
-F = TypeVar("F", bound=Fact, covariant=True)
-
 MARKET_DATA = (Closes, FxFixings, InterestRates)
-FORWARDABLE = (Action, Treatment, Recommendation, Amendment)
-
-
-class EffectiveVersion(NamedTuple, Generic[F]):
-    """What an index takes to stand for a key from a day on; from the outset if `since` is `date.min`."""
-
-    since: date
-    event: Event[F] | None
+_ALWAYS_COVERED = (Action, Treatment, Recommendation, Amendment)
+_ALSO_COVERED = {"disruptions": (Disruption, DisruptionEnd, Ruling), "unit_changes": (UnitChange,)}
+FORWARDABLE = (*_ALWAYS_COVERED, *(kind for kinds in _ALSO_COVERED.values() for kind in kinds))
 
 
 class FrozenPeriod(NamedTuple):
@@ -52,10 +49,10 @@ class FrozenPeriod(NamedTuple):
 
 class CorrectionPolicy:
     def __init__(self, facts: Facts, rulebook: Rulebook) -> None:
-        self._facts = facts
+        self.facts = facts
         self._rulebook = rulebook
         self._published = published(facts, rulebook.id)
-        self._overrides = {each.fact.target: each.fact.treatment for each in facts.of_index(Override, rulebook.id)}
+        self._overrides = {each.fact.target: each for each in facts.of_index(Override, rulebook.id)}
         self._policies = list(self._policies_as_known())
 
     @cached_property
@@ -64,35 +61,36 @@ class CorrectionPolicy:
         plain = all(each.market_data == "restate" and each.window is None for each in policies)
         return not self._published.publications or (plain and not self._overrides)
 
-    def treatment(self, cause: int, kind: type[Fact], takes_effect: date) -> CorrectionTreatment | None:
-        """None if the event at `cause`, a fact of this kind or its void, touched no published day."""
-        last = self._last_published(cause)
-        if last is None or takes_effect > last:
+    def treatment(self, causes: Sequence[int], kind: type[Fact], takes_effect: date) -> CorrectionTreatment | None:
+        """Of one correction: facts of this kind, or their voids. None if it touched no published day."""
+        if not self.is_late(causes[0], takes_effect):
             return None
-        if cause in self._overrides:
-            return self._overrides[cause]
-        policy = self._policy(cause, last)
+        if overrides := [self._overrides[cause] for cause in causes if cause in self._overrides]:
+            return max(overrides, key=lambda override: override.position).fact.treatment
+        last = self._last_published(causes[0]) or date.min
+        policy = self._policy(causes[0], last)
         if issubclass(kind, MARKET_DATA):
             return policy.market_data
-        if issubclass(kind, FORWARDABLE) and policy.window is not None:
+        covered = (*_ALWAYS_COVERED, *(each for name in policy.window_also_covers for each in _ALSO_COVERED[name]))
+        if issubclass(kind, covered) and policy.window is not None:
             days = self._published.days
             lag = self._rulebook.basket.valuation_lag
             days_since = bisect_right(days, last) - 1 - bisect_left(days, takes_effect) - lag
             return "forward" if days_since > policy.window else "restate"
         return "restate"
 
-    def effective_versions(self, kind: type[F], key: Key, takes_effect: date) -> list[EffectiveVersion[F]]:
-        """The first version holds from the outset; each further one is a change that was made going forward."""
-        versions = [EffectiveVersion[F](date.min, None)]
-        for cause, event in self._facts.versions(kind, key):
-            if not self.restates_everything and self.treatment(cause, kind, takes_effect) == "forward":
-                # Rounding and overlays follow a level's own date, and the basket that of its closes.
-                since = (self._last_published(cause) if kind is Amendment else self._last_valued(cause)) or date.min
-                since += DAY
-                versions = [*(each for each in versions if each.since < since), EffectiveVersion(since, event)]
-            else:
-                versions = [EffectiveVersion(date.min, event)]
-        return versions
+    def is_late(self, cause: int, takes_effect: date) -> bool:
+        last = self._last_published(cause)
+        return last is not None and takes_effect <= last
+
+    def is_overridden(self, cause: int) -> bool:
+        return cause in self._overrides
+
+    def first_unpublished(self, cause: int, kind: type[Fact]) -> date:
+        """The day from which a change goes forward."""
+        # Rounding and overlays follow a level's own date, and the basket that of its closes.
+        last = self._last_published(cause) if kind is Amendment else self._last_valued(cause)
+        return (last or date.min) + DAY
 
     @cached_property
     def frozen_periods(self) -> list[FrozenPeriod]:
@@ -101,7 +99,7 @@ class CorrectionPolicy:
         late = [
             (self._last_valued(cause), cause, day)
             for cause, kind, day in self._market_events()
-            if self.treatment(cause, kind, day) == "levels_only"
+            if self.treatment([cause], kind, day) == "levels_only"
         ]
         frozen_periods = []
         for last_day in sorted({last for last, _, _ in late}):
@@ -112,7 +110,7 @@ class CorrectionPolicy:
         return frozen_periods
 
     def _market_events(self) -> Iterator[tuple[int, type[Fact], date]]:
-        facts = self._facts
+        facts = self.facts
         dated: list[tuple[int, type[Fact], date]] = [
             (position, Closes, day) for day, positions in facts.days_with(Closes).items() for position in positions
         ]
@@ -123,9 +121,9 @@ class CorrectionPolicy:
             yield from ((void.position, of_kind, day) for void in facts.voids.get(position, ()))
 
     def _counted(self, cause: int) -> int:
-        if not self._facts.settings.four_eyes:
+        if not self.facts.settings.four_eyes:
             return cause
-        return self._facts.counts_from(self._facts.log.event(cause)) or 0
+        return self.facts.counts_from(self.facts.log.event(cause)) or 0
 
     def _last_published(self, cause: int) -> date | None:
         """The last published day when an event came to count."""
@@ -135,7 +133,7 @@ class CorrectionPolicy:
         """The day whose closes that last published level came from."""
         last = self._last_published(cause)
         assert last is not None
-        return business_days(self._facts, self._rulebook.calendar).shift(last, -self._rulebook.basket.valuation_lag)
+        return business_days(self.facts, self._rulebook.calendar).shift(last, -self._rulebook.basket.valuation_lag)
 
     def _policy(self, cause: int, last_published: date) -> Policy:
         """As it stood when the event came to count: withdrawing a policy does not undo what was done under it."""
@@ -145,7 +143,7 @@ class CorrectionPolicy:
 
     def _policies_as_known(self) -> Iterator[tuple[int, list[tuple[date, Policy]]]]:
         """After each event that amended the policy, or withdrew such an amendment: the policies by their first days."""
-        facts = self._facts
+        facts = self.facts
         keys = {each.fact.key for each in facts.ever_of_index(Amendment, self._rulebook.id) if _of_policy(each.fact)}
         steps = [
             (self._counted(cause), cause, key, event) for key in keys for cause, event in facts.versions(Amendment, key)
@@ -162,7 +160,3 @@ class CorrectionPolicy:
 
 def _of_policy(amendment: Amendment) -> dict[str, JsonValue]:
     return {key: new for key, new in amendment.changes.items() if key.split(".")[0] == "corrections"}
-
-
-def standing_on(versions: list[EffectiveVersion[F]], day: date) -> Event[F] | None:
-    return [each.event for each in versions if each.since <= day][-1]

@@ -52,10 +52,12 @@ class Days:
         return self.all[self.lag : self.lag + count]
 
 
-def calculation_days(facts: Facts, rules: Rules, last_close: date, priced_on: PricedOn) -> Days:
+def calculation_days(
+    facts: Facts, rules: Rules, disruptions: Disruptions, last_close: date, priced_on: PricedOn
+) -> Days:
     rulebook, start = rules.original, rules.original.basket_start
     first = business_days(facts, rules.on(start).calendar).shift(start, -rulebook.basket.valuation_lag)
-    closes, suspensions = closes_in(facts), facts.view(Disruptions).of_everything
+    closes, suspensions = closes_in(facts), disruptions.of_everything
     days: list[date] = []
     for period in rules.periods:
         calendar = business_days(facts, period.rulebook.calendar)

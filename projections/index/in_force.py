@@ -7,7 +7,8 @@ from typing import NamedTuple
 from ledger.facts import Amendment, IndexAdded
 from ledger.rulebook.loading import amended
 from ledger.rulebook.model import Rulebook
-from projections.index.correction_policy import CorrectionPolicy, standing_on
+from projections.index.correction_policy import CorrectionPolicy
+from projections.index.effective_versions import effective_versions, own_date, standing_on
 from projections.known.facts import Facts
 from projections.market.calendars import DAY
 
@@ -22,8 +23,11 @@ class Period(NamedTuple):
 class Rules:
     def __init__(self, facts: Facts, original: Rulebook, corrections: CorrectionPolicy) -> None:
         self.original = original
-        dates = sorted({each.fact.date for each in facts.ever_of_index(Amendment, original.id)})
-        versions = {day: corrections.effective_versions(Amendment, (original.id, day), day) for day in dates}
+        ever = {each.fact.date: each.fact for each in facts.ever_of_index(Amendment, original.id)}
+        dates, versions = (
+            sorted(ever),
+            {day: effective_versions(corrections, Amendment, ever[day].key, own_date) for day in ever},
+        )
         self._starts = sorted({date.min, *dates, *(version.since for each in versions.values() for version in each)})
         ends = [start - DAY for start in self._starts[1:]] + [date.max]
         self.periods: list[Period] = []

@@ -1,26 +1,28 @@
 """Everything that one index's calculation reads, gathered in one place."""
 
-from bisect import bisect_left
 from collections.abc import Collection, Sequence
 from datetime import date
 from functools import cached_property
 
 from ledger.errors import CalculationError
-from ledger.facts import Action, Recommendation, Termination, UnitChange
+from ledger.facts import Action, Fact, Recommendation, Termination, UnitChange
+from ledger.facts.control import CorrectionTreatment
 from ledger.wording import listed
 from projections.arithmetic import calculating
-from projections.index.action_book import ActionBook, action_book, reachable
-from projections.index.correction_policy import CorrectionPolicy, FrozenPeriod
+from projections.index.action_book import ActionBook
+from projections.index.action_steps import action_book, reachable, unit_change_book
+from projections.index.correction_policy import FORWARDABLE, CorrectionPolicy, FrozenPeriod
 from projections.index.days import Days, calculation_days
-from projections.index.disruption_spans import Disruptions
+from projections.index.disruption_spans import disruptions_of
+from projections.index.effective_versions import effective_versions, own_date
 from projections.index.in_force import Rules
 from projections.index.limits import Verdict, judge
-from projections.index.plan import Rebalancing, Timing, known_targets, latest_versions, rebalancings, targets_in_turn
+from projections.index.plan import Rebalancing, Timing, known_targets, rebalancings
 from projections.index.targets import Target, opening_target
 from projections.index.taxes import Taxes
-from projections.index.timetable import appointments
+from projections.index.timing_so_far import EffectiveDays, TimingSoFar
 from projections.known.facts import Facts
-from projections.market.calendars import DAY, business_days
+from projections.market.calendars import DAY
 from projections.market.figures import closes_in
 
 
@@ -31,14 +33,18 @@ class IndexInputs:
         self.rulebook = facts.rulebook(index)
         self.corrections = CorrectionPolicy(facts, self.rulebook)
         self.rules = Rules(facts, self.rulebook, self.corrections)
-        self.disruptions = facts.view(Disruptions)
+        self.disruptions = disruptions_of(facts, self.corrections)
         self.closes = closes_in(facts)
         self._verdicts: dict[int, Verdict] = {}
-        self._targets_in_turn: dict[tuple[date, date], list[Target]] = {}
+        self._effective_days: EffectiveDays = {}
 
     @cached_property
     def actions(self) -> ActionBook:
         return action_book(self.facts, self.id, self.corrections)
+
+    @cached_property
+    def unit_changes(self) -> ActionBook:
+        return unit_change_book(self.facts, self.id, self.corrections)
 
     @cached_property
     def taxes(self) -> Taxes:
@@ -75,7 +81,7 @@ class IndexInputs:
 
     @cached_property
     def days(self) -> Days:
-        return calculation_days(self.facts, self.rules, self.last_close, self._components_after)
+        return calculation_days(self.facts, self.rules, self.disruptions, self.last_close, self._components_after)
 
     @cached_property
     def timing(self) -> Timing:
@@ -83,7 +89,7 @@ class IndexInputs:
 
     @cached_property
     def targets(self) -> list[Target]:
-        every = known_targets(self.facts, self.id, self.corrections, self.timing)
+        every = known_targets(self.id, self.corrections, self.timing.takes_effect)
         return [target for target in every if not self.verdict(target).broken]
 
     @cached_property
@@ -122,51 +128,34 @@ class IndexInputs:
     @calculating
     def _components_after(self, earlier: Sequence[date], day: date) -> Collection[str]:
         """`earlier` has at least the calculation days before the day."""
-        start, days_before = self.rulebook.basket_start, bisect_left(earlier, day)
-        due: list[Target] = []
-        for fact in self._recommendations:
-            if fact.date <= start:
-                due += self._versions(fact, start)
-            elif fact.date < day:
-                close, lag = self._due(fact.date, fact.lag, day)
-                if (first := bisect_left(earlier, close) + lag + 1) <= days_before:
-                    due += self._versions(fact, earlier[first] if first < days_before else day)
-        target = opening_target(self.rules, due, self.disregarded)
-        for candidate in due:
-            is_news = candidate.date > start or (candidate.since != date.min and candidate.date >= target.date)
-            if is_news and candidate.since <= day and not self._has_lapsed(candidate, earlier, day):
-                target = candidate
+        timing = TimingSoFar(self.facts, self.rules, earlier, day, self._effective_days)
+        targets = [
+            each
+            for each in known_targets(self.id, self.corrections, timing.takes_effect)
+            if not self.verdict(each).broken
+        ]
+        due = [each for each in targets if each.recommendation and timing.takes_effect(each.recommendation) <= day]
+        known = [each for each in due if each.is_known_on(day)]
+        target = known[-1] if known else opening_target(self.rules, due, self.disregarded)
         return self.actions.inherited(target.amounts, target.date, day).keys()
 
-    @cached_property
-    def _recommendations(self) -> list[Recommendation]:
-        return latest_versions(self.facts, self.id)
+    def goes_forward(self, cause: int, fact: Fact) -> bool:
+        """Whether the event at `cause`, which is this fact or its void, is part of a change going forward."""
 
-    def _versions(self, fact: Recommendation, takes_effect: date) -> list[Target]:
-        if (key := (fact.date, takes_effect)) not in self._targets_in_turn:
-            every = targets_in_turn(fact, self.corrections, takes_effect)
-            self._targets_in_turn[key] = [target for target in every if not self.verdict(target).broken]
-        return self._targets_in_turn[key]
+        def takes_effect(version: Fact) -> date:
+            return self.timing.takes_effect(version) if isinstance(version, Recommendation) else own_date(version)
 
-    def _has_lapsed(self, target: Target, earlier: Sequence[date], day: date) -> bool:
-        """One that was withdrawn going forward is held until the next rebalancing."""
-        if target.until > day or not self.rules.on(target.until).rebalance.schedule:
-            return False
-        last_published = earlier[bisect_left(earlier, target.until) - 1]
-        return bisect_left(earlier, self._due(last_published, None, day)[0]) < bisect_left(earlier, day)
+        return any(
+            cause in each.causes for each in effective_versions(self.corrections, type(fact), fact.key, takes_effect)
+        )
 
-    def _due(self, dated: date, own_lag: int | None, horizon: date) -> tuple[date, int]:
-        """A date, and how many calculation days after it a recommendation is carried out."""
-        rulebook = self.rules.on(dated)
-        rebalance = rulebook.rebalance
-        if rebalance.schedule:
-            coming = appointments(self.facts, rulebook, dated, min(horizon, dated + 400 * DAY))
-            return coming[0].rebalancing if coming else date.max, 0
-        lag = rebalance.lag if own_lag is None else own_lag
-        if rebalance.calendar is None:
-            return dated, lag
-        calendar = business_days(self.facts, rebalance.calendar)
-        return calendar.shift(calendar.on_or_after(dated), lag), 0
+    def treatment_of(self, cause: int, fact: Fact, takes_effect: date) -> CorrectionTreatment | None:
+        """None if the event touched no published day."""
+        if not isinstance(fact, FORWARDABLE):
+            return self.corrections.treatment([cause], type(fact), takes_effect)
+        if self.goes_forward(cause, fact):
+            return "forward"
+        return "restate" if self.corrections.is_late(cause, takes_effect) else None
 
     def market_in(self, frozen: FrozenPeriod) -> Facts:
         return self.facts.derived(frozen.ignored, lambda: self.facts.without(frozen.ignored))

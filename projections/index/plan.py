@@ -1,12 +1,15 @@
 """Which target is carried out at which close."""
 
+from collections.abc import Callable
 from datetime import date, datetime
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from ledger.facts import Recommendation
+from ledger.rulebook.basket import Rebalance
 from projections.index.correction_policy import CorrectionPolicy
 from projections.index.days import Days
+from projections.index.effective_versions import effective_versions
 from projections.index.in_force import Rules
 from projections.index.targets import Target
 from projections.index.timetable import Appointment, appointments
@@ -63,69 +66,94 @@ class Timing:
         return self._days.on_or_before(calendar.shift(close, -rulebook.rebalance.fixing_lag))
 
     def is_in_time(self, recommendation: Recommendation, close: date) -> bool:
-        if recommendation.date > close:
-            return False
-        if (received := recommendation.received) is None:
-            return True
-        rebalance = self._rules.on(close).rebalance
-        zone = ZoneInfo(rebalance.deadline_zone)
-        received = received.astimezone(zone) if received.tzinfo else received.replace(tzinfo=zone)
-        if rebalance.deadline is None:
-            return received.date() <= close
-        return received < datetime.combine(close, rebalance.deadline, zone)
+        return is_in_time(recommendation, close, self._rules.on(close).rebalance)
 
 
-def known_targets(facts: Facts, index: str, corrections: CorrectionPolicy, timing: Timing) -> list[Target]:
+def is_in_time(recommendation: Recommendation, close: date, rebalance: Rebalance) -> bool:
+    if recommendation.date > close:
+        return False
+    if (received := recommendation.received) is None:
+        return True
+    zone = ZoneInfo(rebalance.deadline_zone)
+    received = received.astimezone(zone) if received.tzinfo else received.replace(tzinfo=zone)
+    if rebalance.deadline is None:
+        return received.date() <= close
+    return received < datetime.combine(close, rebalance.deadline, zone)
+
+
+def known_targets(index: str, policy: CorrectionPolicy, takes_effect: Callable[[Recommendation], date]) -> list[Target]:
     """Every recommendation that the index ever took to stand, in the order of their dates."""
-    if corrections.restates_everything:
+    facts = policy.facts
+    if policy.restates_everything:
         return sorted(map(Target.of, facts.of_index(Recommendation, index)), key=lambda target: target.date)
-    latest = latest_versions(facts, index)
-    return [target for fact in latest for target in targets_in_turn(fact, corrections, timing.takes_effect(fact))]
-
-
-def latest_versions(facts: Facts, index: str) -> list[Recommendation]:
-    """One for each date that ever had a recommendation, in their order."""
     latest = {each.fact.date: each.fact for each in facts.ever_of_index(Recommendation, index)}
-    return [latest[day] for day in sorted(latest)]
-
-
-def targets_in_turn(fact: Recommendation, corrections: CorrectionPolicy, takes_effect: date) -> list[Target]:
-    """What the index took to be the recommendation of one date, from the outset and after each forward change."""
-    versions = corrections.effective_versions(Recommendation, fact.key, takes_effect)
-    ends = [version.since for version in versions[1:]] + [date.max]
-    return [
-        Target.of(version.event)._replace(since=version.since, until=until)
-        for version, until in zip(versions, ends, strict=True)
-        if version.event
-    ]
+    targets: list[Target] = []
+    for day in sorted(latest):
+        versions = effective_versions(policy, Recommendation, latest[day].key, takes_effect)
+        for version, until in zip(versions, [*(each.since for each in versions[1:]), date.max], strict=True):
+            if not version.event:
+                continue
+            if targets and (targets[-1].position, targets[-1].until) == (version.event.position, version.since):
+                targets[-1] = targets[-1]._replace(until=until)
+            else:
+                targets.append(Target.of(version.event)._replace(since=version.since, until=until))
+    return targets
 
 
 def rebalancings(opening: Target, targets: list[Target], timing: Timing, days: Days) -> dict[date, Rebalancing]:
-    start = days.all[days.lag]
+    due = _due(opening, targets, timing, days)
+    revisions = {
+        days.before(day): day
+        for day in sorted({day for each in targets for day in (each.since, each.until)})
+        if date.min < day < date.max
+    }
+    plan: dict[date, Rebalancing] = {}
+    first_closes, held = {opening.position: days.all[0]}, opening
+    newest = date.min
+    for close in sorted({*due, *revisions}):
+        target, fixing = due.get(close), close
+        # A shorter lag can let a recommendation overtake an older one, which then lapses.
+        if target and (target.date >= newest or close in timing.scheduled):
+            fixing = timing.fixing_for(close)
+        else:
+            target = None
+        if since := revisions.get(close):
+            wanted = _in_force(opening, targets, timing, days, close, since)
+            if (
+                wanted
+                and wanted.position != held.position
+                and (wanted.since == since or not (target or held.is_known_on(since)))
+            ):
+                target, fixing = wanted, close
+        if target:
+            held, newest = target, target.date
+            plan[close] = Rebalancing(target, fixing, first_closes.setdefault(target.position, close))
+    return plan
+
+
+def _due(opening: Target, targets: list[Target], timing: Timing, days: Days) -> dict[date, Target]:
+    """By the rulebook's lag or schedule, from what the index knew at each close."""
     due: dict[date, Target] = {}
     for target in targets:
         assert target.recommendation
-        if target.date > start and target.since == date.min and not timing.is_scheduled(target.date):
-            due[timing.close_for(target.recommendation)] = target
-    for close in timing.scheduled:
-        day = days.later(close, 1)
-        known = [each for each in targets if each.since <= day and (day < each.until or each.until == date.max)]
+        if target.date > days.all[days.lag] and not timing.is_scheduled(target.date):
+            close = timing.close_for(target.recommendation)
+            if close < date.max and target.is_known_on(close + DAY):
+                due[close] = target
+    for close in timing.scheduled.keys() - {date.max}:
+        known = [each for each in targets if each.is_known_on(close + DAY)]
         in_time = [each for each in known if each.recommendation and timing.is_in_time(each.recommendation, close)]
         due[close] = in_time[-1] if in_time else opening
+    return due
 
-    plan: dict[date, Rebalancing] = {}
-    due.pop(date.max, None)
-    fixings = {close: timing.fixing_for(close) for close in due}
-    for target in targets:
-        if target.since != date.min:
-            close = days.before(target.since)
-            if not any(other.date > target.date for at, other in due.items() if at <= close):
-                due[close], fixings[close] = target, close
 
-    first_closes, newest = {opening.position: days.all[0]}, date.min
-    for close, target in sorted(due.items()):
-        # A shorter lag can let a recommendation overtake an older one, which then lapses.
-        if target.date >= newest or close in timing.scheduled:
-            newest = target.date
-            plan[close] = Rebalancing(target, fixings[close], first_closes.setdefault(target.position, close))
-    return plan
+def _in_force(
+    opening: Target, targets: list[Target], timing: Timing, days: Days, close: date, since: date
+) -> Target | None:
+    """What the index would be following at a close, had it known all along what it knows from `since`."""
+    for target in reversed(targets):
+        assert target.recommendation
+        is_due = target.date <= days.all[days.lag] or timing.close_for(target.recommendation) <= close
+        if is_due and target.is_known_on(since):
+            return target
+    return None if opening.recommendation else opening

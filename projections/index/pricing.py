@@ -7,12 +7,14 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from itertools import takewhile
 from typing import Literal, NamedTuple
 
 from ledger.errors import CalculationError
 from ledger.facts import Action, SidePocket
 from ledger.rulebook.model import Rulebook
 from ledger.values import PENCE, Ratio
+from projections.actions.exits import worth_by_terms
 from projections.actions.families import ex_price
 from projections.actions.step import Step
 from projections.arithmetic import EXACT, ONE, ZERO, round_input, round_result
@@ -41,8 +43,13 @@ def _decimal_shift(source: str, target: str) -> int:
 
 
 class Prices:
-    def __init__(self, inputs: IndexInputs, facts: Facts) -> None:
-        """`facts` gives the market data; it may be the index's own facts without some corrections."""
+    def __init__(self, inputs: IndexInputs, facts: Facts, seen_on: date | None = None) -> None:
+        """`facts` gives the market data; it may be the index's own facts without some corrections.
+
+        Theoretical prices follow the actions as the index knew them on each day, or else all as on `seen_on`.
+        """
+        self._seen_on = seen_on
+        self._deals_being_valued: set[tuple[int, ...]] = set()
         self.inputs = inputs
         self.facts = facts
         self.closes = closes_in(facts)
@@ -55,7 +62,7 @@ class Prices:
         price = self.find(instrument, day)
         if price is None and self.facts is not self.inputs.facts:
             # A late close that nothing needed then may be needed by an action restated since.
-            return Prices(self.inputs, self.inputs.facts).price(instrument, day)
+            return Prices(self.inputs, self.inputs.facts, self._seen_on).price(instrument, day)
         if price is None:
             raise CalculationError(
                 f"{instrument} has no price on or before {day}, and {self.inputs.id} needs one.",
@@ -67,11 +74,20 @@ class Prices:
         price = self._observed(instrument, day)
         if price and price.date == day:
             return price
-        steps = self.inputs.actions.about(instrument, seen_on or day)
+        seen_on = seen_on or self._seen_on or day
+        steps = self.inputs.actions.about(instrument, seen_on)
         steps = steps[: bisect_right(steps, day, key=lambda step: step.date)]
         if not steps or (price and steps[-1].date <= price.date):
             return price
-        return self._theoretical(instrument, list(steps), seen_on or day)
+        return self._theoretical(instrument, list(steps), seen_on)
+
+    def before(self, instrument: str, step: Step) -> Decimal:
+        """The theoretical price at a step's turn in its opening."""
+        eve, seen_on = self.inputs.days.before(step.date), self._seen_on or step.date
+        known = self.inputs.actions.about(instrument, seen_on)
+        earlier = takewhile(lambda each: each != step and (each.date, each.rank) <= (step.date, step.rank), known)
+        steps = [each for each in earlier if each.date > eve]
+        return ((self._theoretical(instrument, steps, seen_on) if steps else None) or self.price(instrument, eve)).value
 
     def plain_closes(self, instruments: Iterable[str], day: date) -> dict[str, Decimal]:
         """What `price` gives, in bulk, for those that have a close of the very day and are not disrupted."""
@@ -109,7 +125,10 @@ class Prices:
         return Price(value, "theoretical", step.date, self.positions_of(step.instrument, price) + step.positions)
 
     def child_price(self, step: Step, eve: date) -> Price:
-        """What a spun-off share joins at, in its own currency: its stated price, its last close, or 0."""
+        """What a spun-off share joins at, in its own currency: its stated price, or its last close.
+
+        With neither, it is worth what a deal of the same day gives for it, or else 0 until it trades.
+        """
         fact, child = step.fact, step.child
         assert child is not None
         if isinstance(fact, SidePocket):
@@ -119,13 +138,35 @@ class Prices:
             stated = LocalTerms(self, child, eve).local(fact.price, fact.currency)
             return Price(stated, "theoretical", step.date, step.positions)
         price = self.find(child, step.date - DAY)
+        own_steps = self.inputs.actions.about(child, self._seen_on or step.date)
+        of_the_day = [own for own in own_steps if own.instrument == child and own.date == step.date]
         if price is None or price.origin == "untraded":
-            return price or Price(ZERO, "untraded", step.date, step.positions)
+            return (
+                self._by_its_deal(step, of_the_day, eve) or price or Price(ZERO, "untraded", step.date, step.positions)
+            )
         # Shares of a listed company can go ex something themselves, earlier on the same day.
-        for own in self.inputs.actions.about(child, step.date):
-            if own.instrument == child and own.date == step.date and own.precedes(step):
+        for own in of_the_day:
+            if own.rank < step.rank:
                 price = self._gone_ex(own, price, eve)
         return price
+
+    def _by_its_deal(self, spin_off: Step, own_steps: list[Step], eve: date) -> Price | None:
+        deal = next((step for step in own_steps if step.exit), None)
+        if deal is None or deal.positions in self._deals_being_valued:
+            return None
+        # The acquirer's own price can hang on this one, as when a child merges back into its parent.
+        self._deals_being_valued.add(deal.positions)
+        try:
+            terms = LocalTerms(self, deal.instrument, eve)
+            worth = worth_by_terms(deal, terms)
+            if worth is None:
+                return None
+            for step in (step for step in own_steps if step.child and isinstance(step.fact, Action)):
+                new, held = terms.ratio(step.action)
+                worth += terms.child_price(step) * new / held
+        finally:
+            self._deals_being_valued.remove(deal.positions)
+        return Price(worth, "theoretical", spin_off.date, spin_off.positions + deal.positions) if worth else None
 
     def fx_of(self, instrument: str, day: date) -> Decimal:
         return self.fx(self._currencies[instrument], day, instrument)
@@ -183,6 +224,11 @@ class LocalTerms:
     def child_price(self, step: Step) -> Decimal:
         assert step.child is not None
         return self.local(self.prices.child_price(step, self.eve).value, self.prices.currency_of(step.child))
+
+    def price_of_other(self, step: Step) -> Decimal:
+        other = step.action.other
+        assert other is not None
+        return self.local(self.prices.before(other, step), self.prices.currency_of(other))
 
     def child_has_price(self, step: Step) -> bool:
         return self.prices.child_price(step, self.eve).origin != "untraded"

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 
-from projections.actions.families import effect_of
+from ledger.facts import Action
+from projections.actions.families import effect_of, ex_price
 from projections.actions.rule import Conventions, Effect
 from projections.actions.step import Step
 from projections.arithmetic import ONE, ZERO
@@ -21,13 +22,22 @@ def share_count_factor(instrument: str, after: date, until: date, conventions: C
     ]
     if all(step.dividends for step in steps):
         return factor
-    for step, effect in effects_in_turn(steps, conventions._replace(returns="gross"), prices):
+    for step, effect in _effects_in_turn(steps, conventions._replace(returns="gross"), prices):
         if not step.dividends and not step.child:
             factor = factor * effect.times / effect.over
     return factor
 
 
-def effects_in_turn(steps: Iterable[Step], conventions: Conventions, prices: Prices) -> Iterator[tuple[Step, Effect]]:
+def shares_per_old_share(action: Action, until: date, prices: Prices, seen_on: date) -> Decimal:
+    """An exit's terms are per share held before the splits and stock dividends from its ex-date on."""
+    factor = ONE
+    for step in prices.inputs.actions.about(action.instrument, seen_on):
+        if action.date <= step.date <= until and step.is_split:
+            factor /= ex_price(step, ONE, LocalTerms(prices, action.instrument, action.date))
+    return factor
+
+
+def _effects_in_turn(steps: Iterable[Step], conventions: Conventions, prices: Prices) -> Iterator[tuple[Step, Effect]]:
     """The effects of one instrument's steps, each at the price that its own day began with."""
     price, priced_on = ZERO, None
     for step in steps:

@@ -26,6 +26,9 @@ class Target(NamedTuple):
         fact = event.fact
         return cls(fact.date, fact.weights or fact.units or {}, fact.weights is None, event.position, fact)
 
+    def is_known_on(self, day: datetime.date) -> bool:
+        return self.since <= day < self.until
+
     @property
     def label(self) -> str:
         return f"the recommendation of {self.date}" if self.recommendation else "the opening weights"

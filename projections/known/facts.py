@@ -137,6 +137,32 @@ class Facts:
             versions.append(Version(step.position, alive[-1] if alive else None))
         return versions
 
+    def moves(self, kind: type[Fact]) -> dict[int, tuple[Key, Key]]:
+        """The corrections that gave a fact another key, such as another date, by position: the old and new key.
+
+        Each follows the void of what it replaces.
+        """
+
+        def find() -> dict[int, tuple[Key, Key]]:
+            found = {}
+            for event in (event for event in self.counting(kind) if event.replaces):
+                void = self.log.event(event.position - 1).fact
+                if isinstance(void, Void) and void.target in event.replaces:
+                    old = self.log.event(void.target).fact
+                    if type(old) is kind and old.key != event.fact.key:
+                        found[event.position] = old.key, event.fact.key
+            return found
+
+        return self.derived(("moves", kind), find)
+
+    def lineage(self, kind: type[Fact], key: Key) -> list[Key]:
+        """The key, and all that corrections have moved its fact from or to."""
+        keys = [key]
+        for each in keys:
+            linked = (other for pair in self.moves(kind).values() if each in pair for other in pair)
+            keys += dict.fromkeys([other for other in linked if other not in keys])
+        return keys
+
     def _by_key(self, kind: type[F]) -> dict[Key, list[Event[F]]]:
         def group() -> dict[Key, list[Event[F]]]:
             groups: dict[Key, list[Event[F]]] = {}

@@ -31,9 +31,9 @@ from ledger.facts import (
     Withholding,
 )
 from ledger.rulebook.dates import FROM_DATA, WEEKDAYS
+from projections.index.correction_policy import FORWARDABLE
 from projections.index.inputs import IndexInputs
 from projections.index.taxes import Taxes
-from projections.known.facts import Facts
 from projections.known.log import Log
 
 _INERT: tuple[type[Fact], ...] = (
@@ -72,14 +72,16 @@ def first_day_affected_by(inputs: IndexInputs, fact: Fact) -> date:
     if fact.scope not in (None, inputs.id) or (isinstance(fact, Review) and not fact.approved):
         return date.max
     subjects = subjects_of(fact, inputs.facts.log)
-    return min(_reach(inputs, each) for subject in subjects for each in _with_kin(subject, inputs.facts))
+    return min(_reach(inputs, each) for subject in subjects for each in _with_kin(subject, inputs))
 
 
-def _with_kin(fact: Fact, facts: Facts) -> list[Fact]:
+def _with_kin(fact: Fact, inputs: IndexInputs) -> list[Fact]:
     """The fact, and those of other days that it may displace or bring back."""
-    if not isinstance(fact, MOVABLE):
-        return [fact]
-    versions = facts.versions(Ruling if isinstance(fact, Disruption) else type(fact), fact.key)
+    facts, kind = inputs.facts, type(fact)
+    versions = facts.versions(Ruling if kind is Disruption else kind, fact.key) if isinstance(fact, MOVABLE) else []
+    if isinstance(fact, FORWARDABLE) and not inputs.corrections.restates_everything:
+        # Restating a correction restates the earlier ones that moved the same fact, too.
+        versions += [version for key in facts.lineage(kind, fact.key)[1:] for version in facts.versions(kind, key)]
     return [fact, *(version.event.fact for version in versions if version.event)]
 
 

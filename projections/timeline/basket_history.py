@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from ledger.facts import Action, DisruptionEnd, Ruling, SidePocket
-from ledger.wording import counted, listed
+from ledger.wording import capitalised, counted, listed
 from projections.actions.step import Step
 from projections.basket.state import Run
 from projections.index.disruption_spans import Span
@@ -80,13 +80,14 @@ class BasketHistory:
         return was_kept or (is_wanted and (step.exit is not None or name in before))
 
     def _late_actions(self) -> Iterator[TimelineEntry]:
-        for change in self._inputs.actions.late:
-            number = self._inputs.days.number(change.since)
-            if 0 < number < len(self._held) and change.instrument in self._held[number - 1]:
-                old, new = (_in_words(steps) for steps in (change.old, change.new))
+        for change in (*self._inputs.actions.late, *self._inputs.unit_changes.late):
+            number, ex_date = map(self._inputs.days.number, (change.since, change.ex_date))
+            if 0 < number < len(self._held) and any(
+                change.instrument in self._held[at - 1] for at in (number, max(ex_date, 1))
+            ):
                 positions = sorted({position for step in (*change.old, *change.new) for position in step.positions})
                 title = f"Late change to the actions of {change.instrument} on {change.ex_date}"
-                detail = f"From {old} to {new}. It counts going forward: published levels stay as they are."
+                detail = f"{capitalised(change.in_words)}. It counts going forward: published levels stay as they are."
                 yield TimelineEntry(self._days[number], "correction", title, detail, tuple(positions))
 
     def _disruptions(self) -> Iterator[TimelineEntry]:
@@ -134,8 +135,3 @@ def _entries_of(step: Step) -> Iterator[TimelineEntry]:
 
 def _title(action: Action) -> str:
     return heading(f"{action.label} of {action.instrument}")
-
-
-def _in_words(steps: list[Step]) -> str:
-    actions = (fact for step in steps for fact in step.facts if isinstance(fact, Action))
-    return " and ".join(f"{action.label} ({action.statement})" for action in actions) or "none"

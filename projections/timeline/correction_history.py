@@ -127,7 +127,7 @@ def _correction(inputs: IndexInputs, basket: BasketHistory, event: Event[Fact]) 
             return None
         subject = subject.only(sorted(held)) if isinstance(subject, Closes) else subject
     takes_effect = inputs.timing.takes_effect(subject) if isinstance(subject, Recommendation) else day
-    treatment = inputs.corrections.treatment(event.position, type(subject), takes_effect)
+    treatment = inputs.treatment_of(event.position, subject, takes_effect)
     if isinstance(fact, Void):
         title, detail = "Withdrawal", f"Position {fact.target} said {subject.statement}."
     elif event.replaces:

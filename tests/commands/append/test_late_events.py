@@ -39,7 +39,9 @@ def test_a_forward_recommendation_neither_takes_nor_adds_a_published_day(operato
     operator.run("publish BASE --to 2021-03-05 --accept x")
     operator.run(f"void {position} --reason x" if withdrawn else recommend)
     days = [str(day) for day in weekdays(5) if not (withdrawn and day.day == 4)]
-    assert operator.levels("BASE") == dict.fromkeys(days, "1000.00") | {"2021-03-08": "1050.00"}
+    assert operator.levels("BASE") == dict.fromkeys(days, "1000.00") | {
+        "2021-03-08": "1000.00" if withdrawn else "1050.00"
+    }
 
 
 def test_a_closure_ahead_that_moves_a_published_rebalancing_needs_a_reason(operator):

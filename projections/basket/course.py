@@ -1,0 +1,142 @@
+"""What a basket's units come to under one version of past actions, by the actions' terms alone.
+
+Two such courses, as booked and as corrected, differ by what a change that goes forward has to make up. They are
+kept in exact fractions, so that they differ by nothing where the change made no difference.
+"""
+
+from collections.abc import Collection, Mapping
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from ledger.facts import UnitChange
+from projections.actions.exits import exit_price, pays_in_shares, successor_in
+from projections.actions.families import effect_of
+from projections.actions.step import Step
+from projections.arithmetic import WORKING
+from projections.basket.opening import Opening
+from projections.basket.state import BookedExit
+from projections.index.pricing import LocalTerms, Prices
+from projections.index.share_counts import shares_per_old_share
+from projections.working import Working
+
+
+def as_decimal(number: Fraction) -> Decimal:
+    return WORKING.divide(number.numerator, number.denominator)
+
+
+class Course:
+    def __init__(self, opening: Opening, seen_on: date, concerned: set[str], part: Working | None) -> None:
+        """It takes the actions as the index knows them on `seen_on`, and explains those of `concerned` in `part`."""
+        self.seen_on = seen_on
+        self.real: Mapping[str, Decimal] = {}
+        """The basket's true units, at the last point where the course caught up with them."""
+        self.own: dict[str, Fraction] = {}
+        """Its own units, where they may differ from those."""
+        self.factors: dict[str, Fraction] = {}
+        """By how much each instrument's own actions have multiplied a unit."""
+        self.proceeds: dict[str, Fraction] = {}
+        """Cash that the basket is due, by the instrument that it comes from and in that one's currency."""
+        self.payouts: dict[str, Fraction] = {}
+        """Likewise, the cash of changed dividends and offers, which goes through the divisor."""
+        self.left: set[str] = set()
+        """Still in the units, though they have left by an exit that is yet to be carried out."""
+        self._prices = Prices(opening.inputs, opening.prices.facts, seen_on)
+        self._conventions = opening.conventions._replace(is_rebalancing=False)
+        self._concerned, self._part = concerned, part
+
+    def units(self, name: str) -> Fraction:
+        return self.own[name] if name in self.own else Fraction(self.real.get(name, 0))
+
+    def holds(self, name: str | None) -> bool:
+        return name is not None and name not in self.left and self.units(name) > 0
+
+    def catch_up(self, real: Mapping[str, Decimal], own: dict[str, Fraction]) -> None:
+        self.real, self.own = real, own
+
+    def pays_in_shares(self, step: Step, also_held: Collection[str] = ()) -> bool:
+        is_held = self.holds(step.action.other) or step.action.other in also_held
+        return is_held and pays_in_shares(step.action, self._conventions.rulebook)
+
+    def adjust(self, step: Step, is_changed: bool) -> None:
+        """For any action but an exit."""
+        name, units = step.instrument, self.units(step.instrument)
+        if not units:
+            return
+        effect = effect_of(step, self._prices.before(name, step), self._terms(step), self._conventions)
+        if effect.times != effect.over:
+            self._multiply(step, Fraction(effect.times) / Fraction(effect.over))
+        if effect.cash:
+            self._pay(step, self.payouts if is_changed else self.proceeds, units, Fraction(effect.cash))
+        if step.child and effect.child_units:
+            self._hand_out(step, step.child, units, Fraction(effect.child_units) / Fraction(effect.child_over))
+
+    def change_units(self, step: Step, change: UnitChange) -> None:
+        name, before = step.instrument, self.units(step.instrument)
+        if change.factor is not None:
+            self._multiply(step, Fraction(change.factor))
+        elif before:
+            self._multiply(step, Fraction(change.units or 0) / before)
+        else:
+            self._hand_out(step, name, Fraction(change.units or 0), Fraction(1))
+        if change.keep_level and self.units(name) != before:
+            self._pay(step, self.proceeds, before - self.units(name), Fraction(self._prices.before(name, step)))
+
+    def leave(self, step: Step, in_shares: bool) -> None:
+        """On the exit's own terms, at the prices of its ex-date."""
+        name, action, prices, terms = step.instrument, step.action, self._prices, self._terms(step)
+        if not (units := self.units(name)):
+            return
+        per_old_share = shares_per_old_share(action, action.date, prices, self.seen_on)
+        price = Fraction(exit_price(step, prices.before(name, step), per_old_share, terms, in_shares))
+        self.own[name] = Fraction(0)
+        if in_shares and action.other:
+            new, held = map(Fraction, terms.ratio(action))
+            self._hand_out(step, action.other, units, new / held / Fraction(per_old_share))
+        if successor := successor_in(action):
+            self._hand_out(step, successor, units, price / Fraction(terms.price_of_other(step)))
+        elif price:
+            self._pay(step, self.proceeds, units, price)
+
+    def leave_as_booked(self, booked: BookedExit, is_taken_back: bool = False) -> None:
+        """An exit that is to be taken back counts what its cash bought, in place of the cash."""
+        units = self.units(booked.instrument)
+        if not units:
+            return
+        if not booked.stays:
+            self.own[booked.instrument] = Fraction(0)
+        for name, shares in booked.shares.items():
+            self._hand_out(booked, name, units, Fraction(shares) / Fraction(booked.units))
+        if is_taken_back:
+            for name, bought in booked.bought.items():
+                self._hand_out(booked, name, Fraction(bought), Fraction(1))
+        elif booked.price:
+            self._pay(booked, self.proceeds, units, Fraction(booked.price))
+
+    def _terms(self, step: Step) -> LocalTerms:
+        return LocalTerms(self._prices, step.instrument, self._prices.inputs.days.before(step.date))
+
+    def _multiply(self, step: Step, factor: Fraction) -> None:
+        name, before = step.instrument, self.units(step.instrument)
+        self.own[name] = before * factor
+        if factor:
+            self.factors[name] = self.factors.get(name, Fraction(1)) * factor
+        self._explain(step, f"units of {name}", before, factor)
+
+    def _hand_out(self, cause: Step | BookedExit, name: str, units: Fraction, per_unit: Fraction) -> None:
+        self.own[name] = self.units(name) + units * per_unit
+        if cause.instrument in self._concerned:
+            self._concerned.add(name)
+        self._explain(cause, f"units of {name} gained", units, per_unit)
+
+    def _pay(self, cause: Step | BookedExit, into: dict[str, Fraction], units: Fraction, per_unit: Fraction) -> None:
+        into[cause.instrument] = into.get(cause.instrument, Fraction(0)) + units * per_unit
+        self._explain(cause, "cash", units, per_unit)
+
+    def _explain(self, cause: Step | BookedExit, what: str, units: Fraction, per_unit: Fraction) -> None:
+        if self._part and cause.instrument in self._concerned:
+            subject = cause.fact.subject if isinstance(cause, Step) else f"the exit of {cause.instrument}, as booked"
+            numbers = as_decimal(units), as_decimal(per_unit)
+            self._part.add(
+                f"{subject}: {what}", as_decimal(units * per_unit), "{} × {}", *numbers, positions=cause.positions
+            )

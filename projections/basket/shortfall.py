@@ -1,0 +1,143 @@
+"""What a basket lacks, or has too much of, because past actions were not booked as they are now known."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+
+from projections.actions.step import Step
+from projections.basket.course import Course, as_decimal
+from projections.basket.opening import Opening
+from projections.basket.state import BookedExit
+from projections.index.action_book import LateChange
+from projections.market.calendars import DAY
+from projections.working import Working
+
+
+class Shortfall:
+    """Follows the days since the changed actions twice, as booked and as corrected."""
+
+    def __init__(self, opening: Opening, changes: Sequence[LateChange], part: Working | None) -> None:
+        """The changes are all made from one day."""
+        self._opening, self._state, self._since, self._part = opening, opening.state, changes[0].since, part
+        self._changed = {(each.instrument, each.ex_date) for each in changes}
+        self._reset = {(name, day) for name, day in self._changed if day <= opening.last_reset(name)}
+        old, self.exits = _exits(each.old for each in changes), _exits(each.new for each in changes)
+        self.revised = {name for name, step in old.items() if self._is_revised(step, self.exits.get(name))}
+        """The instruments whose exits, as booked, no longer hold."""
+        self.voided = self.revised - self.exits.keys()
+        self._late = {name for name, step in self.exits.items() if name not in old or (name, step.date) in self._reset}
+        """Those whose exits are left for the opening, where they take whatever units there are."""
+        self.acquirers: dict[str, Course] = {}
+        """For each late share deal, what one share of its acquirer has become."""
+        self.acquirer_was_held: dict[str, bool] = {}
+        concerned = {each.instrument for each in changes}
+        self.booked = Course(opening, self._since - DAY, concerned, part and part.add("as booked"))
+        self.corrected = Course(opening, self._since, concerned, part and part.add("as corrected"))
+
+    def was_reset(self, change: LateChange) -> bool:
+        """A rebalancing has set the holding anew since, so nothing is left to make up."""
+        return (change.instrument, change.ex_date) in self._reset and change.instrument not in self.revised
+
+    def follow(self) -> dict[date, dict[str, Decimal]]:
+        """Up to the last close. Returns the units that the days on the way should have opened with."""
+        days, state = self._opening.inputs.days, self._state
+        starts = [day for _, day in self._changed - self._reset]
+        starts += [each.day for each in state.booked_exits if each.instrument in self.revised]
+        starts += [step.date for step in self.exits.values() if step.action.ratio]
+        first = max(days.number(min(starts, default=date.max)), 1)
+        mended = {}
+        for eve, day in pairwise(days.all[first - 1 : days.number(self._opening.day)]):
+            if (real := state.past_units.get(day)) is not None:
+                due = self.units_due(real)
+                self.booked.catch_up(real, {})
+                self.corrected.catch_up(real, due)
+                units = {**real, **{name: as_decimal(each) for name, each in due.items()}}
+                mended[day] = {name: each for name, each in units.items() if each}
+            self._take_day(self.booked, eve, day)
+            self._take_day(self.corrected, eve, day)
+        return mended
+
+    def units_due(self, real: Mapping[str, Decimal]) -> dict[str, Fraction]:
+        """Where they differ from the real ones.
+
+        A holding may have grown in other ways than by these terms, as by reinvested dividends. That part gets the
+        late factor on the holding too, and goes with the rest if the holding should not be there at all.
+        """
+        due = {}
+        for name in sorted(self.booked.own.keys() | self.corrected.own.keys()):
+            booked, corrected, held = self.booked.units(name), self.corrected.units(name), Fraction(real.get(name, 0))
+            if booked != corrected:
+                is_gone = booked > 0 and (corrected <= 0 or not held)
+                due[name] = (
+                    Fraction(0) if is_gone else max(corrected + (held - booked) * self.factor(name), Fraction(0))
+                )
+        return due
+
+    def factor(self, name: str) -> Fraction:
+        return self.corrected.factors.get(name, Fraction(1)) / self.booked.factors.get(name, Fraction(1))
+
+    def _is_revised(self, old: Step, new: Step | None) -> bool:
+        if new and new.action.model_copy(update={"announced": old.action.announced}).repeats(old.action):
+            return False
+        booked_on = (each.day for each in self._state.booked_exits if each.instrument == old.instrument)
+        return (old.instrument, old.date) not in self._reset or any(day > self._state.reset_at for day in booked_on)
+
+    def _take_day(self, course: Course, eve: date, day: date) -> None:
+        """In the order of a real opening."""
+        booked = [each for each in self._state.booked_exits if each.day == day]
+        self._leave_as_booked(course, [each for each in booked if each.ex_date and each.ex_date <= eve])
+        for step in self._opening.inputs.actions.between(eve, day, course.seen_on):
+            cell = step.instrument, step.date
+            if step.exit:
+                self._leave(course, step, day)
+                continue
+            if cell not in self._reset and (cell in self._changed or not step.dividends):
+                course.adjust(step, is_changed=cell in self._changed)
+            for acquirer in self._following(course) if not step.dividends else ():
+                acquirer.adjust(step, is_changed=False)
+        self._leave_as_booked(course, [each for each in booked if each.ex_date is None])
+        for step, change in self._opening.unit_changes(eve, day, course.seen_on):
+            if (step.instrument, step.date) not in self._reset:
+                course.change_units(step, change)
+
+    def _leave(self, course: Course, step: Step, day: date) -> None:
+        name, is_corrected = step.instrument, course is self.corrected
+        booked = [each for each in self._state.booked_exits if (each.instrument, each.ex_date) == (name, step.date)]
+        if is_corrected and name in self._late and step == self.exits[name]:
+            self._leave_later(step)
+        elif booked and not (is_corrected and name in self.revised):
+            self._leave_as_booked(course, [each for each in booked if each.day == day])
+        elif (name, step.date) not in self._reset:
+            # An ad hoc deal brings in its acquirer, whose sale at the end of the notice period stands as booked.
+            ad_hoc = [other for each in booked for other in each.shares] if step.action.treatment == "ad_hoc" else []
+            in_shares = course.pays_in_shares(step, ad_hoc)
+            for each in (course, *self._following(course)):
+                each.leave(step, in_shares)
+
+    def _leave_as_booked(self, course: Course, exits: list[BookedExit]) -> None:
+        for booked in exits:
+            if course is self.booked:
+                course.leave_as_booked(booked, is_taken_back=booked.instrument in self.voided)
+            elif booked.instrument not in self.revised:
+                for each in (course, *self._following(course)):
+                    each.leave_as_booked(booked)
+
+    def _leave_later(self, step: Step) -> None:
+        name, acquirer = step.instrument, step.action.other
+        if (name, step.date) not in self._reset:
+            self.acquirer_was_held[name] = self.corrected.holds(acquirer)
+        is_held = self.acquirer_was_held.get(name, acquirer in self._state.units)
+        if step.action.ratio and acquirer and is_held and (name in self._state.units or self.corrected.holds(name)):
+            part = self._part and self._part.add(f"one share of {acquirer} since {step.date}")
+            self.acquirers[name] = Course(self._opening, self._since, {acquirer}, part)
+            self.acquirers[name].catch_up({}, {acquirer: Fraction(1)})
+        self.corrected.left.add(name)
+
+    def _following(self, course: Course) -> list[Course]:
+        return list(self.acquirers.values()) if course is self.corrected else []
+
+
+def _exits(of_cells: Iterable[list[Step]]) -> dict[str, Step]:
+    return {step.instrument: step for steps in of_cells for step in steps if step.exit}

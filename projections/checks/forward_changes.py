@@ -1,0 +1,132 @@
+"""Changes that go forward and find nothing to change. None passes in silence, and some need a decision."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import pairwise
+from typing import NamedTuple
+
+from ledger.facts import Disruption, Recommendation, UnitChange
+from ledger.wording import capitalised
+from projections.calculation import Calculation
+from projections.checks.window import Finding
+from projections.index.action_book import LateChange
+from projections.index.effective_versions import effective_versions, own_date
+from projections.index.inputs import IndexInputs
+from projections.market.calendars import DAY
+
+
+class WithoutEffect(NamedTuple):
+    causes: tuple[int, ...]
+    since: date
+    instrument: str | None
+    text: str
+    remedy: str = ""
+    """Given where no rule says what should follow, so that somebody has to decide."""
+
+
+def without_effect(calculation: Calculation) -> Iterator[WithoutEffect]:
+    inputs = calculation.inputs
+    if not inputs.corrections.restates_everything:
+        for change in (*inputs.actions.late, *inputs.unit_changes.late):
+            yield from _of_actions(calculation, change)
+        yield from _of_recommendations(inputs)
+        yield from _of_disruptions(calculation)
+
+
+def undecided(calculation: Calculation) -> Iterator[Finding]:
+    inputs = calculation.inputs
+    for each in without_effect(calculation):
+        if each.remedy and not _is_decided(inputs, each):
+            yield Finding("undecided", each.since, each.instrument, each.text, remedy_for(inputs.id, each))
+
+
+def remedy_for(index: str, change: WithoutEffect) -> str:
+    override = f'indexledger override {change.causes[-1]} --index {index} --treatment restate --reason "…"'
+    return f"{override}; or with --treatment forward to leave it so; or {change.remedy}"
+
+
+def _is_decided(inputs: IndexInputs, change: WithoutEffect) -> bool:
+    """By choosing the treatment, or by setting the composition afterwards."""
+    facts = inputs.facts
+    answers = [*facts.of_index(Recommendation, inputs.id), *facts.of_index(UnitChange, inputs.id)]
+    return any(map(inputs.corrections.is_overridden, change.causes)) or any(
+        event.position > change.causes[-1] and change.instrument in (None, *event.fact.instruments_named)
+        for event in answers
+    )
+
+
+def _of_actions(calculation: Calculation, change: LateChange) -> Iterator[WithoutEffect]:
+    inputs, name = calculation.inputs, change.instrument
+    if name not in inputs.universe:
+        return
+    variant = next(
+        (step.fact.variant for step in (*change.old, *change.new) if isinstance(step.fact, UnitChange)), None
+    )
+    variant = variant or inputs.rulebook.variant_names[0]
+    run, number, ex_date = (
+        calculation.run(variant),
+        inputs.days.number(change.since),
+        inputs.days.number(change.ex_date),
+    )
+    if not 0 < ex_date <= number <= len(run.levels) or number >= len(inputs.days.all):
+        return
+    was_held = any(name in run.components_on(at) for at in (ex_date - 1, ex_date))
+    flags, components = calculation.opened(variant, number)
+    if not was_held or (name, change.ex_date) not in flags.not_made_up:
+        return
+    what = f"The change to {name} on {change.ex_date}, {change.in_words}, goes forward in {inputs.id}"
+    unmoved = WithoutEffect(change.causes, change.since, name, "")
+    recommend = f"indexledger record recommendation {inputs.id} {change.since - DAY} …"
+    of_the_day = inputs.actions.made_between(change.since - DAY, change.since)
+    had_left = any(step.exit for step in change.old)
+    leaves = any(step.exit for each in of_the_day if each.instrument == name for step in each.new)
+    is_mix = inputs.rulebook.basket.formula == "weights"
+    if had_left and not leaves:
+        if name not in components:
+            yield unmoved._replace(text=f"{what}, but a rebalancing has since gone without {name}.", remedy=recommend)
+        return
+    if is_mix:
+        yield unmoved._replace(text=f"{what}, but a constant mix has no units to change.", remedy=recommend)
+    elif leaves and not had_left:
+        yield unmoved._replace(text=f"{what}, but {name} has left the index since, so nothing is left to change.")
+    else:
+        yield unmoved._replace(text=f"{what}, but a rebalancing has reset that holding, so nothing is left to change.")
+
+
+def _of_recommendations(inputs: IndexInputs) -> Iterator[WithoutEffect]:
+    for key in dict.fromkeys(each.fact.key for each in inputs.facts.ever_of_index(Recommendation, inputs.id)):
+        versions = effective_versions(inputs.corrections, Recommendation, key, inputs.timing.takes_effect)
+        for before, version in pairwise(versions):
+            close, event = inputs.days.before(version.since), version.event or before.event
+            if event is None or version.event == before.event or close in inputs.plan:
+                continue
+            if inputs.timing.takes_effect(event.fact) > close:
+                continue
+            carried_out = [inputs.opening, *(each.target for at, each in inputs.plan.items() if at < close)]
+            what = f"The change to {event.fact.subject} goes forward"
+            unmoved = WithoutEffect(version.causes, version.since, None, "")
+            if carried_out[-1].is_known_on(version.since):
+                yield unmoved._replace(text=f"{what}, but {carried_out[-1].label} is in force, and stays so.")
+            else:
+                remedy = f"indexledger record recommendation {inputs.id} {close} …"
+                yield unmoved._replace(text=f"{what}, but there are no earlier targets to go back to.", remedy=remedy)
+
+
+def _of_disruptions(calculation: Calculation) -> Iterator[WithoutEffect]:
+    inputs = calculation.inputs
+    for key in dict.fromkeys(each.fact.key for each in inputs.facts.counting(Disruption)):
+        versions = effective_versions(inputs.corrections, Disruption, key, own_date)
+        for before, version in pairwise(versions):
+            event = version.event or before.event
+            if event is None or version.event == before.event or event.fact.instrument not in (None, *inputs.universe):
+                continue
+            fact, close = event.fact, inputs.days.before(version.since)
+            what = capitalised(f"{fact.subject} changes going forward in {inputs.id}")
+            unmoved = WithoutEffect(version.causes, version.since, fact.instrument, "")
+            run = calculation.run(inputs.rulebook.variant_names[0], close)
+            days = (inputs.days.all[number] for number, flags in run.flags.items() if number and flags.rebalanced)
+            if rebalanced := [day for day in days if fact.date <= day <= min(fact.until or close, close)]:
+                text = f"{what}, but the rebalancing for {min(rebalanced)} was carried out as then known."
+                yield unmoved._replace(text=text, remedy=f"indexledger record recommendation {inputs.id} {close} …")
+            elif fact.until and fact.until < version.since:
+                yield unmoved._replace(text=f"{what}, and all its days are published, so nothing changes.")
