@@ -44,7 +44,7 @@ SETTINGS: dict[str, dict[str, Any]] = {
 }
 """What `index add` must set, so that the shipped rulebooks fit these inputs."""
 
-Row = Sequence[object]
+CsvRow = Sequence[object]
 
 
 def select_on_simulated_inputs(ledger: OpenLedger, folder: Path) -> dict[str, ResultTable]:
@@ -68,7 +68,7 @@ class _Inputs:
         self.files: dict[str, list[Path]] = {}
         folder.mkdir(parents=True, exist_ok=True)
 
-    def write(self, kind: str, name: str, header: str, rows: Iterable[Row]) -> None:
+    def write(self, kind: str, name: str, header: str, rows: Iterable[CsvRow]) -> None:
         self.files.setdefault(kind, []).append(path := self.folder / f"{name}.csv")
         with path.open("w", encoding="utf-8", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows([header.split(","), *rows])
@@ -191,7 +191,7 @@ def _ensemble(inputs: _Inputs) -> None:
     days = inputs.calendar.between(date(2016, 12, 30), date(2019, 11, 30))
     moves = {name: inputs.moves(len(days), 0.014, 0.0003) for name in stocks}
     month_ends = [inputs.calendar.on_or_before(month_end(2019, 11, back)) for back in range(35, -1, -1)]
-    navs, attributes, holdings = {}, list[Row](), list[Row]()
+    navs, attributes, holdings = {}, list[CsvRow](), list[CsvRow]()
     for benchmark, (category, members, funds) in sleeves.items():
         moves[benchmark] = [sum(day) / len(members) for day in zip(*(moves[name] for name in members), strict=True)]
         monthly = list(accumulate(moves[benchmark]))
