@@ -23,7 +23,7 @@ from ledger.rulebook.dates import WEEKDAYS
 from ledger.wording import listed
 from projections.index.disruption_spans import Disruptions
 from projections.index.inputs import inputs_of
-from projections.index.limits import judge
+from projections.index.limits import judge, unequal_weights
 from projections.known.facts import Facts
 from projections.market.calendars import business_days, recorded_years
 from projections.market.figures import closes_in
@@ -129,7 +129,10 @@ def remarks(new_facts: list[Fact], facts: Facts, today: date) -> Iterator[str]:
     unchecked: dict[str, None] = {}
     for fact in new_facts:
         if isinstance(fact, Recommendation):
-            verdict = judge(fact, inputs_of(facts, fact.index).rules.on(fact.date), facts)
+            rulebook = inputs_of(facts, fact.index).rules.on(fact.date)
+            verdict = judge(fact, rulebook, facts)
+            if unequal := unequal_weights(fact, rulebook):
+                yield unequal
             unchecked |= dict.fromkeys(verdict.unchecked)
             if verdict.broken:
                 yield (

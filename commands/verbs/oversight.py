@@ -55,7 +55,8 @@ def override(
         if not isinstance(subject, _APPLIES_TO[fact.treatment]):
             raise InputError(
                 f"Position {position}, {subject.subject}, cannot be treated as {fact.treatment}.\n"
-                "  levels_only is for closes, FX and rates; forward for actions, recommendations and amendments."
+                "  levels_only is for closes, FX and rates; forward for actions, recommendations, amendments, "
+                "unit changes and disruptions."
             )
         return [fact]
 

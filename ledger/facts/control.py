@@ -36,6 +36,8 @@ class Void(Fact):
     is_judgement: ClassVar[bool] = True
     target: int
     only: tuple[str, ...] = ()
+    significant: Literal[True] | None = None
+    """Withdrawing this amendment was confirmed as a significant change."""
 
     @property
     def key(self) -> Key:
@@ -47,7 +49,8 @@ class Void(Fact):
 
     @property
     def statement(self) -> str:
-        return "void" + (f" for {listed(self.only)}" if self.only else "")
+        words = "void (significant)" if self.significant else "void"
+        return f"{words} for {listed(self.only)}" if self.only else words
 
 
 class Override(Fact):

@@ -3,7 +3,7 @@
 import json
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from copy import deepcopy
 from decimal import Decimal
 from importlib.resources import files
@@ -66,6 +66,22 @@ def as_table(rulebook: Rulebook) -> dict[str, Any]:
 
 def amended(rulebook: Rulebook, changes: Mapping[str, Any]) -> Rulebook:
     return build_rulebook(as_table(rulebook), changes, f"The amended rulebook of {rulebook.id}")
+
+
+def differences(old: Rulebook, new: Rulebook) -> dict[str, Any]:
+    """The keys, with their new values, that amend one rulebook into the other."""
+    return dict(_differences(as_table(old), as_table(new)))
+
+
+def _differences(old: Mapping[str, Any], new: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key in sorted(old.keys() | new.keys()):
+        before, after = old.get(key), new.get(key)
+        if before == after:
+            continue
+        if isinstance(before, dict) and isinstance(after, dict) and not any("." in each for each in before | after):
+            yield from _differences(before, after, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", after
 
 
 def as_json(changes: Mapping[str, Any]) -> dict[str, Any]:

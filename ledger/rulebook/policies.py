@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from ledger.rulebook.dates import Count
 from ledger.values import Frozen, PositiveShare
@@ -26,6 +26,7 @@ class Checks(Frozen):
     committee_after_days: Count = 6
     publish_within_days: Count | None = None
     recommendation_every_days: Count | None = None
+    equal_weights: StrictBool = False
     action_notice_days: Count | None = None
     notice_for: Literal["extraordinary", "all"] = "extraordinary"
     amendment_notice_days: Count | None = None

@@ -12,8 +12,8 @@ from projections.checks.forward_changes import undecided
 from projections.checks.window import Finding, Window, period
 from projections.index.published import published
 
-REMINDERS = ("overdue-publication", "short-notice-ahead")
-"""These do not hold up a publication: it mends the one, and does not reach the other."""
+REMINDERS = ("overdue-publication", "short-notice-ahead", "unequal-weights-ahead")
+"""These do not hold up a publication: it mends the first, and does not reach the others."""
 UNACCEPTABLE = ("stopped", "restate")
 
 _ON_THE_WINDOW = (
@@ -24,6 +24,7 @@ _ON_THE_WINDOW = (
     notices.duplicates,
     notices.short_notice,
     outstanding.recommendations,
+    outstanding.unequal_recommendations,
     outstanding.decisions,
     outstanding.approvals,
     outstanding.publication,

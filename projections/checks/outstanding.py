@@ -5,6 +5,7 @@ from datetime import date
 
 from ledger.rulebook.overlays import RiskControl
 from projections.checks.window import Finding, Window
+from projections.index.limits import unequal_weights
 from projections.index.published import published
 from projections.market.calendars import DAY, business_days
 from projections.read_model.invalidation import first_day_affected_by
@@ -35,6 +36,29 @@ def recommendations(window: Window) -> Iterator[Finding]:
     for number, flags in window.flagged():
         for warning in flags.warnings:
             yield Finding("rebalancing", window.days[number], None, warning, f'{supply} --correct --reason "…"')
+
+
+def unequal_recommendations(window: Window) -> Iterator[Finding]:
+    """Each holds up the first level that it shapes, and is a reminder before that."""
+    inputs = window.inputs
+    for target in inputs.standing_targets:
+        assert target.recommendation
+        text = unequal_weights(target.recommendation, inputs.rules.on(target.date))
+        is_overtaken = target.date <= inputs.rulebook.basket_start and target.position != inputs.opening.position
+        if text and not is_overtaken and target.position not in inputs.disregarded:
+            known_from = max(
+                (each.since for each in inputs.targets if each.position == target.position), default=date.min
+            )
+            day = max(inputs.timing.takes_effect(target.recommendation), known_from)
+            if day > window.after:
+                remedy = f'indexledger correct recommendation {inputs.id} {target.date} … --keep --reason "…"'
+                yield Finding(
+                    "unequal-weights" if window.covers(day) else "unequal-weights-ahead",
+                    target.date,
+                    None,
+                    text,
+                    remedy,
+                )
 
 
 def decisions(window: Window) -> Iterator[Finding]:

@@ -63,6 +63,21 @@ def _weight_faults(weights: Mapping[str, Decimal], names: list[str], limits: Lim
         yield f"{listed(light)} under limits.min_weight, {as_percent(least)}"
     if most is not None and (heavy := [name for name in names if min(either[name]) > most]):
         yield f"{listed(heavy)} over limits.max_weight, {as_percent(most)}"
-    typed = [weights[name] for name in names]
-    if limits.equal_weights and typed and WORKING.subtract(max(typed), min(typed)) > _EQUAL_WITHIN:
+    if limits.equal_weights and _differ([weights[name] for name in names]):
         yield "its weights differ, against limits.equal_weights"
+
+
+def unequal_weights(recommendation: Recommendation, rulebook: Rulebook) -> str | None:
+    """A sentence, where the rulebook expects equal weights without making them a limit."""
+    weights = {
+        name: each for name, each in (recommendation.weights or {}).items() if name not in rulebook.limits.exempt
+    }
+    typed = sorted((weight, name) for name, weight in weights.items() if weight)
+    if not (rulebook.checks.equal_weights and _differ([weight for weight, _ in typed])):
+        return None
+    least, most = (f"{as_percent(weight)} ({name})" for weight, name in (typed[0], typed[-1]))
+    return f"The recommendation of {recommendation.date} is not equally weighted: it runs from {least} to {most}."
+
+
+def _differ(weights: list[Decimal]) -> bool:
+    return bool(weights) and WORKING.subtract(max(weights), min(weights)) > _EQUAL_WITHIN

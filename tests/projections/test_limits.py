@@ -54,3 +54,16 @@ def test_what_keeps_the_limits_is_applied(operator, toml, targets, remark):
 def test_a_limit_without_its_data_is_reported_as_unchecked(operator):
     assert "unchecked: market_cap of D" in advise(operator, BIG, "B=50% D=50%")
     assert units(operator) == {"B": 10, "D": 50}
+
+
+def test_unequal_weights_are_flagged_and_still_carried_out(operator):
+    operator.start_base(checks__equal_weights=True)
+    operator.prices(A=[100, 100], B=[50, 50], C=[10, 10])
+    assert "not equally weighted" in operator.run("record recommendation BASE 2021-03-02 A=60% B=40%").err
+    assert "[unequal-weights-ahead]" in operator.attempt("check").out
+    operator.run("publish BASE")
+    operator.prices(A=[100, 100, 110], B=[50, 50, 50])
+    assert "from 40% (B) to 60% (A)" in operator.refused("publish BASE")
+    operator.run("publish BASE --accept advised")
+    assert operator.levels("BASE")["2021-03-03"] == "1060.00"
+    operator.run("record recommendation BASE 2021-03-03 A=33.33% B=33.33% C=33.34%\ncheck")

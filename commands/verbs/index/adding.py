@@ -1,7 +1,10 @@
 """Adds an index to the ledger."""
 
 import codecs
+import json
+import shlex
 from collections.abc import Iterator, Mapping
+from datetime import date
 from hashlib import sha256
 from os import fspath
 from pathlib import Path
@@ -15,13 +18,15 @@ from commands.parameters import Argument, DryRun, Option, Place, Reason, switch
 from commands.verbs.index.holiday_calendars import calendars_for
 from ledger.errors import CalculationError, InputError
 from ledger.event import Source
-from ledger.facts import Fact, IndexAdded, Instrument
-from ledger.rulebook.loading import build_rulebook, parse_settings, parse_toml, shipped_names, shipped_toml
+from ledger.facts import Amendment, Fact, IndexAdded, Instrument
+from ledger.rulebook.loading import build_rulebook, differences, parse_settings, parse_toml, shipped_names, shipped_toml
 from ledger.rulebook.model import Listing, Rulebook
+from ledger.rulebook.revisions import EARLIER_VALUES
 from ledger.wording import did_you_mean, listed
+from projections.index.inputs import inputs_of
 from projections.index.published import published
 from projections.known.facts import Facts
-from projections.market.calendars import business_days
+from projections.market.calendars import DAY, business_days
 
 Settings = Annotated[
     Mapping[str, Any] | None,
@@ -49,20 +54,59 @@ def add_index(
     def decide(facts: Facts) -> Admission:
         needed: list[Fact] = [*calendars_for(rules, facts, ledger.clock().year), *new_instruments(rules, facts)]
         _check_start(rules, supposing(ledger, facts, needed))
-        drafts = [Draft(fact, source) for fact in (*needed, IndexAdded(rulebook=rules))]
+        earlier = _earlier_form(rulebook, settings or {}, rules, facts)
+        if correct and not published(facts, rules.id).last_day:
+            earlier = None
+        drafts = [Draft(fact, source) for fact in (*needed, IndexAdded(rulebook=earlier or rules))]
         remedy = 'To change it from a date, use index amend. To replace it, add --correct --reason "…".'
         admission = admit(drafts, facts, correct, remedy)
         if correct and admission.conflicting and published(facts, rules.id).last_day:
             raise InputError(f"{rules.id} has published levels, so its rulebook stays.\n  Use index amend.")
         admission.warnings += _assumed_currencies(rules, needed)
+        if earlier:
+            admission.warnings += _how_to_update(earlier, rules, facts)
         return admission
 
     return append(ledger, decide, reason, dry_run)
 
 
+def _earlier_form(name_or_file: Place, settings: Mapping[str, Any], wanted: Rulebook, facts: Facts) -> Rulebook | None:
+    """The ledger's rulebook, if it is what an earlier release made of this very command."""
+    standing, name = facts.rulebooks.get(wanted.id), _shipped_name(name_or_file)
+    if standing is None or name is None or standing == wanted:
+        return None
+    earlier = EARLIER_VALUES.get(name, {})
+    changed = differences(wanted, standing)
+    is_earlier = all(key in earlier and key not in settings and earlier[key] == value for key, value in changed.items())
+    return standing if is_earlier else None
+
+
+def _how_to_update(earlier: Rulebook, wanted: Rulebook, facts: Facts) -> Iterator[str]:
+    inputs = inputs_of(facts, wanted.id)
+    lacking = differences(inputs.rules.periods[-1].rulebook, wanted)
+    settings = [f"{key}={_as_toml(value)}" for key, value in differences(earlier, wanted).items() if key in lacking]
+    if settings:
+        amended_on = [each.fact.date for each in facts.of_index(Amendment, wanted.id)]
+        since = max(published(facts, wanted.id).last_day or date.min, earlier.basket_start, *amended_on) + DAY
+        options = " ".join(f"--set {shlex.quote(setting)}" for setting in settings)
+        yield (
+            f"{wanted.id} keeps the earlier form of its shipped rulebook, as it was added.\n  To bring it up to date: "
+            f'indexledger index amend {wanted.id} {since} {options} --reason "…"'
+        )
+
+
+def _as_toml(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def _shipped_name(name_or_file: Place) -> str | None:
+    name = fspath(name_or_file).lower()
+    return name if name in shipped_names() and not Path(name_or_file).is_file() else None
+
+
 def read_rulebook(name_or_file: Place, settings: Mapping[str, Any]) -> tuple[Rulebook, Source]:
     path, name = Path(name_or_file), fspath(name_or_file).lower()
-    if name in shipped_names() and not path.is_file():
+    if _shipped_name(name_or_file):
         content, where = shipped_toml(name), f"{name}.toml"
     else:
         try:

@@ -8,12 +8,14 @@ from typing import Annotated
 from commands.append.admission import Admission, admit
 from commands.append.pipeline import Receipt, append, append_facts, from_command
 from commands.open_ledger import OpenLedger
-from commands.parameters import Argument, DayLike, DryRun, Option, Place, Reason
+from commands.parameters import Argument, DayLike, DryRun, Option, Place, Reason, switch
 from commands.verbs.index.holiday_calendars import missing_years
+from commands.verbs.index.significance import ask_to_confirm, move_by_withdrawal
 from commands.verbs.record.all_forms import form_of
 from commands.verbs.record.naming import resolved, telling_the_reading
 from ledger.errors import InputError
 from ledger.facts import (
+    Amendment,
     Batch,
     CalendarYears,
     Disruption,
@@ -32,8 +34,10 @@ from ledger.facts import (
 from ledger.rulebook.dates import calendar_name
 from ledger.validation import build
 from ledger.wording import listed
+from projections.index.inputs import inputs_of
 from projections.index.published import published
 from projections.known.facts import Facts
+from projections.market.calendars import DAY
 
 _PERMANENT: dict[type[Fact], str] = {
     LedgerCreated: "It created the ledger.",
@@ -70,6 +74,7 @@ def void(
     only: Annotated[
         str | Sequence[str], Option("PART", "One instrument, currency or date of a batch.", repeated=tuple)
     ] = (),
+    significant: Annotated[bool, switch("Confirms that withdrawing an amendment is a significant change.")] = False,
     reason: Reason = None,
     dry_run: DryRun = False,
 ) -> Receipt:
@@ -78,7 +83,21 @@ def void(
     Example: indexledger void 42 --reason "wrong stock"
     """
     parts = [only] if isinstance(only, str) else only
-    return append_facts(ledger, lambda facts: voids_of(facts, position, parts), reason, dry_run)
+
+    def decide(facts: Facts) -> Admission:
+        target, voids = facts.log.event(position), list(voids_of(facts, position, parts))
+        is_amendment = isinstance(target.fact, Amendment)
+        if significant and not is_amendment:
+            raise InputError(f"Position {position} is no amendment.\n  Leave out --significant.")
+        if significant:
+            voids = [each.model_copy(update={"significant": True}) for each in voids]
+        admission = admit(from_command(ledger, voids), facts, True, "")
+        if voids and is_amendment and not significant:
+            limit = inputs_of(facts, target.fact.index).rules.on(target.fact.date - DAY).corrections.significant_change
+            ask_to_confirm(admission, move_by_withdrawal(ledger, facts, target), limit, dry_run)
+        return admission
+
+    return append(ledger, decide, reason, dry_run)
 
 
 def record_calendar(

@@ -59,3 +59,25 @@ def test_a_rulebook_is_replaced_only_until_it_has_published(fee):
     fee.run(f"{line} --correct --reason x\npublish BASE")
     assert fee.levels("BASE")["2021-03-01"] == "100.00"
     assert "amend" in fee.refused("index add BASE.toml --correct --reason x")
+
+
+@pytest.mark.parametrize("policy", ["", "[corrections]\nwindow = 0"])
+def test_withdrawing_an_amendment_meets_the_same_test(operator, policy):
+    operator.start_base('[[overlays]]\nkind = "decrement"\npoints = 0\n' + policy)
+    operator.prices(A=[100] * 5, B=[50] * 5)
+    # 40 points a day.
+    operator.run("index amend BASE 2021-03-02 --set overlays.decrement.points=14400 --significant --reason fee")
+    amendment = operator.position
+    operator.run("publish BASE")
+    assert "--significant" in operator.refused(f"void {amendment} --reason undone")
+    assert "--significant" in operator.run(f"void {amendment} --reason undone --dry-run").err
+    assert "(significant)" in operator.run(f"void {amendment} --reason undone --significant").out
+
+
+def test_withdrawing_a_small_amendment_or_one_still_to_come_needs_no_confirmation(operator):
+    operator.start_base('[[overlays]]\nkind = "decrement"\npoints = 0')
+    operator.prices(A=[100] * 5, B=[50] * 5)
+    for day, points in (("03-02", 360), ("04-01", 14400)):
+        operator.run(f"index amend BASE 2021-{day} --set overlays.decrement.points={points} --significant --reason fee")
+        operator.run(f"void {operator.position} --reason undone")
+    assert "no amendment" in operator.refused("void 5 --significant --reason slip")

@@ -1,0 +1,10 @@
+"""How the shipped rulebooks have changed since they were first released."""
+
+from collections.abc import Mapping
+
+EARLIER_VALUES: Mapping[str, Mapping[str, object]] = {
+    "ai8": {"corrections.window_also_covers": []},
+    "h2o": {"basket.special_dividends_in_price_return": "gross"},
+    "venn": {"basket.share_deals": "acquirer", "checks.equal_weights": False},
+}
+"""By the shipped name: each key that has changed, with the value that an index added earlier has."""

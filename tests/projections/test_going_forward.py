@@ -1,0 +1,231 @@
+"""Changes that go forward, worked on paper.
+
+BASE holds 5 of A at 100 and 10 of B at 50, or with C 2.5, 5 and 12.5 of C at 40. It is published up to Monday
+2021-03-08, so whatever concerns 03-02 or 03-03 goes forward on 03-09.
+"""
+
+from decimal import Decimal
+
+import pytest
+
+from tests.operator import MONDAY
+
+WINDOW = '[corrections]\nwindow = 2\nwindow_also_covers = ["disruptions", "unit_changes"]'
+HELD = pytest.mark.parametrize("formula", ["units", "divisor"])
+EVERY = pytest.mark.parametrize("formula", ["units", "divisor", "weights"])
+
+
+class Story:
+    def __init__(self, operator, formula="units", before="", with_c=False, **closes):
+        self.operator = operator
+        operator.instruments("A", "B", "C", "KID")
+        closes = {"A": [100], "B": [50], "C": [40], "KID": [20]} | closes
+        operator.prices(**{name: each + each[-1:] * (8 - len(each)) for name, each in closes.items()})
+        divisor = {"basket__start_divisor": 1} if formula == "divisor" else {}
+        operator.add_index("BASE", WINDOW, basket__formula=formula, **divisor)
+        operator.run(f"record recommendation BASE {MONDAY} {'A=25% B=25% C=50%' if with_c else 'A=50% B=50%'}")
+        self.first = operator.position + 1
+        if before:
+            operator.run(before)
+        operator.run("publish BASE --to 2021-03-08 --accept simulated")
+
+    def then(self, lines):
+        """Returns what the last command said. No published level may change."""
+        published = self.operator.levels("BASE --published")
+        for line in lines.format(first=self.first).splitlines():
+            said = self.operator.run(f"{line} --reason late").err
+        assert published.items() <= self.operator.levels("BASE").items()
+        return said
+
+    def units(self, day="2021-03-09"):
+        return {name: float(units) for name, units in self.operator.holdings(f"BASE {day}").items()}
+
+    def level(self, day="2021-03-09"):
+        return Decimal(self.operator.levels("BASE")[day])
+
+    def findings(self):
+        return self.operator.attempt("check BASE").out
+
+
+@HELD
+@pytest.mark.parametrize(("booked", "true"), [("03-05", "03-02"), ("03-02", "03-05"), ("03-02", "03-03")])
+def test_a_moved_split_goes_forward_whole(operator, formula, booked, true):
+    story = Story(operator, formula, f"record split A 2021-{booked} 2:1", A=[100, 50])
+    story.then(f"correct split A 2021-{true} 2:1 --replaces {{first}}")
+    assert story.units() == {"A": 10, "B": 10}
+
+
+def test_a_split_that_is_moved_into_the_future_is_undone_until_then(operator):
+    story = Story(operator, before="record split A 2021-03-02 2:1", A=[100] * 7 + [50])
+    story.then("correct split A 2021-03-10 2:1 --replaces {first}")
+    assert (story.units(), story.units("2021-03-10")) == ({"A": 5, "B": 10}, {"A": 10, "B": 10})
+
+
+def test_a_moved_action_goes_on_going_forward_inside_the_window(operator):
+    story = Story(operator, before="record split A 2021-03-02 2:1")
+    story.then("correct split A 2021-03-08 2:1 --replaces {first}\ncorrect split A 2021-03-08 3:1")
+    assert story.units() == {"A": 15, "B": 10}
+
+
+def test_an_override_of_either_event_restates_the_whole_move(operator):
+    story = Story(operator, before="record split A 2021-03-05 2:1", A=[100, 50])
+    story.then("correct split A 2021-03-02 2:1 --replaces {first}")
+    operator.run(f"override {operator.position - 1} --index BASE --treatment restate --reason decided")
+    assert set(operator.levels("BASE").values()) == {"1000.00"}
+
+
+@HELD
+def test_a_late_child_follows_its_own_split_and_merger(operator, formula):
+    since = "record stock-dividend KID 2021-03-03 1:1\nrecord acquisition KID 2021-03-04 --other B --ratio 1:5"
+    story = Story(operator, formula, since, A=[100, 80], KID=[20, 20, 10])
+    story.then("record spin-off A 2021-03-02 1:1 KID")
+    assert story.units() == {"A": 5, "B": 12}
+
+
+def test_a_late_child_comes_on_the_units_of_the_ex_date(operator):
+    story = Story(operator, before="record dividend A 2021-03-04 40", A=[100, 80, 80, 40])
+    story.then("record spin-off A 2021-03-02 1:1 KID")
+    assert story.units() == {"A": 10, "B": 10, "KID": 5}
+
+
+def test_a_voided_child_goes_with_the_dividends_that_it_reinvested(operator):
+    story = Story(operator, before="record spin-off A 2021-03-02 1:1 KID\nrecord dividend KID 2021-03-04 10")
+    story.then("void {first}")
+    assert story.units() == {"A": 5, "B": 10}
+
+
+@HELD
+def test_a_late_split_reaches_the_acquirer_of_the_stock(operator, formula):
+    story = Story(operator, formula, "record acquisition A 2021-03-04 --other B --ratio 1:1", A=[100, 50])
+    story.then("record split A 2021-03-02 2:1")
+    assert story.units() == {"B": 20}
+
+
+@HELD
+def test_a_late_split_of_an_acquirer_leaves_the_shares_that_it_gave_since(operator, formula):
+    story = Story(operator, formula, "record acquisition A 2021-03-04 --other B --ratio 4:1", B=[50, 25])
+    story.then("record split B 2021-03-02 2:1")
+    assert story.units() == {"B": 40}
+
+
+@EVERY
+def test_a_late_share_deal_follows_the_splits_of_both_stocks(operator, formula):
+    since = "record split A 2021-03-03 2:1\nrecord split B 2021-03-04 5:1"
+    story = Story(operator, formula, since, A=[100, 100, 50], B=[50, 50, 50, 10])
+    story.then("record acquisition A 2021-03-02 --other B --ratio 3:1")
+    # 5 A gave 15 B, which became 75, beside the 50 that were held.
+    assert story.level() == 1250
+
+
+@EVERY
+def test_a_late_takeover_is_paid_on_the_first_unpublished_day(operator, formula):
+    story = Story(operator, formula)
+    story.then("record acquisition A 2021-03-02 --price 120")
+    assert story.level() == story.level("2021-03-10") == 1100
+
+
+@HELD
+@pytest.mark.parametrize(("price", "level"), [(120, 1100), (60, 800)])
+def test_a_corrected_price_makes_up_the_cash(operator, formula, price, level):
+    story = Story(operator, formula, "record acquisition A 2021-03-02 --price 100")
+    story.then(f"correct acquisition A 2021-03-02 --price {price}")
+    assert story.level() == level
+
+
+@HELD
+@pytest.mark.parametrize(
+    "exit_",
+    [
+        "delisting A 2021-03-02",
+        "insolvency A 2021-03-02",
+        "acquisition A 2021-03-02 --price 150",
+        "acquisition A 2021-03-02 --other B --ratio 1:1 --amount 30",
+        "replacement A 2021-03-02 KID",
+    ],
+)
+def test_a_voided_exit_is_paid_back_by_those_who_got_its_value(operator, formula, exit_):
+    since = f"record {exit_}\nrecord split B 2021-03-04 2:1"
+    story = Story(operator, formula, since, with_c=True, B=[50, 50, 50, 25], C=[40, 40, 60])
+    story.then("void {first}")
+    assert story.units() == pytest.approx({"A": 2.5, "B": 10, "C": 12.5})
+    assert story.level() == 1250
+
+
+@HELD
+def test_an_exit_that_was_carried_out_late_can_be_voided_later_still(operator, formula):
+    story = Story(operator, formula, with_c=True)
+    story.then("record acquisition A 2021-03-02 --price 120")
+    late = operator.position
+    operator.run("publish BASE --to 2021-03-09 --accept simulated")
+    story.then(f"void {late}")
+    assert story.units("2021-03-10") == pytest.approx({"A": 2.5, "B": 5, "C": 12.5})
+    assert (story.level(), story.level("2021-03-10")) == (1050, 1000)
+
+
+def test_a_voided_exit_gives_a_constant_mix_its_weight_back(operator):
+    story = Story(operator, "weights", "record delisting A 2021-03-02", A=[100] * 6 + [110])
+    assert "Decide" not in story.then("void {first}")
+    assert story.level() == 1050
+
+
+@EVERY
+def test_a_withdrawn_recommendation_brings_back_the_earlier_targets(operator, formula):
+    story = Story(operator, formula, "record recommendation BASE 2021-03-02 C=100%", C=[40, 40, 80])
+    story.then("void {first}")
+    assert story.units() == {"A": 10, "B": 20}
+
+
+def test_a_late_unit_change_follows_a_split(operator):
+    story = Story(operator, before="record split A 2021-03-04 2:1")
+    story.then("record unit-change BASE A 2021-03-02 --to 6")
+    assert story.units() == {"A": 12, "B": 10}
+
+
+def test_a_late_disruption_counts_from_the_first_unpublished_day_also_once_it_has_ended(operator):
+    story = Story(operator)
+    story.then("record disruption A 2021-03-02\nrecord disruption A 2021-03-02 --until 2021-03-09")
+    assert [day for day, status in operator.levels("BASE", "status").items() if status != "ok"] == ["2021-03-09"]
+
+
+def test_without_its_key_the_window_leaves_unit_changes_to_be_restated(operator):
+    operator.start_base("[corrections]\nwindow = 2")
+    operator.prices(A=[100] * 6, B=[50] * 6)
+    operator.run("publish BASE\nrecord unit-change BASE A 2021-03-02 --factor 2 --reason late")
+    assert operator.levels("BASE")["2021-03-02"] == "1500.00"
+
+
+def test_a_holding_that_was_reset_is_a_remark_and_no_finding(operator):
+    story = Story(operator, before="record recommendation BASE 2021-03-04 A=50% B=50%")
+    assert "nothing is left to change" in story.then("record split A 2021-03-02 2:1")
+    assert "undecided" not in story.findings()
+
+
+@pytest.mark.parametrize(
+    ("formula", "before", "change"),
+    [
+        ("units", "record delisting A 2021-03-02\nrecord recommendation BASE 2021-03-04 A=50% B=50%", "void {first}"),
+        ("weights", "", "record dividend A 2021-03-02 5"),
+        (
+            "units",
+            "record recommendation BASE 2021-03-02 A=30% B=70%",
+            "record disruption A 2021-03-03 --until 2021-03-03",
+        ),
+    ],
+)
+def test_what_no_rule_covers_is_said_and_found_until_someone_decides(operator, formula, before, change):
+    story = Story(operator, formula, before)
+    assert "Decide: indexledger override" in story.then(change)
+    position = operator.position
+    assert "--accept" in operator.refused("publish BASE")
+    operator.run("publish BASE --accept later")
+    assert "[undecided]" in story.findings()
+    operator.run(f"override {position} --index BASE --treatment forward --reason decided")
+    assert "undecided" not in story.findings()
+
+
+def test_a_withdrawn_opening_has_no_earlier_targets(operator):
+    story = Story(operator)
+    assert "no earlier targets" in story.then(f"void {story.first - 1}")
+    assert "[undecided]" in story.findings() and story.units() == {"A": 5, "B": 10}
+    operator.run("record recommendation BASE 2021-03-08 C=100%")
+    assert "undecided" not in story.findings()
