@@ -41,6 +41,7 @@ class Course:
         """Likewise, the cash of changed dividends and offers, which goes through the divisor."""
         self.left: set[str] = set()
         """Still in the units, though they have left by an exit that is yet to be carried out."""
+        self._state = opening.state
         self._prices = Prices(opening.inputs, opening.prices.facts, seen_on)
         self._conventions = opening.conventions._replace(is_rebalancing=False)
         self._concerned, self._part = concerned, part
@@ -130,8 +131,21 @@ class Course:
         self._explain(cause, f"units of {name} gained", units, per_unit)
 
     def _pay(self, cause: Step | BookedExit, into: dict[str, Fraction], units: Fraction, per_unit: Fraction) -> None:
-        into[cause.instrument] = into.get(cause.instrument, Fraction(0)) + units * per_unit
+        cash = units * per_unit
         self._explain(cause, "cash", units, per_unit)
+        if (
+            into is self.proceeds
+            and (scale := self._divisor_since(cause.date if isinstance(cause, Step) else cause.day)) != 1
+        ):
+            self._explain(cause, "the same points at today's divisor", cash, scale)
+            cash *= scale
+        into[cause.instrument] = into.get(cause.instrument, Fraction(0)) + cash
+
+    def _divisor_since(self, day: date) -> Fraction:
+        """Today's over that before a day's actions. Cash is due in the points that it was worth then."""
+        state = self._state
+        then = next((divisor for opened, divisor in state.past_divisors.items() if opened >= day), state.divisor)
+        return Fraction(state.divisor) / Fraction(then)
 
     def _explain(self, cause: Step | BookedExit, what: str, units: Fraction, per_unit: Fraction) -> None:
         if self._part and cause.instrument in self._concerned:

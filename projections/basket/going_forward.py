@@ -35,14 +35,14 @@ def open_journal(opening: Opening) -> None:
     ex_dates = _pending_ex_dates(opening, opening.eve)
     opening.keeps_journal = bool(ex_dates) and opening.conventions.formula != "weights"
     if state.reset_at == opening.eve and not state.kept_since:
-        state.past_units, state.booked_exits = {}, []
+        state.clear_journal()
     if any(opening.eve < ex_date for ex_date in ex_dates):
         opening.remember_units()
 
 
 def close_journal(opening: Opening) -> None:
     if opening.keeps_journal and not _pending_ex_dates(opening, opening.day):
-        opening.state.past_units, opening.state.booked_exits = {}, []
+        opening.state.clear_journal()
 
 
 def _pending_ex_dates(opening: Opening, after: date) -> list[date]:

@@ -95,6 +95,7 @@ class Opening:
     def remember_units(self) -> None:
         if self.keeps_journal:
             self.state.past_units[self.day] = dict(self.state.units)
+            self.state.past_divisors[self.day] = self.state.divisor
 
     def book(self, booked: BookedExit) -> BookedExit:
         if self.keeps_journal:

@@ -1,15 +1,17 @@
 """What a basket carries from one day to the next, and what it leaves behind of each."""
 
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 from pydantic import PlainSerializer, PlainValidator
 
 from ledger.rulebook.basket import Formula
 from projections.arithmetic import ONE, ZERO
+
+K = TypeVar("K")
 
 
 def _joined(numbers: list[Decimal]) -> str:
@@ -77,8 +79,25 @@ class State:
     """A constant mix's target weights; and for each side pocket, whose weight it shares, and its share."""
 
     past_units: dict[date, dict[str, Decimal]] = field(default_factory=dict)
+    past_divisors: dict[date, Decimal] = field(default_factory=dict)
     booked_exits: list[BookedExit] = field(default_factory=list)
     """The journal that a change going forward is measured against, kept from its ex-date until it is made."""
+
+    def clear_journal(self) -> None:
+        self.past_units, self.past_divisors, self.booked_exits = {}, {}, []
+
+    def scale_journal(self, factor: Decimal) -> None:
+        """When all units and the divisor are scaled alike."""
+
+        def scaled(numbers: dict[K, Decimal]) -> dict[K, Decimal]:
+            return {key: number * factor for key, number in numbers.items()}
+
+        self.past_units = {day: scaled(units) for day, units in self.past_units.items()}
+        self.past_divisors = scaled(self.past_divisors)
+        self.booked_exits = [
+            replace(each, units=each.units * factor, shares=scaled(each.shares), bought=scaled(each.bought))
+            for each in self.booked_exits
+        ]
 
     def copy(self) -> "State":
         return State(**{name: copy(value) for name, value in vars(self).items()})

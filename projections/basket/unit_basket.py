@@ -57,6 +57,7 @@ class UnitBasket(Engine):
         if opening.working:
             label = f"the {opening.conventions.formula} formula begins: factor on all units"
             opening.working.add(label, divisor / state.divisor, topic="divisor")
+        state.scale_journal(divisor / state.divisor)
         state.formula, state.divisor = opening.conventions.formula, divisor
 
     def _close(self, opening: Opening, number: int, stop: int) -> list[Decimal]:

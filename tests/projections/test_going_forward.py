@@ -229,3 +229,10 @@ def test_a_withdrawn_opening_has_no_earlier_targets(operator):
     assert "[undecided]" in story.findings() and story.units() == {"A": 5, "B": 10}
     operator.run("record recommendation BASE 2021-03-08 C=100%")
     assert "undecided" not in story.findings()
+
+
+def test_missing_shares_and_cash_follow_the_switch_to_a_divisor(operator):
+    story = Story(operator, before="record acquisition A 2021-03-02 --other B --ratio 1:1 --amount 50")
+    operator.run("index amend BASE 2021-03-05 --set basket.divisor_from=2021-03-05 --reason method")
+    story.then("correct acquisition A 2021-03-02 --other B --ratio 2:1 --amount 60")
+    assert story.level() == 1000 + 5 * 50 + 5 * 10

@@ -138,3 +138,12 @@ def test_a_disregarded_delivery_counts_as_missed(weekly):
     weekly.run(f"index amend BASE {TUE} --set limits.min_count=2 --reason test")
     weekly.run(f"record recommendation BASE {TUE} B=100%")
     assert units(weekly, f"BASE {THU}") == {"A": 3.75, "B": 15}
+
+
+@pytest.mark.parametrize(("received", "days"), [("19:59", [1, 2, 3, 5, 8]), ("20:00", [1, 2, 3, 4, 8])])
+def test_days_from_the_data_follow_the_time_a_recommendation_came(operator, received, days):
+    rebalance = '[rebalance]\nschedule = { every_days = 7, anchor = 2021-03-03 }\ndeadline = "20:00"'
+    operator.start_base(rebalance, calendar="data")
+    operator.prices(A=[100, 100, 100, 100, None, 100], B=[50] * 6, C=[10, 10, 10, None, 10, 10])
+    operator.run(f"record recommendation BASE 2021-03-03 C=100% --received 2021-03-03T{received}")
+    assert [int(day[-2:]) for day in operator.levels("BASE")] == days
