@@ -25,7 +25,7 @@ from commands.tabular.number_formats import is_no_value
 from commands.tabular.rows import Refusal
 from commands.tabular.table import Numbers, Table, header_of, read_table
 from ledger.facts import Action
-from ledger.facts.action_terms import KINDS, TERMS, Term, TreatmentKind
+from ledger.facts.action_terms import KINDS, TERMS, ActionTerm, TreatmentKind
 from ledger.values import parse_currency, parse_name, parse_ratio
 from ledger.wording import did_you_mean, listed
 from projections.known.facts import Facts
@@ -34,7 +34,7 @@ EX_DATE = replace(DATE, preferred="ex date, ex dividend date, ex/eff date, ex ta
 ACTION = Field("action", "action type, event, event type, type, kind, art, ereignis, maßnahme, opération")
 
 
-def _field(name: str, term: Term) -> Field:
+def _field(name: str, term: ActionTerm) -> Field:
     match term.holds:
         case "currency":
             return CURRENCY

@@ -20,7 +20,7 @@ ACTION_KINDS: tuple[ActionKind, ...] = get_args(ActionKind)
 TreatmentKind = Literal["add", "reinvest", "replacement", "pro_rata", "ad_hoc"]
 
 
-class Term(NamedTuple):
+class ActionTerm(NamedTuple):
     """A field of `Action`. Its name is also that of its column, its flag and its keyword."""
 
     holds: Literal["money", "currency", "ratio", "instrument", "treatment", "rate", "date", "index"]
@@ -30,19 +30,19 @@ class Term(NamedTuple):
 
 
 TERMS = {
-    "amount": Term("money", "Cash per share.", "cash amount, gross amount, betrag, montant"),
-    "currency": Term("currency", "Of the amounts, if not the instrument's.", ""),
-    "ratio": Term("ratio", "NEW:HELD shares of the acquirer.", "verhältnis, parité"),
-    "price": Term("money", "Per share.", "subscription price, preis, bezugspreis, prix"),
-    "other": Term("instrument", "The acquirer or successor.", "other instrument, new instrument, successor"),
-    "treatment": Term("treatment", "How indices treat it:", "behandlung, traitement"),
-    "tax": Term("rate", "The withholding tax on this dividend alone.", "tax rate, steuer, steuersatz, impôt"),
-    "announced": Term(
+    "amount": ActionTerm("money", "Cash per share.", "cash amount, gross amount, betrag, montant"),
+    "currency": ActionTerm("currency", "Of the amounts, if not the instrument's.", ""),
+    "ratio": ActionTerm("ratio", "NEW:HELD shares of the acquirer.", "verhältnis, parité"),
+    "price": ActionTerm("money", "Per share.", "subscription price, preis, bezugspreis, prix"),
+    "other": ActionTerm("instrument", "The acquirer or successor.", "other instrument, new instrument, successor"),
+    "treatment": ActionTerm("treatment", "How indices treat it:", "behandlung, traitement"),
+    "tax": ActionTerm("rate", "The withholding tax on this dividend alone.", "tax rate, steuer, steuersatz, impôt"),
+    "announced": ActionTerm(
         "date",
         "The day it was announced.",
         "announcement date, declaration date, declared, angekündigt, date d'annonce",
     ),
-    "index": Term("index", "For this index alone.", ""),
+    "index": ActionTerm("index", "For this index alone.", ""),
 }
 TERMS_OF_EVERY_KIND = ("announced", "index")
 

@@ -2,11 +2,12 @@
 
 from inspect import Parameter, Signature
 
-from commands.verbs.record.form import Day, Form, Given, Number
+from commands.parameters import DayLike
+from commands.verbs.record.form import Form, Given, NumberLike
 from ledger.facts import Action
 from ledger.facts.action_terms import KINDS, TERMS, ActionKind, KindOfAction
 
-_TYPES = {"money": Number, "rate": Number, "date": Day}
+_TYPES = {"money": NumberLike, "rate": NumberLike, "date": DayLike}
 """What Python callers may pass. Any other term is text."""
 
 
@@ -15,7 +16,7 @@ def _form(action: ActionKind, kind: KindOfAction) -> Form:
     signature = Signature(
         [
             Parameter("instrument", Parameter.POSITIONAL_OR_KEYWORD, annotation=str),
-            Parameter("ex_date", Parameter.POSITIONAL_OR_KEYWORD, annotation=Day),
+            Parameter("ex_date", Parameter.POSITIONAL_OR_KEYWORD, annotation=DayLike),
             *(_parameter(term, kind) for term in kind.terms),
         ]
     )

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from datetime import datetime
 from inspect import cleandoc, signature
 
-from commands.verbs.record.form import Ambiguity, Day, Form, Given, Number, Text
+from commands.parameters import DayLike
+from commands.verbs.record.form import Ambiguity, Form, Given, NumberLike, Text
 from ledger.errors import InputError
 from ledger.facts import (
     Adjustment,
@@ -62,7 +63,7 @@ def _pairs(texts: tuple[str, ...], example: str) -> dict[str, str]:
     return pairs
 
 
-def _figure(label: str, instrument: str, date: Day, value: Number) -> dict[str, object]:
+def _figure(label: str, instrument: str, date: DayLike, value: NumberLike) -> dict[str, object]:
     number = parsed(label, value, parse_number)
     if number < 0 or (label == "close" and number == 0):
         raise InputError(f'{label} "{value}" must be {"above 0" if label == "close" else "0 or more"}.')
@@ -91,7 +92,7 @@ def instrument(
 
 
 @_form(since="The first day.", until="The last day.")
-def alias(alias: str, instrument: str, *, since: Day | None = None, until: Day | None = None) -> Given:
+def alias(alias: str, instrument: str, *, since: DayLike | None = None, until: DayLike | None = None) -> Given:
     """Another name for an instrument: a ticker, ISIN or CUSIP, perhaps for a time.
 
     alias FB META-PLATFORMS --until 2022-06-08
@@ -100,7 +101,7 @@ def alias(alias: str, instrument: str, *, since: Day | None = None, until: Day |
 
 
 @_form()
-def price(instrument: str, date: Day, close: Number) -> Given:
+def price(instrument: str, date: DayLike, close: NumberLike) -> Given:
     """A close, or a fund's NAV.
 
     price AAA 2021-03-03 102.50
@@ -109,7 +110,7 @@ def price(instrument: str, date: Day, close: Number) -> Given:
 
 
 @_form()
-def volume(instrument: str, date: Day, shares: Number) -> Given:
+def volume(instrument: str, date: DayLike, shares: NumberLike) -> Given:
     """The shares traded on a day.
 
     volume AAA 2021-03-03 1250000
@@ -118,7 +119,7 @@ def volume(instrument: str, date: Day, shares: Number) -> Given:
 
 
 @_form()
-def fx(base: str, quote: str, date: Day, rate: Number) -> Given:
+def fx(base: str, quote: str, date: DayLike, rate: NumberLike) -> Given:
     """An FX fixing: one BASE buys RATE of QUOTE.
 
     fx EUR USD 2021-03-03 1.2048
@@ -128,7 +129,7 @@ def fx(base: str, quote: str, date: Day, rate: Number) -> Given:
 
 
 @_form()
-def rate(name: str, date: Day, percent: Number) -> Given:
+def rate(name: str, date: DayLike, percent: NumberLike) -> Given:
     """An interest rate's fixing, in per cent a year.
 
     rate EURIBOR3M 2021-03-03 -0.545
@@ -138,7 +139,9 @@ def rate(name: str, date: Day, percent: Number) -> Given:
 
 
 @_form(index="For this index alone.", is_instrument="TARGET is an instrument, though it has two letters or is ALL.")
-def withholding(target: str, date: Day, rate: Number, *, index: Text = None, is_instrument: bool = False) -> Given:
+def withholding(
+    target: str, date: DayLike, rate: NumberLike, *, index: Text = None, is_instrument: bool = False
+) -> Given:
     """A withholding tax rate from a date on. TARGET is a country's two letters, an instrument, or with --index "all".
 
     withholding US 2000-01-01 30%
@@ -156,7 +159,7 @@ def withholding(target: str, date: Day, rate: Number, *, index: Text = None, is_
 
 
 @_form(is_open="It is open on that day.")
-def closure(calendar: str, date: Day, *, is_open: bool | None = None) -> Given:
+def closure(calendar: str, date: DayLike, *, is_open: bool | None = None) -> Given:
     """A day on which a calendar is closed, or open, against what was recorded.
 
     closure XNYS 2025-01-09
@@ -165,7 +168,7 @@ def closure(calendar: str, date: Day, *, is_open: bool | None = None) -> Given:
 
 
 @_form(is_manager="SUBJECT is a manager.")
-def attribute(subject: str, date: Day, *values: str, is_manager: bool = False) -> Given:
+def attribute(subject: str, date: DayLike, *values: str, is_manager: bool = False) -> Given:
     """Attributes of an instrument or a manager, from a date on.
 
     attribute AAA 2021-05-14 market_cap=2500000000 sector=Technology
@@ -181,10 +184,10 @@ def attribute(subject: str, date: Day, *values: str, is_manager: bool = False) -
 )
 def recommendation(
     index: str,
-    date: Day,
+    date: DayLike,
     *targets: str,
     units: bool = False,
-    lag: Number | None = None,
+    lag: NumberLike | None = None,
     received: str | datetime | None = None,
 ) -> Given:
     """Target weights for an index, or with --units target units.
@@ -197,7 +200,7 @@ def recommendation(
 
 
 @_form(other="The successor, in a replacement.")
-def treatment(index: str, instrument: str, ex_date: Day, treatment: str, *, other: Text = None) -> Given:
+def treatment(index: str, instrument: str, ex_date: DayLike, treatment: str, *, other: Text = None) -> Given:
     """One index's own treatment of a spin-off (add, reinvest) or an exit (pro_rata, replacement, ad_hoc).
 
     treatment VENN AAA 2021-02-02 reinvest --reason "the allocator's advice"
@@ -215,10 +218,10 @@ def treatment(index: str, instrument: str, ex_date: Day, treatment: str, *, othe
 def unit_change(
     index: str,
     instrument: str,
-    date: Day,
+    date: DayLike,
     *,
-    factor: Number | None = None,
-    to: Number | None = None,
+    factor: NumberLike | None = None,
+    to: NumberLike | None = None,
     variant: Text = None,
     keep_level: bool | None = None,
 ) -> Given:
@@ -231,7 +234,7 @@ def unit_change(
 
 
 @_form()
-def adjustment(index: str, date: Day, points: Number) -> Given:
+def adjustment(index: str, date: DayLike, points: NumberLike) -> Given:
     """Points that the calculation agent takes off the level from a date on.
 
     adjustment VENN 2021-04-06 0.02 --reason "tax reclaim refused"
@@ -244,7 +247,7 @@ def adjustment(index: str, date: Day, points: Number) -> Given:
     parent_nav="The parent's NAV at the split.",
     side_nav="The side pocket's NAV at the split.",
 )
-def side_pocket(parent: str, date: Day, *, side: str, parent_nav: Number, side_nav: Number) -> Given:
+def side_pocket(parent: str, date: DayLike, *, side: str, parent_nav: NumberLike, side_nav: NumberLike) -> Given:
     """A fund's split into a parent and a side pocket.
 
     side-pocket FUND 2020-10-13 --side POCKET --parent-nav 73.36 --side-nav 21.57
@@ -253,7 +256,7 @@ def side_pocket(parent: str, date: Day, *, side: str, parent_nav: Number, side_n
 
 
 @_form(proceeds="Paid per unit of the side pocket.", final="The last one: the side pocket is dissolved.")
-def side_pocket_transaction(side: str, date: Day, *, proceeds: Number, final: bool | None = None) -> Given:
+def side_pocket_transaction(side: str, date: DayLike, *, proceeds: NumberLike, final: bool | None = None) -> Given:
     """A side pocket's payout to its parent, per unit.
 
     side-pocket-transaction POCKET 2021-03-16 --proceeds 5
@@ -267,7 +270,12 @@ def side_pocket_transaction(side: str, date: Day, *, proceeds: Number, final: bo
     limit_price="The exchange's price limit, if that stopped trading.",
 )
 def disruption(
-    instrument: str, date: Day, *, until: Day | None = None, kind: Text = None, limit_price: Number | None = None
+    instrument: str,
+    date: DayLike,
+    *,
+    until: DayLike | None = None,
+    kind: Text = None,
+    limit_price: NumberLike | None = None,
 ) -> Given:
     """A disruption from its first day; of "all" for force majeure. Give it again with --until to end it.
 
@@ -284,7 +292,7 @@ def disruption(
 
 
 @_form(occurred="The first day, if it was another.")
-def ruling(instrument: str, date: Day, decision: str, *, occurred: Day | None = None) -> Given:
+def ruling(instrument: str, date: DayLike, decision: str, *, occurred: DayLike | None = None) -> Given:
     """The administrator's DECISION on the fund event recorded from DATE: confirm or dismiss.
 
     ruling FUND 2020-08-28 confirm --reason "dealing was suspended"
@@ -296,7 +304,7 @@ def ruling(instrument: str, date: Day, decision: str, *, occurred: Day | None = 
 
 @_form(volatility_only="The value counts for volatility alone.")
 def committee_price(
-    index: str, instrument: str, date: Day, price: Number, *, volatility_only: bool | None = None
+    index: str, instrument: str, date: DayLike, price: NumberLike, *, volatility_only: bool | None = None
 ) -> Given:
     """The committee's price for a disrupted component, or "decline".
 

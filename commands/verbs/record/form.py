@@ -1,7 +1,6 @@
 """A form says how one kind of fact is given to `record` and `correct`, on the command line and in Python."""
 
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date as Date
 from decimal import Decimal
 from inspect import Signature
 from typing import NamedTuple
@@ -10,8 +9,7 @@ from commands.arguments import tidy
 from ledger.errors import InputError
 from ledger.facts import Fact
 
-Day = str | Date
-Number = str | int | float | Decimal
+NumberLike = str | int | float | Decimal
 Text = str | None
 
 
