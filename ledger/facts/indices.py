@@ -88,9 +88,12 @@ class Termination(Fact):
         return str(self.date)
 
 
+_SELECTION_TERMS = ("selected_at", "product_version", "reserve", "funds", "funds_from", "repeats_review")
+
+
 class Recommendation(Fact):
     topic: ClassVar[str] = "recommendation.v1"
-    not_terms: ClassVar[tuple[str, ...]] = ("weights", "units", "selected_at")
+    not_terms: ClassVar[tuple[str, ...]] = ("weights", "units", *_SELECTION_TERMS)
     index: Name
     date: Day
     weights: dict[Name, Portion] | None = None
@@ -99,6 +102,15 @@ class Recommendation(Fact):
     lag: Annotated[int, Field(ge=0)] | None = None
     selected_at: int | None = None
     """The position from which the rulebook's own selection gave these weights."""
+    product_version: str | None = None
+    """The version that selected. The first release recorded neither this nor any field below."""
+    reserve: tuple[Name, ...] | None = None
+    """The stocks that are next in line, in order."""
+    funds: dict[Name, tuple[Name, ...]] | None = None
+    """By sleeve: the funds that the review chose, also those that have closed since."""
+    funds_from: int | None = None
+    """The position of the selection that made the review, if this one did not."""
+    repeats_review: bool | None = None
 
     @model_validator(mode="after")
     def _is_a_whole_portfolio(self) -> Self:
@@ -115,6 +127,13 @@ class Recommendation(Fact):
         return (self.index, self.date)
 
     @property
+    def needs_reason(self) -> bool:
+        return bool(self.repeats_review)
+
+    def is_selected_before(self, position: int) -> bool:
+        return 0 < (self.selected_at or 0) < position
+
+    @property
     def instruments_named(self) -> Collection[str]:
         return (self.weights or self.units or {}).keys()
 
@@ -128,11 +147,30 @@ class Recommendation(Fact):
 
     @property
     def in_full(self) -> str:
-        return ", ".join(self._pairs())
+        return "; ".join((", ".join(self._pairs()), *self._lists()))
+
+    def _lists(self) -> list[str]:
+        lists = [f"reserve list: {', '.join(self.reserve)}"] if self.reserve else []
+        lists += [f"{sleeve} funds: {', '.join(funds)}" for sleeve, funds in (self.funds or {}).items()]
+        return [*lists, "the review of the funds is repeated"] if self.repeats_review else lists
+
+    def contrasted_with(self, standing: Self) -> tuple[str, str]:
+        if self._without_selection() != standing._without_selection():
+            return Fact.contrasted_with(self._without_selection(), standing._without_selection())
+        new, old = ("; ".join((each.statement, *each._lists())) for each in (self, standing))
+        return new, old
+
+    def _without_selection(self) -> Self:
+        return self.model_copy(update=dict.fromkeys(_SELECTION_TERMS))
 
     def _pairs(self) -> list[str]:
         targets, show = (self.weights, as_percent) if self.weights else (self.units or {}, plain)
         return [f"{instrument}={show(target)}" for instrument, target in sorted(targets.items())]
 
     def repeats(self, standing: Self) -> bool:
-        return self.model_copy(update={"selected_at": standing.selected_at}) == standing
+        if self._without_selection() != standing._without_selection():
+            return False
+        if self.repeats_review and not standing.repeats_review:
+            return False
+        both_have_lists = self.product_version and standing.product_version
+        return not both_have_lists or (self.reserve, self.funds) == (standing.reserve, standing.funds)

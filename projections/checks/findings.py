@@ -7,6 +7,7 @@ from projections.arithmetic import calculating
 from projections.audit.differences import unrestated
 from projections.calculation import Calculation
 from projections.checks import jumps, missing_closes, notices, outstanding, stale_fixings
+from projections.checks.changed_selections import changed_selections
 from projections.checks.close_matrix import CloseMatrix
 from projections.checks.forward_changes import undecided
 from projections.checks.window import Finding, Window, period
@@ -56,4 +57,5 @@ def findings(calculation: Calculation, until: date | None, today: date) -> list[
     except CalculationError as error:
         stop = Finding("stopped", None, None, error.fault, error.remedy)
         found = [*(each for each in found if each.text != stop.text), stop]
+    found += changed_selections(inputs, until)
     return sorted(found, key=lambda each: (each.date or date.min, each.kind, each.instrument or "", each.text))

@@ -14,10 +14,16 @@ from projections.selection.worksheet import Worksheet
 
 
 @calculating
-def choose(facts: Facts, index: str, day: date, spread: Spread = one_by_one) -> Worksheet:
+def choose(facts: Facts, index: str, day: date, spread: Spread = one_by_one, repeat_review: bool = False) -> Worksheet:
     """`spread` may share out the reading of filings. It changes no result."""
     sheet = Worksheet(inputs_of(facts, index), day)
-    match rules := sheet.rulebook.selection:
+    rules = sheet.rulebook.selection
+    if repeat_review and not isinstance(rules, Conviction):
+        raise InputError(
+            f"{index} has no review of funds to repeat: only the method conviction has one.\n"
+            "  Leave out --repeat-review."
+        )
+    match rules:
         case Plain():
             plain.select(sheet, rules)
         case Consensus():
@@ -27,7 +33,7 @@ def choose(facts: Facts, index: str, day: date, spread: Spread = one_by_one) -> 
         case Sectors():
             sectors.select(sheet, rules)
         case Conviction():
-            conviction.select(sheet, rules)
+            conviction.select(sheet, rules, repeat_review)
         case None:
             raise InputError(
                 f"The rulebook of {index} has no [selection] on {day}.\n"

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from calendar import monthrange
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 from ledger.rulebook.basket import Returns
 from ledger.values import as_percent
+from projections.actions.exits import exit_price
 from projections.actions.families import effect_of
 from projections.actions.rule import Conventions
 from projections.actions.step import Step
 from projections.arithmetic import ONE, ZERO
-from projections.index.pricing import LocalTerms, Prices
+from projections.index.pricing import LocalTerms
+from projections.index.share_counts import shares_per_old_share
 from projections.market.figures import Figures, closes_in, volumes_in
 from projections.performance import months_before
 from projections.selection.worksheet import IMPORT_PRICES, Worksheet
@@ -36,6 +38,10 @@ class DatedValues(NamedTuple):
         at = bisect_right(self.dates, day)
         return self.values[at - 1] if at else None
 
+    def latest_date(self, day: date) -> date | None:
+        at = bisect_right(self.dates, day)
+        return self.dates[at - 1] if at else None
+
     def fresh(self, day: date) -> Decimal | None:
         """The latest value, if it is at most `LONGEST_CLOSURE` old."""
         at = bisect_right(self.dates, day)
@@ -46,11 +52,19 @@ class DatedValues(NamedTuple):
         return DatedValues(self.dates[span], self.values[span])
 
 
+class Proceeds(NamedTuple):
+    """What an exit gives for one unit of a gross total return series, in the index's currency."""
+
+    cash: Decimal
+    shares: Decimal
+    """The worth of the acquirer's shares."""
+
+
 class MarketHistory:
     def __init__(self, sheet: Worksheet, instruments: Collection[str], first: date, last: date) -> None:
         self._sheet, self._wanted = sheet, set(instruments)
         self._span = first - LONGEST_CLOSURE, last
-        self._prices = Prices(sheet.inputs, sheet.facts)
+        self._prices = sheet.prices
         self._total_returns: dict[tuple[str, Returns], DatedValues] = {}
         self.closes = self._read(closes_in(sheet.facts))
         """In each instrument's own currency."""
@@ -103,18 +117,47 @@ class MarketHistory:
         for step in sheet.inputs.actions.about(instrument, sheet.day):
             if step.instrument == instrument and (at := bisect_left(dates, step.date)):
                 steps_before.setdefault(at, []).append(step)
-        conventions, jump = Conventions(sheet.rulebook, "units", returns), sheet.rulebook.checks.jump
+        jump = sheet.rulebook.checks.jump
         least, most, units, values = 1 - jump, 1 + jump, ONE, list[Decimal]()
         for at, (day, close) in enumerate(zip(dates, closes, strict=True)):
             price = closes[at - 1] if at else close
-            for step in steps_before.get(at, ()):
-                effect = effect_of(step, price, LocalTerms(self._prices, instrument, dates[at - 1]), conventions)
-                # What a spin-off hands out is reinvested, since the series is of one instrument.
-                units *= price / effect.price if step.child else effect.times / effect.over
-                if step.child and effect.price == price:
-                    sheet.note("A spin-off with no price counts as a loss in the returns of", f"{instrument} on {day}")
-                price = effect.price
+            if at in steps_before:
+                units, price = self._after(steps_before[at], units, price, (dates[at - 1], day), returns)
             if not least * price <= close <= most * price:
                 sheet.note(f"Returns of over {as_percent(jump)} that no action explains", f"{instrument} on {day}")
             values.append(self.converted(instrument, day, units * close))
         return DatedValues(dates, values)
+
+    def _after(
+        self, steps: Iterable[Step], units: Decimal, price: Decimal, between: tuple[date, date], returns: Returns
+    ) -> tuple[Decimal, Decimal]:
+        """The units and their theoretical price after an instrument's actions between a close and a later day."""
+        (closed_on, day), conventions = between, Conventions(self._sheet.rulebook, "units", returns)
+        for step in steps:
+            effect = effect_of(step, price, LocalTerms(self._prices, step.instrument, closed_on), conventions)
+            # What a spin-off hands out is reinvested, since the series is of one instrument.
+            units *= price / effect.price if step.child else effect.times / effect.over
+            if step.child and effect.price == price:
+                text = "A spin-off with no price counts as a loss in the returns of"
+                self._sheet.note(text, f"{step.instrument} on {day}")
+            price = effect.price
+        return units, price
+
+    def proceeds(self, leaving: Step, eve: date, in_shares: bool) -> Proceeds:
+        """The leaver needs a close on or before the eve, which is the last trading day before its exit."""
+        name, action, seen_on = leaving.instrument, leaving.action, self._sheet.day
+        closes = self.closes[name].between(date.min, eve)
+        closed_on, close = closes.dates[-1], closes.values[-1]
+        units = self.total_return(name, "gross").values[len(closes.dates) - 1] / self.converted(name, closed_on, close)
+        own = (step for step in self._sheet.inputs.actions.about(name, seen_on) if step.instrument == name)
+        since = [
+            step for step in own if closed_on < step.date and (step.date, step.rank) < (leaving.date, leaving.rank)
+        ]
+        units, price = self._after(since, units, close, (closed_on, leaving.date), "gross")
+        terms = LocalTerms(self._prices, name, eve)
+        per_old_share = shares_per_old_share(action, action.date, self._prices, seen_on)
+        cash, shares = exit_price(leaving, price, per_old_share, terms, in_shares), ZERO
+        if in_shares:
+            new, held = terms.ratio(action)
+            shares = terms.price_of_other(leaving) * new / (held * per_old_share)
+        return Proceeds(self.converted(name, eve, units * cash), self.converted(name, eve, units * shares))

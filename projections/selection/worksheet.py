@@ -13,6 +13,7 @@ from projections.arithmetic import shown
 from projections.index.inputs import IndexInputs
 from projections.index.taxes import Taxes
 from projections.known.attribute_book import AttributeBook, Value, as_flag, misfit, screen_fault, spelled
+from projections.selection.carried_fixings import WatchedPrices
 
 CandidateKind = Literal["instrument", "manager", "fund", "sector"]
 Figure = Decimal | int | str | bool | date | None
@@ -74,12 +75,24 @@ class Worksheet:
         """The figures of the working that are shown for the chosen instruments."""
         self.lowest_first = False
         """Whether a low score is a good one."""
+        self.prices = WatchedPrices(inputs, self.rulebook.checks.stale_fx_days)
+        # These are recorded with the weights, as the fields of `Recommendation` that have their names.
+        self.reserve: tuple[str, ...] = ()
+        self.funds: dict[str, tuple[str, ...]] = {}
+        self.funds_from: int | None = None
+        self.repeats_review = False
         self._notes: dict[str, set[str]] = {}
         self._gaps: dict[tuple[str, str], set[str]] = {}
 
     def add(self, name: str, kind: CandidateKind = "instrument") -> Candidate:
         self.candidates.append(candidate := Candidate(name, kind))
         return candidate
+
+    def adopt(self, other: "Worksheet") -> None:
+        """Takes over the candidates and notes of a part that was worked out on other facts."""
+        self.candidates += other.candidates
+        for note in other.notes:
+            self.note(note)
 
     def set_weights(self, weights: Mapping[str, Decimal]) -> None:
         for candidate in self.candidates:
@@ -98,7 +111,8 @@ class Worksheet:
 
     @property
     def notes(self) -> list[str]:
-        return [f"{text}: {listed(sorted(names))}." if names else text for text, names in self._notes.items()]
+        notes = [f"{text}: {listed(sorted(names))}." if names else text for text, names in self._notes.items()]
+        return [*notes, *self.prices.stale_fixings()]
 
     def gap(self, text: str, name: str, remedy: str = IMPORT_ATTRIBUTES) -> None:
         """Notes missing data that rules out a result. `stop_at_gaps` refuses later, so that one run names them all."""

@@ -83,6 +83,10 @@ def _history(inputs: IndexInputs) -> list[list[Cell]]:
         state = f"disregarded: {'; '.join(verdict.broken)}" if verdict.broken else "accepted"
         unchecked = f"; unchecked: {'; '.join(verdict.unchecked)}" if verdict.unchecked else ""
         rows.append([f"recommendation.{target.date}", f"position {target.position}, {state}{unchecked}"])
+        if (fact := target.recommendation) and fact.reserve:
+            rows.append([f"reserve.{target.date}", ", ".join(fact.reserve)])
+        if fact and fact.funds and (fact.funds_from is None or target is inputs.standing_targets[-1]):
+            rows += [[f"funds.{target.date}.{sleeve}", ", ".join(funds)] for sleeve, funds in fact.funds.items()]
     return rows + ([["terminated", inputs.terminated_on]] if inputs.terminated_on else [])
 
 

@@ -8,7 +8,8 @@ from ledger.rulebook.selection_methods import Conviction, Sleeve
 from projections.arithmetic import ONE, ZERO, round_result
 from projections.market.calendars import DAY, business_days
 from projections.selection.history import MarketHistory, month_end
-from projections.selection.methods.overweights import Overweight, Overweights, Replay, success_rate
+from projections.selection.methods.overweights import Overweights, success_rate
+from projections.selection.methods.replay import Plan, Replay, reset_days
 from projections.selection.statistics import mean
 from projections.selection.worksheet import IMPORT_PRICES, Candidate, Worksheet, take_top
 
@@ -45,7 +46,7 @@ class Evaluation:
         )
         self._assets: dict[Candidate, Decimal] = {}
 
-    def finalists(self) -> list[Candidate]:
+    def finalists(self, settles_exits: bool) -> list[Candidate]:
         rules, what = self._rules, f"{self._sleeve.category} funds on {self._day}"
         order = self._first_stage([fund for fund in self._oldest_classes() if self._passes(fund)])
         self._sheet.require(order, rules.finalists, what, self.funds)
@@ -54,15 +55,15 @@ class Evaluation:
         )
         if len(days) <= rules.rolling_days:
             self._sheet.refuse(f"The evaluation has {len(days)} trading days, too few for selection.rolling_days.")
-        replay = Replay(self._sheet, rules, days)
-        plans = self._replicated(order, replay)
+        resets = reset_days(days, rules)
+        plans = self._replicated(order, resets)
         self._sheet.require(list(plans), rules.finalists, what, self.funds)
         benchmark = self._benchmark_levels(days)
         stocks = {name for plan in plans.values() for overweights in plan for name in overweights}
-        history = MarketHistory(self._sheet, stocks, days[0], days[-1])
+        replay = Replay(self._sheet, days, resets, stocks, settles_exits)
         for fund, plan in plans.items():
             fund.score = fund.working["stage_2"] = success_rate(
-                replay.levels(history, plan), benchmark, rules.rolling_days
+                replay.levels(fund.name, plan), benchmark, rules.rolling_days
             )
         self._sheet.stop_at_gaps()
         return take_top(self._by_success(list(plans)), rules.finalists, " in stage 2")
@@ -128,9 +129,9 @@ class Evaluation:
     def _by_success(self, funds: list[Candidate]) -> list[Candidate]:
         return sorted(funds, key=lambda fund: (-(fund.score or ZERO), -self._assets[fund], fund.name))
 
-    def _replicated(self, order: list[Candidate], replay: Replay) -> dict[Candidate, list[dict[str, Overweight]]]:
+    def _replicated(self, order: list[Candidate], resets: list[date]) -> dict[Candidate, Plan]:
         """The first stage's funds less those that cannot be replicated, topped up if too few are left."""
-        rules, plans = self._rules, dict[Candidate, list[dict[str, Overweight]]]()
+        rules, plans = self._rules, dict[Candidate, Plan]()
         first_stage: dict[str, Candidate] = {}
         for fund in order:
             if _family(fund) in first_stage:
@@ -140,11 +141,11 @@ class Evaluation:
             else:
                 first_stage[_family(fund)] = fund
         for fund in first_stage.values():
-            if plan := self._plan(fund, replay):
+            if plan := self._plan(fund, resets):
                 plans[fund] = plan
         for fund in order:
             is_new = fund not in first_stage.values() and _family(fund) not in map(_family, plans)
-            if len(plans) < rules.min_replicated and is_new and (plan := self._plan(fund, replay)):
+            if len(plans) < rules.min_replicated and is_new and (plan := self._plan(fund, resets)):
                 plans[fund] = plan
         if len(first_stage) < rules.first_stage or len(plans) < rules.min_replicated:
             self._sheet.note(
@@ -153,17 +154,15 @@ class Evaluation:
             )
         return plans
 
-    def _plan(self, fund: Candidate, replay: Replay) -> list[dict[str, Overweight]]:
+    def _plan(self, fund: Candidate, resets: list[date]) -> Plan:
         """The fund's overweights on each reset day; empty if it cannot be replicated."""
         if self._sheet.flag(fund.name, "replicable", self._day) is False:
             fund.drop("its replication failed")
             return []
-        plan = [self._overweights.of(fund.name, day) for day in replay.reset_days]
+        plan = [self._overweights.of(fund.name, day) for day in resets]
         if all(plan):
             return plan
-        fund.drop(
-            f"its replication failed: there are no holdings with an overweight on {replay.reset_days[plan.index({})]}"
-        )
+        fund.drop(f"its replication failed: there are no holdings with an overweight on {resets[plan.index({})]}")
         self._sheet.note(_NO_DATA, fund.name)
         return []
 

@@ -142,8 +142,8 @@ def _pick(
         stock.drop("less risky stocks fill the index and the reserve list")
         if place <= rules.reserve:
             stock.verdict, stock.rule = "reserve", f"it is number {place} on the reserve list"
+    sheet.reserve = tuple(stock.name for stock in rest[: rules.reserve])
     if rules.reserve:
         short = f", with only {len(rest)} of {rules.reserve} stocks" if len(rest) < rules.reserve else ""
-        names = ", ".join(stock.name for stock in rest[: rules.reserve])
-        sheet.note(f"The reserve list{short}: {names or 'none'}.")
+        sheet.note(f"The reserve list{short}: {', '.join(sheet.reserve) or 'none'}.")
     return chosen

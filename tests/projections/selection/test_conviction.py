@@ -150,4 +150,13 @@ def test_only_us_securities_and_never_too_few(small):
 def test_an_overweight_without_closes_is_named(small):
     small.instruments("NEW")
     small.load("holdings", "manager,period,filed,instrument,value\nF2,2019-10-01,2019-10-01,NEW,5\n")
-    assert "while they were overweights, for: NEW." in small.refused(f"select {ON}")
+    assert "while they were overweights, for: NEW (in F2)." in small.refused(f"select {ON}")
+
+
+def test_an_unmapped_overweight_names_its_fund_and_both_ways_on(small):
+    small.load("holdings", "manager,period,filed,instrument,value\nF2,2019-10-01,2019-10-01,037833100,5\n")
+    message = small.refused(f"select {ON}")
+    assert "037833100 (in F2)" in message and "record alias" in message
+    assert "record attribute FUND 2019-11-30 replicable=false" in message
+    small.run("record attribute F2 2019-11-30 replicable=false")
+    assert chosen(small) == {"RISE": 0.5, "FLAT": 0.5}

@@ -187,3 +187,12 @@ def test_a_short_history_and_an_unexplained_jump_are_reported(operator):
 def test_what_is_missing_is_named(operator, change, words):
     build(operator).run(change)
     assert words in operator.refused(f"select {ON}")
+
+
+def test_a_stale_fx_rate_is_named(operator):
+    build(operator, currency={"C1": "CHF"}).run("record fx USD CHF 2021-01-04 1")
+    # The last close that counts is that of 29 July, 206 days after 4 January.
+    assert "USD CHF is stale on" in (said := operator.run(f"select {ON}").err)
+    assert "on 2021-07-29 the fixing of 2021-01-04 stands in, which is 206 days old" in said
+    operator.run("index amend SMALL 2021-07-01 --set checks.stale_fx_days=206 --reason test")
+    assert "stale" not in operator.run(f"select {ON}").err
