@@ -64,6 +64,16 @@ def test_links_lead_somewhere(path):
             assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], anchor
 
 
-def test_the_architecture_names_files_that_exist():
-    paths = re.findall(r"`((?:ledger|projections|commands|tests)/[\w/.]*)`", page("architecture"))
-    assert len(paths) > 20 and [path for path in paths if not (ROOT / path).exists()] == []
+def paths_in(text):
+    found = re.findall(r"(?<![\w/.-])(?:ledger|projections|commands|tests|docs)(?:\.\w+)*/[\w/.-]*", text)
+    return [path.rstrip(".") for path in found]
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_a_page_names_files_that_exist(path):
+    assert [name for name in paths_in(path.read_text(encoding="utf-8")) if not (ROOT / name).exists()] == []
+
+
+def test_paths_are_found_even_where_they_are_misspelt():
+    assert len(paths_in(page("architecture"))) > 20
+    assert paths_in("See `tests.audit/test_it.py`.") == ["tests.audit/test_it.py"]

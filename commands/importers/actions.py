@@ -54,7 +54,7 @@ _PRICE_FILE_FIELDS = (
     EX_DATE,
     *(field for field in panel.FIELDS if field.name != "date"),
 )
-_KINDS = {key_of(name): kind for kind, row in KINDS.items() for name in (kind, *row.other_names)}
+_ACTIONS = {key_of(name): kind for kind, row in KINDS.items() for name in (kind, *row.other_names)}
 _TREATMENTS = {key_of(kind): kind for kind in get_args(TreatmentKind)}
 
 
@@ -83,7 +83,7 @@ def _read_rows(file: File, table: Table, facts: Facts) -> None:
     given = option(file, "instrument", parse_name) or (None if "instrument" in table else file.namesake)
     names = filled_in(table, "instrument", table.ids("instrument", "instrument" in table and not given), given)
     instruments = resolved(file, names, days)
-    kinds = table.parsed("action", partial(_keyword, _KINDS), required=True)
+    kinds = table.parsed("action", partial(_keyword, _ACTIONS), required=True)
     money = {name: table.numbers(name, "not negative") for name, term in TERMS.items() if term.holds == "money"}
     columns = {name: _column(file, table, name, days, money) for name in TERMS}
     given_currency = option(file, "currency", parse_currency)

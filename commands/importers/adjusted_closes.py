@@ -19,7 +19,9 @@ from commands.tabular.headers import key_of
 from commands.tabular.number_formats import is_no_value, parse_amount
 from commands.tabular.rows import Refusal
 from ledger.facts import Action
+from ledger.facts.action_terms import is_split
 from ledger.values import Ratio, parse_ratio, plain
+from projections.actions.splits import shares_after
 from projections.known.facts import Facts
 from projections.market.figures import closes_in
 
@@ -110,10 +112,9 @@ def _recorded_splits(facts: Facts) -> dict[str, dict[date, Fraction]]:
     """Vendors adjust for stock dividends and capital reductions as they do for splits."""
     found: dict[str, dict[date, Fraction]] = {}
     for action in (event.fact for event in facts.standing(Action).values()):
-        if action.ratio and not action.index and action.action in ("split", "capital_reduction", "stock_dividend"):
-            ratio = Fraction(action.ratio.new) / Fraction(action.ratio.held)
-            if action.action == "stock_dividend":
-                ratio += 1  # Its new shares come on top of those held.
+        if action.ratio and not action.index and is_split(action.action):
+            new, held = map(Fraction, action.ratio)
+            ratio = shares_after(action, new, held) / held
             by_day = found.setdefault(action.instrument, {})
             by_day[action.date] = by_day.get(action.date, Fraction(1)) * ratio
     return found

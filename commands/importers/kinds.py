@@ -36,7 +36,7 @@ class FileKind:
     """Joins the inputs that must be read as one."""
 
 
-KINDS = {
+FILE_KINDS = {
     "instruments": FileKind(
         read_instruments,
         "Instruments: instrument,currency and perhaps country,isin,cusip,name.",
@@ -118,9 +118,9 @@ class LevelReading(Reading):
 
 
 def kind_named(name: str) -> FileKind:
-    if name not in KINDS:
-        raise InputError(f'There is no kind of file "{name}". The kinds are {listed(KINDS, 20)}.')
-    return KINDS[name]
+    if name not in FILE_KINDS:
+        raise InputError(f'There is no kind of file "{name}". The kinds are {listed(FILE_KINDS, 20)}.')
+    return FILE_KINDS[name]
 
 
 def read_files(
@@ -136,7 +136,7 @@ def read_files(
         file = File(given, options, facts)
         file.advance = advance or file.advance
         with file.until_refused():
-            KINDS[kind].read(file, facts)
+            FILE_KINDS[kind].read(file, facts)
         reading = file.reading()
         if not reading.drafts and not reading.problems:
             reading.warnings.append(f"{file.name}: there is nothing to record as {kind}.")

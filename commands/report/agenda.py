@@ -7,7 +7,7 @@ from commands.report import phrases
 from ledger.wording import counted
 from projections.timeline.entry import TimelineEntry, TimelineKind
 
-KINDS: dict[TimelineKind, str] = {
+TIMELINE_LABELS: dict[TimelineKind, str] = {
     "restatement": "Restatement",
     "correction": "Correction",
     "disruption": "Disruption",

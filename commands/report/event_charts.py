@@ -4,7 +4,7 @@ from datetime import date
 from itertools import groupby
 
 from commands.report import phrases
-from commands.report.agenda import KINDS, as_one
+from commands.report.agenda import TIMELINE_LABELS, as_one
 from commands.report.contents import Contents
 from commands.report.drawing import (
     AMBER,
@@ -40,7 +40,7 @@ def timeline_chart(contents: Contents) -> Json:
     period = "%Y-%m" if len({entry.date for entry in dividends}) > MOST_MARKERS else "%Y-%m-%d"
     entries += [as_one(list(group)) for _, group in groupby(dividends, lambda entry: entry.date.strftime(period))]
     first, last, traces = contents.first_day, contents.last_day, []
-    for kind, lane in KINDS.items():
+    for kind, lane in TIMELINE_LABELS.items():
         if found := [entry for entry in entries if entry.kind == kind and entry.overlaps(first, last)]:
             hovers = [
                 f"<b>{phrases.days(each.date, each.until)}</b><br>{paragraph(each.title)}<br>"

@@ -10,7 +10,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from commands.report import phrases
-from commands.report.agenda import KINDS, Agenda
+from commands.report.agenda import TIMELINE_LABELS, Agenda
 from commands.report.charts import ROLLING_RETURNS, bands, charts
 from commands.report.contents import Contents, mean
 from commands.report.destination import SIGNATURE
@@ -51,7 +51,11 @@ def _environment() -> Environment:
     environment.filters.update(counted=counted, mean=mean, months_before=months_before)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.globals.update(
-        colour=colour, kinds=KINDS, kind_colours=KIND_COLOURS, rolling_returns=ROLLING_RETURNS, version=VERSION
+        colour=colour,
+        kinds=TIMELINE_LABELS,
+        kind_colours=KIND_COLOURS,
+        rolling_returns=ROLLING_RETURNS,
+        version=VERSION,
     )
     return environment
 

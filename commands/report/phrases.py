@@ -4,11 +4,9 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from itertools import groupby
-from typing import assert_never
 
 from ledger.rulebook.model import Rulebook
-from ledger.rulebook.overlays import Decrement, ExcessReturn, Overlay, RiskControl
-from ledger.values import as_percent, plain
+from ledger.values import plain
 from ledger.wording import plural
 from projections.arithmetic import EXACT, round_result, shown
 
@@ -65,18 +63,4 @@ def moment(time: datetime) -> str:
 
 def recipe(rulebook: Rulebook, variant: str) -> str:
     returns, overlays, _ = rulebook.recipe(variant)
-    return ", then ".join([_RETURNS[returns], *map(_overlay, overlays)]).capitalize()
-
-
-def _overlay(overlay: Overlay) -> str:
-    match overlay:
-        case RiskControl():
-            fee = f" and a fee of {as_percent(overlay.fee)} a year" if overlay.fee else ""
-            return f"risk control with a target of {as_percent(overlay.target)}{fee}"
-        case Decrement():
-            amount = f"{digits(overlay.points)} points" if overlay.rate is None else as_percent(overlay.rate)
-            return f"a decrement of {amount} a year"
-        case ExcessReturn():
-            return "excess return" + (f" less {as_percent(overlay.deduction)} a year" if overlay.deduction else "")
-        case _:
-            assert_never(overlay)
+    return ", then ".join([_RETURNS[returns], *(overlay.in_words for overlay in overlays)]).capitalize()

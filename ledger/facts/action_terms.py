@@ -62,6 +62,8 @@ class KindOfAction(NamedTuple):
     treatments: tuple[TreatmentKind, ...] = ()
     reduces_shares: bool = False
     """Its ratio must be below 1."""
+    is_ordinary: bool = False
+    """It needs notice only under `checks.notice_for = "all"`."""
     other_names: tuple[str, ...] = ()
     """What files may call it."""
 
@@ -92,6 +94,7 @@ KINDS: dict[ActionKind, KindOfAction] = {
         example="0.82",
         arguments=("amount",),
         optional=("currency", "tax"),
+        is_ordinary=True,
         other_names=("cash", "cash dividend", "regular dividend", "dividende"),
     ),
     "special_dividend": KindOfAction(
@@ -101,6 +104,7 @@ KINDS: dict[ActionKind, KindOfAction] = {
         example="10",
         arguments=("amount",),
         optional=("currency", "tax"),
+        is_ordinary=True,
         other_names=("sonderdividende", "dividende exceptionnel"),
     ),
     "rights": KindOfAction(
@@ -111,6 +115,7 @@ KINDS: dict[ActionKind, KindOfAction] = {
         arguments=("ratio",),
         required=("price",),
         optional=("amount", "currency"),
+        is_ordinary=True,
         other_names=("rights issue", "bezugsrecht"),
     ),
     "buyback": KindOfAction(
@@ -131,6 +136,7 @@ KINDS: dict[ActionKind, KindOfAction] = {
         arguments=("ratio", "other"),
         optional=("price", "currency"),
         treatments=("add", "reinvest"),
+        is_ordinary=True,
     ),
     "stock_dividend": KindOfAction(
         label="stock dividend",
@@ -139,6 +145,7 @@ KINDS: dict[ActionKind, KindOfAction] = {
         example="1:20",
         arguments=("ratio",),
         optional=("tax",),
+        is_ordinary=True,
     ),
     "split": KindOfAction(
         label="split",
@@ -146,6 +153,7 @@ KINDS: dict[ActionKind, KindOfAction] = {
         summary="A split or reverse split into NEW:HELD shares.",
         example="2:1",
         arguments=("ratio",),
+        is_ordinary=True,
         other_names=("stock split", "aktiensplit"),
     ),
     "capital_reduction": KindOfAction(
@@ -155,6 +163,7 @@ KINDS: dict[ActionKind, KindOfAction] = {
         example="1:3",
         arguments=("ratio",),
         reduces_shares=True,
+        is_ordinary=True,
     ),
     "acquisition": _exit(
         label="acquisition",

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from ledger.errors import InputError
 from ledger.rulebook.basket import Basket, Limits, Rebalance, Returns, Rounding
 from ledger.rulebook.dates import FROM_DATA, WEEKDAYS, Calendar, CalendarRule
-from ledger.rulebook.overlays import MONEY_MARKET, ExcessReturn, MoneyMarket, Overlay, RiskControl
+from ledger.rulebook.overlays import MONEY_MARKET, ExcessReturn, MoneyMarket, Overlay, OverlayKind, RiskControl
 from ledger.rulebook.policies import Checks, Corrections
 from ledger.rulebook.selection_methods import Selection
 from ledger.validation import MissingKeyError
@@ -35,9 +35,7 @@ Clause = Literal[
     "divisor",
     "side_pocket",
     "disruption",
-    "decrement",
-    "risk_control",
-    "excess_return",
+    OverlayKind,
     "corrections",
 ]
 

@@ -15,7 +15,9 @@ from ledger.values import (
     PositiveShare,
     Ratio,
     Share,
+    as_percent,
     parse_ratio,
+    plain,
 )
 
 Basis = Literal[360, 365]
@@ -59,6 +61,11 @@ class Decrement(Frozen):
             raise ValueError("points are subtracted, so method cannot be multiplicative")
         return self
 
+    @property
+    def in_words(self) -> str:
+        amount = as_percent(self.rate or Decimal(0)) if self.points is None else f"{plain(self.points)} points"
+        return f"a decrement of {amount} a year"
+
 
 class RiskControl(Frozen):
     kind: Literal["risk_control"]
@@ -81,14 +88,25 @@ class RiskControl(Frozen):
             raise ValueError("cash_spread needs cash to name an interest rate; the money market has its own spread")
         return self
 
+    @property
+    def in_words(self) -> str:
+        fee = f" and a fee of {as_percent(self.fee)} a year" if self.fee else ""
+        return f"risk control with a target of {as_percent(self.target)}{fee}"
+
 
 class ExcessReturn(Frozen):
     kind: Literal["excess_return"]
     start_date: Day | None = None
     deduction: Portion = Decimal(0)
 
+    @property
+    def in_words(self) -> str:
+        return "excess return" + (f" less {as_percent(self.deduction)} a year" if self.deduction else "")
+
 
 Overlay = Annotated[Decrement | RiskControl | ExcessReturn, Field(discriminator="kind")]
+OverlayKind = Literal["decrement", "risk_control", "excess_return"]
+"""Each is also a key of a rulebook's `[clauses]`."""
 
 
 class MoneyMarket(Frozen):

@@ -14,7 +14,7 @@ from ledger.values import Frozen, Name, NotNegative, Portion, Positive
 
 Size = Annotated[int, Field(ge=1, le=100_000, strict=True)]
 SizeOrNone = Annotated[int, Field(ge=0, le=100_000, strict=True)]
-Days = Annotated[int, Field(ge=1, le=3660, strict=True)]
+NumberOfDays = Annotated[int, Field(ge=1, le=3660, strict=True)]
 Months = Annotated[int, Field(ge=1, le=120, strict=True)]
 Part = Annotated[Portion, Field(gt=0)]
 
@@ -78,7 +78,7 @@ class Keywords(Frozen):
     longlist: Size
     addv_months: Months
     min_addv: NotNegative
-    close_days: Days
+    close_days: NumberOfDays
     min_close: NotNegative
     traded_months: Months
     min_traded_days: SizeOrNone
@@ -118,14 +118,14 @@ class Sectors(Frozen):
     market_index: Name
     value_ratios: Annotated[tuple[Name, ...], Field(min_length=1)]
     value_months: Months
-    momentum_days: Days
+    momentum_days: NumberOfDays
     momentum_skips_days: SizeOrNone
     excluded_sectors: SizeOrNone
-    risk_days: Days
+    risk_days: NumberOfDays
     min_returns: Annotated[Size, Field(ge=3)]
     returns: Returns
     var_quantile: Annotated[Portion, Field(ge=Decimal("0.0001"), le=Decimal("0.5"))]
-    var_variance_days: Days = 1
+    var_variance_days: NumberOfDays = 1
     quarters: Annotated[int, Field(ge=1, le=40, strict=True)]
     leg_sectors: Size
     top_sectors: Size
@@ -168,8 +168,8 @@ class Conviction(Frozen):
     first_stage: Size
     min_replicated: Size
     overweight_share: Part
-    rebalance_days: Days
-    rolling_days: Days
+    rebalance_days: NumberOfDays
+    rolling_days: NumberOfDays
     finalists: Size
     screens: tuple[Filter, ...] = ()
     count: Size

@@ -6,6 +6,7 @@ from typing import NamedTuple, assert_never
 from ledger.errors import CalculationError
 from ledger.facts import Action
 from ledger.facts.action_terms import is_exit
+from ledger.facts.command_words import correction_of
 from ledger.rulebook.model import Rulebook
 from projections.actions.rule import Terms, without_effect
 from projections.actions.step import Step
@@ -56,9 +57,7 @@ def exit_price(step: Step, theoretical: Decimal, per_old_share: Decimal, terms: 
     if worth is None:
         raise CalculationError(
             f"{action.instrument} has no price yet, so nothing says what it is worth at {action.subject}.",
-            f"Supply it: indexledger correct {action.action} {action.instrument} {action.date} "
-            + (f"{action.other} " if action.action == "replacement" else "")
-            + '--price PRICE --keep --reason "…"',
+            f"Supply it: {correction_of(step.recorded, price='PRICE')}",
         )
     return worth / per_old_share
 

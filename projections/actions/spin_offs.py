@@ -6,6 +6,7 @@ from typing import assert_never
 from ledger.errors import CalculationError
 from ledger.facts import Action
 from ledger.facts.action_terms import SpinOffKind
+from ledger.facts.command_words import correction_of
 from projections.actions.rule import Conventions, Effect, Rule, Terms, less_payout
 from projections.actions.step import Step
 
@@ -34,14 +35,14 @@ def _effect(step: Step, price: Decimal, terms: Terms, conventions: Conventions) 
         raise CalculationError(
             f"The spin-off of {action.other} from {action.instrument} on {action.date} is to be reinvested, "
             f"but {action.other} has no price before that day.",
-            f"Supply it: indexledger correct spin-off "
-            f'{action.instrument} {action.date} {action.ratio} {action.other} --price PRICE --keep --reason "…"',
+            f"Supply it: {correction_of(step.recorded, price='PRICE')}",
         )
     if not price:
         raise CalculationError(
             f"The spin-off of {action.other} from {action.instrument} on {action.date} is to be reinvested, "
             f"but {action.instrument} was spun off itself and has no price.",
-            'Supply it with its own spin-off: indexledger correct spin-off … --price PRICE --keep --reason "…"',
+            "Supply it with its own spin-off, and give --index again if that has one: "
+            'indexledger correct spin-off … --price PRICE --keep --reason "…"',
         )
     return Effect(after, price, after)
 

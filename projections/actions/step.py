@@ -18,6 +18,8 @@ class Step(NamedTuple):
     fact: ActionFact
     positions: tuple[int, ...]
     dividends: tuple[Action, ...] = ()
+    untreated: Action | None = None
+    """The action as it was recorded, where an index's own treatment has changed `fact`."""
 
     @property
     def facts(self) -> tuple[ActionFact, ...]:
@@ -27,6 +29,10 @@ class Step(NamedTuple):
     def action(self) -> Action:
         assert isinstance(self.fact, Action)
         return self.fact
+
+    @property
+    def recorded(self) -> Action:
+        return self.untreated or self.action
 
     @property
     def exit(self) -> Action | None:

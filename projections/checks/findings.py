@@ -14,7 +14,7 @@ from projections.checks.window import Finding, Window, period
 from projections.index.published import published
 
 REMINDERS = ("overdue-publication", "short-notice-ahead", "unequal-weights-ahead")
-"""These do not hold up a publication: it mends the first, and does not reach the others."""
+"""Findings that never hold up `publish`. Publishing ends an overdue publication, and the rest concern later days."""
 UNACCEPTABLE = ("stopped", "restate")
 
 _ON_THE_WINDOW = (

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 
 from ledger.facts import Action, Amendment
+from ledger.facts.action_terms import KINDS
+from ledger.facts.command_words import correction_of
 from ledger.wording import capitalised
 from projections.actions.step import Step
 from projections.checks.window import Finding, Window
 from projections.market.calendars import business_days
-
-_ORDINARY = ("dividend", "special_dividend", "stock_dividend", "split", "rights", "capital_reduction", "spin_off")
 
 
 def _actions_in(steps: list[Step]) -> Iterator[tuple[Action, int]]:
@@ -48,7 +48,7 @@ def short_notice(window: Window) -> Iterator[Finding]:
     calendar, log = business_days(inputs.facts, window.rulebook.calendar), inputs.facts.log
     if checks.action_notice_days:
         for action, position in _actions_in(inputs.actions.between(max(window.after, live), window.last)):
-            needs_notice = checks.notice_for == "all" or action.action not in _ORDINARY
+            needs_notice = checks.notice_for == "all" or not KINDS[action.action].is_ordinary
             announced = action.announced or log.event(position).recorded_at.date()
             is_late = needs_notice and announced > calendar.shift(action.date, -checks.action_notice_days)
             if is_late and action.treatment != "ad_hoc" and window.holds(action.instrument, action.date):
@@ -56,7 +56,8 @@ def short_notice(window: Window) -> Iterator[Finding]:
                     f"{action.instrument}: {action.label} on {action.date} has under {checks.action_notice_days} "
                     f"days' notice; it is known since {announced}."
                 )
-                remedy = f"indexledger publish {inputs.id} --accept REASON, or correct it with --announced DATE --keep"
+                correction = correction_of(log.event(position).fact, announced="DATE")
+                remedy = f"indexledger publish {inputs.id} --accept REASON, or {correction}"
                 yield Finding("short-notice", action.date, action.instrument, text, remedy)
     if checks.amendment_notice_days:
         for event in inputs.facts.of_index(Amendment, inputs.id):

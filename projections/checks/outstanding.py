@@ -3,10 +3,14 @@
 from collections.abc import Iterator
 from datetime import date
 
+from ledger.facts.command_words import as_typed
+from ledger.facts.dropped_terms import dropped_terms
 from ledger.rulebook.overlays import RiskControl
 from projections.checks.window import Finding, Window
 from projections.index.limits import unequal_weights
 from projections.index.published import published
+from projections.known.facts import Facts
+from projections.known.whole_facts import replaced_facts
 from projections.market.calendars import DAY, business_days
 from projections.read_model.invalidation import first_day_affected_by
 
@@ -97,8 +101,16 @@ def approvals(window: Window) -> Iterator[Finding]:
     }
     for event in proposals.values():
         text = f"Position {event.position}, {event.fact.subject}, waits for a second actor."
+        text += "".join(_dropped_by(window.inputs.facts, event.proposal))
         remedy = f"indexledger approve {event.position}, or reject {event.position}"
         yield Finding("approval", event.fact.day, None, text, remedy)
+
+
+def _dropped_by(facts: Facts, proposal: int | None) -> Iterator[str]:
+    for event in (each for each in facts.waiting if each.proposal == proposal):
+        for position, old in replaced_facts(facts, event.replaces, event.fact):
+            if dropped := dropped_terms(old, event.fact):
+                yield f" It drops {as_typed(old, dropped)} from {old.subject} (position {position})."
 
 
 def publication(window: Window) -> Iterator[Finding]:

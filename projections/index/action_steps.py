@@ -150,6 +150,8 @@ def _treated(steps: Iterable[Step], events: list[Event[Action | Treatment]]) -> 
                     "other": chosen.other or step.action.other,
                 }
                 step = step._replace(
-                    fact=step.action.model_copy(update=terms), positions=(*step.positions, event.position)
+                    fact=step.action.model_copy(update=terms),
+                    positions=(*step.positions, event.position),
+                    untreated=step.recorded,
                 )
         yield step

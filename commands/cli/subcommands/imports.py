@@ -7,7 +7,7 @@ import typer
 from commands.cli.declaring import call, options_of, parameters_of
 from commands.cli.options import AsFormat, Format, command, group, opened, with_parameters
 from commands.cli.output import print_receipt
-from commands.importers.kinds import KINDS, FileKind
+from commands.importers.kinds import FILE_KINDS, FileKind
 from commands.verbs.importing import import_files
 
 app = group("Record the facts in files: CSV, TSV or xlsx, also zipped.", "import prices closes.csv")
@@ -22,5 +22,5 @@ def _add(name: str, kind: FileKind) -> None:
     command(app, f"import {name} {kind.example}", name, help=kind.summary)(with_parameters(run, parameters))
 
 
-for _name, _kind in KINDS.items():
+for _name, _kind in FILE_KINDS.items():
     _add(_name, _kind)

@@ -4,7 +4,7 @@ from dataclasses import fields
 
 import pytest
 
-from commands.importers.kinds import KINDS, LEVEL_OPTIONS, TRADE_OPTIONS, read_files, read_levels, read_trades
+from commands.importers.kinds import FILE_KINDS, LEVEL_OPTIONS, TRADE_OPTIONS, read_files, read_levels, read_trades
 from commands.importers.read_options import ReadOptions
 from ledger.facts import Instrument
 from tests.commands.importers.conftest import facts_of
@@ -32,7 +32,7 @@ SAMPLES = {
     "levels": ["date,level\n2021-03-01,100\n"],
     "trades": ["time,instrument,price\n10:00,AAA,10\n"],
 }
-OFFERED = {name: kind.options for name, kind in KINDS.items()} | {"levels": LEVEL_OPTIONS, "trades": TRADE_OPTIONS}
+OFFERED = {name: kind.options for name, kind in FILE_KINDS.items()} | {"levels": LEVEL_OPTIONS, "trades": TRADE_OPTIONS}
 FACTS = facts_of(Instrument(instrument="AAA", currency="USD"))
 
 
