@@ -10,11 +10,11 @@ from indexledger import Ledger
 from ledger.facts import Recommendation
 from ledger.version import VERSION
 from projections.selection import choosing
-from tests.projections.selection import test_conviction, test_plain, test_sectors
+from tests.projections.selection import test_conviction, test_keywords, test_plain, test_sectors
 from tests.projections.selection.common import explained
 from tests.projections.selection.test_conviction import chosen
 
-small, top = test_conviction.small, test_plain.top
+ai8, small, top = test_keywords.ai8, test_conviction.small, test_plain.top
 
 FIRST, LATER = "SMALL 2020-01-14", "SMALL 2021-03-09"
 WITH_F2, WITHOUT_F2 = {"RISE": 0.72, "UP": 0.28}, {"RISE": 0.5, "FLAT": 0.5}
@@ -192,3 +192,13 @@ def test_an_ordinary_evening_selects_nothing(running, monkeypatch):
         record note quiet
         publish TOP --to 2021-03-04
     """)
+
+
+def test_filings_are_scored_again_only_for_what_the_method_reads(ai8, monkeypatch):
+    ai8.run("index amend AI8 2021-06-01 --set limits.max_weight=100% --reason test")
+    ai8.run(f"select {test_keywords.ON} --record\nrecord instrument NEW USD\nrecord price A 2021-01-04 9")
+    with monkeypatch.context() as patched:
+        patched.setattr(choosing, "choose", lambda *_: pytest.fail("selected again"))
+        assert selection_findings(ai8) == []
+    ai8.run("correct price C 2021-06-17 0.5 --reason test")
+    assert "C 0% for 30.7692%" in selection_findings(ai8)[0]  # 2 of 2 + 2.5 + 2
