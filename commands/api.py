@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from inspect import Parameter, signature
 from os import fspath
-from typing import TYPE_CHECKING, Concatenate, ParamSpec, Self, TypeVar
+from typing import TYPE_CHECKING, Concatenate, ForwardRef, ParamSpec, Self, TypeVar
 
 from commands.append.receipt import Receipt
 from commands.arguments import checked, tidy, unmarked
@@ -58,10 +58,13 @@ def _converting(
     # What help(), notebooks and inspect.signature show.
     _ledger, *own = (each.replace(annotation=unmarked(each.annotation)) for each in declared.parameters.values())
     converted = signature(convert).return_annotation
-    vars(method)["__signature__"] = declared.replace(
+    shown = vars(method)["__signature__"] = declared.replace(
         parameters=[Parameter("self", Parameter.POSITIONAL_ONLY), *own],
         return_annotation=declared.return_annotation if converted is declared.empty else converted,
     )
+    hints = {each.name: each.annotation for each in own} | {"return": shown.return_annotation}
+    # A hint in quotes names DataFrame, which get_type_hints cannot find while pandas is not imported here.
+    method.__annotations__ = {name: hint for name, hint in hints.items() if not isinstance(hint, str | ForwardRef)}
     method.__doc__ = verb.__doc__
     return method
 

@@ -1,7 +1,7 @@
 """Turns a Python caller's arguments into plain values, and has pydantic refuse those of the wrong type."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
@@ -24,6 +24,8 @@ _EXPECTED = {
     "path_type": "a path",
     "dict_type": "a dict",
     "iterable_type": "a list",
+    "list_type": "a list",
+    "tuple_type": "a list",
     "sequence_str": "a list",
     "Decimal": "a number",
     "PathLike": "a path",
@@ -86,8 +88,8 @@ def _expected(errors: Iterable[ErrorDetails]) -> str:
     for error in errors:
         context = error.get("ctx", {})
         kind = context.get("class", error["type"])
-        words.append(context.get("expected") or _EXPECTED.get(kind, kind))
-    return " or ".join(dict.fromkeys(words))
+        words.append(context.get("expected") or _EXPECTED.get(kind))
+    return " or ".join(dict.fromkeys(filter(None, words))) or "a value of another kind"
 
 
 def _spread(value: object) -> Iterable[object]:
@@ -120,6 +122,8 @@ def _plain(name: str, value: Any) -> Any:
         value = dict(zip(value.index, value.array, strict=True))
     if isinstance(value, Mapping):
         return {key: _plain(str(key), each) for key, each in value.items()}
+    if isinstance(value, Sequence) and not isinstance(value, str | bytes | bytearray | list | tuple):
+        return list(value)
     if _is_of(value, "pandas", "Timestamp"):
         return value.to_pydatetime(warn=False)
     if _is_of(value, "numpy", "datetime64"):

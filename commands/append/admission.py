@@ -22,6 +22,8 @@ class Admission:
     admitted: list[Admitted] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    details: list[str] = field(default_factory=list)
+    """What the receipt says besides, such as the terms that were kept."""
     new: int = 0
     repeated: int = 0
     conflicting: int = 0

@@ -19,8 +19,10 @@ from ledger.facts import (
     Treatment,
     UnitChange,
 )
+from ledger.facts.command_words import correction_of
 from ledger.rulebook.dates import WEEKDAYS
-from ledger.wording import listed
+from ledger.wording import capitalised, listed
+from projections.actions.exits import successor_in
 from projections.index.disruption_spans import Disruptions
 from projections.index.inputs import inputs_of
 from projections.index.limits import judge, unequal_weights
@@ -128,6 +130,8 @@ def remarks(new_facts: list[Fact], facts: Facts, today: date) -> Iterator[str]:
     """What is recorded all the same, but should be known."""
     unchecked: dict[str, None] = {}
     for fact in new_facts:
+        if isinstance(fact, Action) and fact.leaves:
+            yield from _remarks_on_an_exit(fact)
         if isinstance(fact, Recommendation):
             rulebook = inputs_of(facts, fact.index).rules.on(fact.date)
             verdict = judge(fact, rulebook, facts)
@@ -144,3 +148,21 @@ def remarks(new_facts: list[Fact], facts: Facts, today: date) -> Iterator[str]:
     # Somewhere it is tomorrow already.
     if ahead := [each.date for each in new_facts if isinstance(each, Closes) and each.date > today + timedelta(1)]:
         yield f"Some closes are dated in the future, up to {max(ahead)}. If that is a slip, void them."
+
+
+def _remarks_on_an_exit(action: Action) -> Iterator[str]:
+    subject = capitalised(action.subject)
+    if action.other and not action.ratio and not successor_in(action):
+        yield (
+            f"{subject} names {action.other} with --other, which has no effect on these terms.\n"
+            f"  To make it the successor, add --treatment replacement: {correction_of(action, treatment='replacement')}"
+        )
+    if action.ratio and action.price is not None:
+        if successor_in(action) or action.treatment == "pro_rata":
+            which = f"Under --treatment {action.treatment} the price counts, and the ratio does not."
+        else:
+            which = (
+                f"The ratio counts in an index that takes shares of {action.other}, as a rule because it holds them. "
+                "The price counts in any other."
+            )
+        yield f"{subject} has both a --ratio and a --price. {which}"

@@ -16,6 +16,8 @@ class Draft:
     """The line of one part of a batch, or of one instrument in a recommendation."""
     attachment: Callable[[], Fact] | None = None
     """Fetches the fact's attachment with its content, which is too bulky to wait in memory."""
+    is_partial: bool = False
+    """The fact fails its checks as it stands, and waits for the terms that --keep carries over."""
 
     def where(self, part: str | None = None) -> str:
         """The start of a message about this draft; empty for a fact typed on the command line."""

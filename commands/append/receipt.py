@@ -46,6 +46,7 @@ def receipt_for(ledger: OpenLedger, admission: Admission, change: Change, impact
         dry_run,
         change.waiting,
         (*losses_of_change(change, dry_run), *admission.warnings, *_warnings(ledger, change, impact, dry_run)),
+        tuple(admission.details),
         table=changed_levels(ledger, change.before, impact.after) if dry_run and corrects else None,
     )
 

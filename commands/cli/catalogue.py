@@ -12,7 +12,8 @@ from typer.core import TyperCommand, TyperGroup
 
 from commands.cli import printers
 from commands.cli.declaring import Printer, add_verb
-from commands.cli.helping import name_values
+from commands.cli.helping import tidy_switches
+from commands.cli.mistyped_options import refuse_options_as_values
 from commands.cli.output import print_receipt, print_table
 
 
@@ -84,7 +85,7 @@ def command_named(name: str) -> Any:
     if listed.printer:
         add_verb(app, name, declared, listed.printer)
     command = typer.main.get_command(app)
-    name_values(command)
+    tidy_switches(command)
     return command
 
 
@@ -96,6 +97,10 @@ class Catalogue(TyperGroup):
         for task, commands in _BY_TASK.items():
             for name, listed in commands.items():
                 self.add_command(TyperCommand(name, help=listed.summary, rich_help_panel=task))
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        refuse_options_as_values(ctx, args)
+        return super().parse_args(ctx, args)
 
     def resolve_command(self, ctx: Any, args: list[str]) -> tuple[str | None, Any, list[str]]:
         name, _, rest = super().resolve_command(ctx, args)

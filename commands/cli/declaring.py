@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar, Union, get_a
 import typer
 from typer.core import TyperCommand
 
+from commands.cli.mistyped_options import CheckedCommand
 from commands.cli.options import opened, with_parameters
 from commands.cli.output import print_receipt
 from commands.parameters import Argument, FieldsAsOptions, Option
@@ -24,7 +25,7 @@ Printer = Callable[..., None]
 
 
 def add_verb(
-    app: typer.Typer, name: str, verb: Callable[..., object], printer: Printer, cls: type[TyperCommand] = TyperCommand
+    app: typer.Typer, name: str, verb: Callable[..., object], printer: Printer, cls: type[TyperCommand] = CheckedCommand
 ) -> None:
     _result, *others = inspect.signature(printer).parameters.values()
     printing: Declared = {each.name: (each.annotation, each.default) for each in others}
@@ -59,7 +60,7 @@ def options_of(fields: FieldsAsOptions) -> Declared:
     return {name: every[name] for name in fields.names}
 
 
-def call(verb: Callable[..., Result], ledger: "OpenLedger", given: Mapping[str, Any]) -> Result:
+def call(verb: Callable[..., Result], ledger: "OpenLedger", given: Mapping[str, Any], **more: object) -> Result:
     """Calls a verb with those of the parsed values that are its own. Its `**options` get every field that is given."""
     rest = dict(given)
     arguments: list[object] = [ledger]
@@ -77,7 +78,7 @@ def call(verb: Callable[..., Result], ledger: "OpenLedger", given: Mapping[str, 
             arguments += value or ()
         else:
             arguments.append(value)
-    return verb(*arguments, **keywords)
+    return verb(*arguments, **keywords, **more)
 
 
 def _marked(function: Callable[..., object]) -> Iterator[tuple[Parameter, Argument | Option | FieldsAsOptions | None]]:

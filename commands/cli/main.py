@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 from commands.cli.catalogue import Catalogue
-from commands.cli.helping import name_values
+from commands.cli.helping import tidy_switches
 from commands.cli.options import DEFAULT_LEDGER, Invocation, group
 from commands.cli.output import tell
 from ledger.errors import IndexLedgerError, InputError, UncertainAppendError
@@ -53,7 +53,7 @@ def _global_options(
 def _root() -> Callable[..., object]:
     """Built once, however many commands a process runs."""
     root = typer.main.get_command(app)
-    name_values(root)
+    tidy_switches(root)
     return root
 
 

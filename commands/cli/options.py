@@ -9,8 +9,9 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 
+from commands.cli.mistyped_options import CheckedCommand
 from commands.cli.progress import terminal_progress
 from ledger.errors import InputError
 
@@ -63,8 +64,10 @@ def group(summary: str, example: str, cls: type[TyperGroup] = TyperGroup) -> typ
     )
 
 
-def command(app: typer.Typer, example: str, name: str | None = None, **more: Any) -> Callable[[Function], Function]:
-    return app.command(name, epilog=_epilog(example), **more)
+def command(
+    app: typer.Typer, example: str, name: str | None = None, cls: type[TyperCommand] = CheckedCommand, **more: Any
+) -> Callable[[Function], Function]:
+    return app.command(name, cls=cls, epilog=_epilog(example), **more)
 
 
 def with_parameters(function: Function, parameters: Mapping[str, tuple[Any, Any]]) -> Function:

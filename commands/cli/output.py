@@ -67,6 +67,8 @@ def print_receipt(receipt: "Receipt", form: AsFormat = Format.table) -> None:
         )
     if form is Format.table or receipt.table is None:
         say(*receipt.details)
+    else:
+        tell(receipt.details)
     if receipt.table:
         print_table(receipt.table, form)
     lines = [receipt.summary]

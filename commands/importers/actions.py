@@ -14,7 +14,6 @@ from commands.importers.fields import (
     INSTRUMENT,
     days_of,
     filled_in,
-    option,
     resolved,
 )
 from commands.importers.file import File
@@ -26,7 +25,7 @@ from commands.tabular.rows import Refusal
 from commands.tabular.table import Numbers, Table, header_of, read_table
 from ledger.facts import Action
 from ledger.facts.action_terms import KINDS, TERMS, ActionTerm, TreatmentKind
-from ledger.values import parse_currency, parse_name, parse_ratio
+from ledger.values import parse_currency, parse_ratio
 from ledger.wording import did_you_mean, listed
 from projections.known.facts import Facts
 
@@ -80,13 +79,13 @@ def _read_rows(file: File, table: Table, facts: Facts) -> None:
     days = days_of(file, table)
     if file.options.split_adjusted:
         raise Refusal("--split-adjusted is for price files. A list of actions gives amounts as they were paid.")
-    given = option(file, "instrument", parse_name) or (None if "instrument" in table else file.namesake)
+    given = file.options.instrument or (None if "instrument" in table else file.namesake)
     names = filled_in(table, "instrument", table.ids("instrument", "instrument" in table and not given), given)
     instruments = resolved(file, names, days)
     kinds = table.parsed("action", partial(_keyword, _ACTIONS), required=True)
     money = {name: table.numbers(name, "not negative") for name, term in TERMS.items() if term.holds == "money"}
     columns = {name: _column(file, table, name, days, money) for name in TERMS}
-    given_currency = option(file, "currency", parse_currency)
+    given_currency = file.options.currency
     for row, instrument in enumerate(instruments):
         terms = {name: values[row] for name, values in columns.items()}
         has_money = any(terms[name] for name in money)
@@ -123,7 +122,7 @@ def _column(
         case "date":
             return table.days(name)
         case "index":
-            given = option(file, name, parse_name)
+            given = file.options.index
             return filled_in(table, name, table.ids(name), given) if given else table.ids(name)
     assert_never(holds)
 

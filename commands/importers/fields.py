@@ -1,14 +1,12 @@
 """The fields that several kinds of file share, with their usual English, German and French headers."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import date
 from typing import TypeVar
 
 from commands.importers.file import File
 from commands.tabular.headers import Field
 from commands.tabular.table import Table
-from ledger.validation import parsed
-from ledger.values import parse_day
 from ledger.wording import listed
 
 T = TypeVar("T")
@@ -51,13 +49,8 @@ def filled_in(table: Table, field: str, values: list[T | None], given: T | None)
     return [given if value is None else value for value in values]
 
 
-def option(file: File, name: str, parse: Callable[[object], T]) -> T | None:
-    value = getattr(file.options, name)
-    return None if value is None else parsed(f"--{name}", value, parse)
-
-
 def days_of(file: File, table: Table) -> list[date | None]:
-    given = option(file, "date", parse_day)
+    given = file.options.date
     return filled_in(table, "date", table.days("date", required="date" in table), given)
 
 

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from functools import cached_property
 from hashlib import sha256
@@ -16,8 +16,8 @@ from commands.tabular.sources import bytes_of, name_of, sheets_in
 from commands.tabular.table import Table
 from ledger.errors import InputError
 from ledger.event import Source
-from ledger.facts import Fact
-from ledger.validation import build
+from ledger.facts import Batch, Fact
+from ledger.validation import build, build_in_part
 from projections.known.facts import Facts
 from projections.known.identifiers import Identifiers
 
@@ -35,6 +35,8 @@ class File:
         self.given = given
         self.advance: Callable[[int, int], None] = lambda _done, _total: None
         """For a reader that takes long: how much is done, and of how much."""
+        self.may_lack_terms = False
+        """Under --keep, a row need not give what the recorded fact has."""
         self._identifiers = facts.view(Identifiers) if facts else None
         self._reading = Reading()
         self._problems: dict[tuple[int, str], None] = {}
@@ -135,6 +137,10 @@ class File:
         try:
             self.add(build(kind, values), line, line_of)
         except InputError as error:
+            if self.may_lack_terms and not issubclass(kind, Batch):
+                with suppress(InputError):
+                    partial = Draft(build_in_part(kind, values), self._source, line, line_of, is_partial=True)
+                    return self._reading.drafts.append(partial)
             for problem in error.problems:
                 self.problem(problem, line)
 

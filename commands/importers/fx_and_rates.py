@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from commands.importers.batches import grouped
-from commands.importers.fields import CLOSE, CURRENCY, DATE, VALUES, days_of, filled_in, option
+from commands.importers.fields import CLOSE, CURRENCY, DATE, VALUES, days_of, filled_in
 from commands.importers.file import File
 from commands.importers.panel import refuse_unnamed_values
 from commands.tabular.date_formats import folded
@@ -15,7 +15,7 @@ from commands.tabular.number_formats import COMMON_CURRENCIES, currencies_of
 from commands.tabular.rows import Refusal
 from commands.tabular.table import Column, Table, header_of, read_table
 from ledger.facts import FxFixings, InterestRates
-from ledger.values import PENCE, parse_currency, parse_name
+from ledger.values import PENCE, parse_currency
 from projections.known.facts import Facts
 
 _RATE = Field(
@@ -52,7 +52,7 @@ Pair = tuple[str | None, str | None]
 
 def read_fx(file: File, facts: Facts) -> None:
     header = header_of(file, _FX_FIELDS)
-    base, quote = option(file, "base", parse_currency), option(file, "quote", parse_currency)
+    base, quote = file.options.base, file.options.quote
     columns: Sequence[Column] = ["rate"]
     pairs: list[Pair]
     if header.candidates.keys() & {"rate", "quote", "pair"}:
@@ -138,7 +138,7 @@ def _pairs_of_columns(header: Header, base: str | None, quote: str | None) -> di
 
 def read_rates(file: File, facts: Facts) -> None:
     header = header_of(file, _RATE_FIELDS)
-    given = option(file, "name", parse_name)
+    given = file.options.name
     columns: Sequence[Column] = ["percent"]
     if header.candidates.keys() & {"name", "percent"}:
         table = read_table(file, _RATE_FIELDS, header)

@@ -129,12 +129,13 @@ def read_files(
     options: ReadOptions,
     facts: Facts,
     advance: Callable[[int, int], None] | None = None,
+    may_lack_terms: bool = False,
 ) -> Reading:
     """Each input is a path, "-" for standard input, or a DataFrame. Bad content is reported, never raised."""
     whole = Reading()
     for given in kind_named(kind).paired(inputs):
         file = File(given, options, facts)
-        file.advance = advance or file.advance
+        file.advance, file.may_lack_terms = advance or file.advance, may_lack_terms
         with file.until_refused():
             FILE_KINDS[kind].read(file, facts)
         reading = file.reading()

@@ -11,7 +11,6 @@ from commands.importers.fields import (
     INSTRUMENT,
     VALUES,
     days_of,
-    option,
     resolved,
 )
 from commands.importers.file import File
@@ -19,7 +18,6 @@ from commands.tabular.headers import Field, Header, key_of
 from commands.tabular.number_formats import Bound, is_no_value
 from commands.tabular.rows import Refusal
 from commands.tabular.table import Column, Numbers, Table, read_table
-from ledger.values import parse_name
 from ledger.wording import listed
 
 ADJUSTED = Field(
@@ -95,7 +93,7 @@ class Panel:
         self.table.complain(self.row(entry), self.columns(field)[entry // len(self.table)], complaint)
 
     def _names(self) -> list[str | None]:
-        table, given = self.table, option(self.file, "instrument", parse_name)
+        table, given = self.table, self.file.options.instrument
         if "instrument" in table:
             names = table.ids("instrument", required=not given)
         else:

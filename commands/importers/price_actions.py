@@ -5,7 +5,6 @@ from datetime import date
 from decimal import Decimal
 
 from commands.importers.adjusted_closes import JudgedSplit, SplitJudge, factor_back, times
-from commands.importers.fields import option
 from commands.importers.file import File
 from commands.importers.panel import FIELDS, Panel
 from commands.importers.prices import warn_of_dividend_adjustment
@@ -23,7 +22,7 @@ def read_price_actions(file: File, facts: Facts, header: Header, date_field: Fie
     closes = panel.numbers("close" if "close" in panel else "adjusted_close", "any").values
     amounts, units = panel.numbers("dividend", "not negative")
     codes = [code for column in panel.columns("currency") for code in panel.table.codes(column, parse_currency)]
-    given = option(file, "currency", parse_currency)
+    given = file.options.currency
     judge = SplitJudge(panel, facts)
     entries: defaultdict[str, list[tuple[date, int]]] = defaultdict(list)
     for entry, (day, instrument) in enumerate(zip(panel.days, panel.instruments, strict=True)):

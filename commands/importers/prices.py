@@ -14,7 +14,6 @@ from commands.importers.adjusted_closes import (
     times,
 )
 from commands.importers.batches import Group, grouped
-from commands.importers.fields import option
 from commands.importers.file import File
 from commands.importers.panel import FIELDS, Panel
 from commands.tabular.headers import Header
@@ -83,7 +82,7 @@ def _by_day(panel: Panel, values: list[str], prefix: str) -> GroupsByDay:
 
 def _check_currencies(panel: Panel, facts: Facts, field: str, values: list[str], units: dict[int, str]) -> None:
     stated = list(units.items())
-    given = option(panel.file, "currency", parse_currency)
+    given = panel.file.options.currency
     if "currency" in panel:
         codes = (code for column in panel.columns("currency") for code in panel.table.codes(column, parse_currency))
         stated += [(entry, code) for entry, code in enumerate(codes) if code and values[entry]]

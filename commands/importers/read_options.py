@@ -1,11 +1,12 @@
 """What a user says about files that cannot say it themselves. Each option is declared here, and only here."""
 
+import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from commands.arguments import checked
-from commands.parameters import DayLike, FieldsAsOptions, Option, switch
+from commands.parameters import FieldsAsOptions, Option, switch
 from commands.tabular.headers import key_of
 from commands.tabular.layout import DateOrder, DecimalMark
 from ledger.errors import InputError
@@ -19,9 +20,11 @@ _PANEL = "How to read the file"
 
 @dataclass(frozen=True)
 class Parsed:
-    """Marks an option with the function that refuses a wrong value for it."""
+    """Marks an option with the function that reads its value, or refuses it."""
 
     parse: Callable[[object], object]
+    has_choices: bool = False
+    """A value outside a closed list is refused even where the option is needless."""
 
 
 def parse_amendment(text: object) -> AmendmentKind:
@@ -49,29 +52,37 @@ _NAME, _CURRENCY, _DAY = Parsed(parse_name), Parsed(parse_currency), Parsed(pars
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """The annotations are those of the parsed values."""
+
     instrument: Annotated[str | None, Option("ID", "The one instrument that the file is about."), _NAME] = None
     index: Annotated[str | None, Option("ID", "The index that the file is for."), _NAME] = None
     name: Annotated[str | None, Option("NAME", "The name of the rate."), _NAME] = None
     base: Annotated[str | None, Option("CODE", "The base currency."), _CURRENCY] = None
     quote: Annotated[str | None, Option("CODE", "The quote currency."), _CURRENCY] = None
     currency: Annotated[str | None, Option("CODE", "The currency, if the file has none."), _CURRENCY] = None
-    date: Annotated[DayLike | None, Option("DATE", "The date, if the file has none."), _DAY] = None
+    date: Annotated[datetime.date | None, Option("DATE", "The date, if the file has none."), _DAY] = None
     split_adjusted: Annotated[
         bool | None, switch("Whether later splits are worked into the figures.", "--split-adjusted/--as-traded")
     ] = None
     skip_unknown: Annotated[bool, switch("Leave out unregistered instruments.")] = False
 
     manager: Annotated[str | None, Option("ID", "The manager's id; by default a filing's CIK."), _NAME] = None
-    period: Annotated[DayLike | None, Option("DATE", "The day of the holdings, if the file has none."), _DAY] = None
-    filed: Annotated[DayLike | None, Option("DATE", "The day when they became public, if the file has none."), _DAY] = (
+    period: Annotated[datetime.date | None, Option("DATE", "The day of the holdings, if the file has none."), _DAY] = (
         None
     )
-    amendment: Annotated[
-        str | None, Option("NAME", "restatement or new_holdings, if the file does not say."), Parsed(parse_amendment)
+    filed: Annotated[
+        datetime.date | None, Option("DATE", "The day when they became public, if the file has none."), _DAY
     ] = None
-    unit: Annotated[str | None, Option("NAME", "dollars or thousands: what the values are in."), Parsed(parse_unit)] = (
-        None
-    )
+    amendment: Annotated[
+        str | None,
+        Option("NAME", "restatement or new_holdings, if the file does not say."),
+        Parsed(parse_amendment, has_choices=True),
+    ] = None
+    unit: Annotated[
+        str | None,
+        Option("NAME", "dollars or thousands: what the values are in."),
+        Parsed(parse_unit, has_choices=True),
+    ] = None
 
     columns: Annotated[
         Mapping[str, str],
@@ -90,6 +101,15 @@ class ReadOptions:
     separator: Annotated[str | None, Option("CHARACTER", "Between cells.", panel=_PANEL)] = None
     sheet: Annotated[str | None, Option("NAME", "Of a workbook.", panel=_PANEL)] = None
 
+    def __post_init__(self) -> None:
+        for name, marker in _PARSED.items():
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, parsed(f"--{name}", value, marker.parse))
+
+
+_ANNOTATIONS = {each.name: each.type for each in fields(ReadOptions)}
+_PARSED = {name: each for name, hint in _ANNOTATIONS.items() for each in get_args(hint) if isinstance(each, Parsed)}
+
 
 def table_options(*names: str) -> FieldsAsOptions:
     """The named options, and those that say how any table is written."""
@@ -97,16 +117,19 @@ def table_options(*names: str) -> FieldsAsOptions:
 
 
 def read_options(given: Mapping[str, object], offered: FieldsAsOptions, kind: str) -> tuple[ReadOptions, list[str]]:
-    """The options, and a warning for each that a kind of file has no use for. A wrong value is refused in any case."""
-    annotations = {each.name: each.type for each in fields(ReadOptions)}
-    if unknown := given.keys() - annotations.keys():
+    """The options, and a warning for each that a kind of file has no use for. Those are left out."""
+    if unknown := given.keys() - _ANNOTATIONS.keys():
         hint = did_you_mean(min(unknown), offered.names)
         raise InputError(f"There is no option {min(unknown)}.{hint} The options: {', '.join(offered.names)}.")
-    values = {name: checked(name, value, annotations[name]) for name, value in given.items() if value is not None}
-    for name, value in values.items():
-        for marker in get_args(annotations[name]):
-            if isinstance(marker, Parsed):
-                parsed(f"--{name}", value, marker.parse)
-    defaults = ReadOptions()
-    needless = [name for name in values if name not in offered.names and values[name] != getattr(defaults, name)]
-    return ReadOptions(**values), [f"The option {name} has no effect on {kind}. Leave it out." for name in needless]
+    defaults, warnings = ReadOptions(), []
+    values: dict[str, Any] = {}
+    for name, value in given.items():
+        if value is None or value is getattr(defaults, name):
+            continue
+        if name in offered.names:
+            values[name] = value if name in _PARSED else checked(name, value, _ANNOTATIONS[name])
+            continue
+        if name in _PARSED and _PARSED[name].has_choices:
+            parsed(f"--{name}", value, _PARSED[name].parse)
+        warnings.append(f"The option {name} has no effect on {kind}. Leave it out.")
+    return ReadOptions(**values), warnings

@@ -12,7 +12,6 @@ from commands.importers.fields import (
     INSTRUMENT,
     days_of,
     filled_in,
-    option,
     resolved,
 )
 from commands.importers.file import File
@@ -20,7 +19,7 @@ from commands.tabular.headers import Field, key_of
 from commands.tabular.number_formats import from_percent, is_no_value
 from commands.tabular.table import Table, read_table
 from ledger.facts import Alias, Instrument, Withholding
-from ledger.values import parse_country, parse_currency, parse_name
+from ledger.values import parse_country, parse_currency
 from projections.known.facts import Facts
 
 _START = replace(DATE, others=f"from, valid from, start, start date, since, gültig ab, ab, von, début, {DATE.others}")
@@ -80,7 +79,7 @@ _OTHER_COUNTRY_NAMES = {
 def read_instruments(file: File, facts: Facts) -> None:
     table = read_table(file, _INSTRUMENT_FIELDS)
     table.require("instrument")
-    given = option(file, "currency", parse_currency)
+    given = file.options.currency
     currencies = table.codes("currency", parse_currency, required="currency" in table and not given)
     columns = {
         "instrument": table.ids("instrument", required=True),
@@ -96,7 +95,7 @@ def read_instruments(file: File, facts: Facts) -> None:
 def read_aliases(file: File, facts: Facts) -> None:
     table = read_table(file, _ALIAS_FIELDS)
     table.require("alias")
-    given = option(file, "instrument", parse_name)
+    given = file.options.instrument
     names = filled_in(table, "instrument", table.ids("instrument", "instrument" in table and not given), given)
     days = table.days("date")
     # An id means its own instrument here, even where an alias has taken it over.
@@ -112,8 +111,7 @@ def read_withholding(file: File, facts: Facts) -> None:
     table.require("rate")
     days, rates = days_of(file, table), portions(table, "rate")
     targets = {}
-    for field in ("instrument", "index"):
-        given = option(file, field, parse_name)
+    for field, given in (("instrument", file.options.instrument), ("index", file.options.index)):
         targets[field] = filled_in(table, field, table.ids(field), given) if given else table.ids(field)
     if "country" not in table and not any(map(any, targets.values())):
         raise table.header.lacks("country")

@@ -5,12 +5,11 @@ from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from typing import NamedTuple
 
-from commands.importers.fields import CLOSE, INSTRUMENT, option
+from commands.importers.fields import CLOSE, INSTRUMENT
 from commands.importers.file import File
 from commands.tabular.headers import Field
 from commands.tabular.number_formats import currencies_of
 from commands.tabular.table import Table, read_table
-from ledger.values import parse_day
 from projections.known.facts import Facts
 
 FIELDS = (
@@ -59,7 +58,7 @@ def _moments(file: File, table: Table) -> list[datetime | None]:
         days = table.days(column)
     elif "date" in table and column == "time":
         days = table.days("date", required=True)
-    elif given := option(file, "date", parse_day):
+    elif given := file.options.date:
         days = [given] * len(table)
     else:
         raise table.header.lacks("date", ", or give one for the whole file with --date")

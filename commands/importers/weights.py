@@ -8,7 +8,7 @@ from functools import reduce
 from typing import TypeVar
 
 from commands.importers.batches import Group, grouped
-from commands.importers.fields import DATE, INDEX, INSTRUMENT, days_of, filled_in, option, resolved
+from commands.importers.fields import DATE, INDEX, INSTRUMENT, days_of, filled_in, resolved
 from commands.importers.file import File
 from commands.tabular.date_formats import AmbiguousDates, DateReader, looks_like_date, parse_moment
 from commands.tabular.headers import Field
@@ -16,7 +16,7 @@ from commands.tabular.number_formats import EXACT, from_percent, is_no_value
 from commands.tabular.rows import Refusal
 from commands.tabular.table import Table, header_of, read_table
 from ledger.facts import Recommendation
-from ledger.values import as_percent, parse_name, plain
+from ledger.values import as_percent, plain
 from projections.known.facts import Facts
 
 T = TypeVar("T")
@@ -48,7 +48,7 @@ def read_weights(file: File, facts: Facts) -> None:
     table.require("instrument", "units" if "units" in table else "weight")
     stated = None if "date" in table or file.options.date else _day_in_titles(table)
     days = [stated] * len(table) if stated else days_of(file, table)
-    index = option(file, "index", parse_name)
+    index = file.options.index
     indices = filled_in(table, "index", table.ids("index", required="index" in table and not index), index)
     keys = [(day, each) if day and each else None for day, each in zip(days, indices, strict=True)]
     names = table.ids("instrument", required=True)

@@ -97,6 +97,10 @@ class Action(Fact):
         return (self.instrument, self.date, EXIT_RANK if self.leaves else self.action, child, self.index)
 
     @property
+    def key_in_any_index(self) -> Key:
+        return self.key[:-1]
+
+    @property
     def instruments_named(self) -> Collection[str]:
         return (self.instrument, self.other) if self.other else (self.instrument,)
 

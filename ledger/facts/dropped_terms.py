@@ -1,10 +1,6 @@
 """What a correction leaves out of the fact that it replaces."""
 
-from collections.abc import Mapping
-from decimal import Decimal
-
 from ledger.facts.base import Batch, Fact
-from ledger.values import plain
 
 
 def dropped_terms(old: Fact, new: Fact) -> dict[str, object]:
@@ -13,14 +9,3 @@ def dropped_terms(old: Fact, new: Fact) -> dict[str, object]:
         return {}
     stated = new.terms
     return {term: value for term, value in old.terms.items() if term not in stated}
-
-
-def in_words(terms: Mapping[str, object]) -> str:
-    """Such as "other CCC, treatment replacement"."""
-    return ", ".join(_in_words(term, value) for term, value in terms.items())
-
-
-def _in_words(term: str, value: object) -> str:
-    if isinstance(value, bool):
-        return f"{term} {str(value).lower()}"
-    return f"{term} {plain(value) if isinstance(value, Decimal) else value}"

@@ -35,11 +35,11 @@ def recommendations(window: Window) -> Iterator[Finding]:
             yield Finding("overdue-recommendation", window.last, None, text, supply)
     for target in inputs.standing_targets:
         if target.position in inputs.disregarded and window.covers(target.date):
-            remedy = f'{supply} --correct --reason "…"'
+            remedy = f'{supply} --correct --keep --reason "…"'
             yield Finding("disregarded", target.date, None, inputs.disregarded[target.position], remedy)
     for number, flags in window.flagged():
         for warning in flags.warnings:
-            yield Finding("rebalancing", window.days[number], None, warning, f'{supply} --correct --reason "…"')
+            yield Finding("rebalancing", window.days[number], None, warning, f'{supply} --correct --keep --reason "…"')
 
 
 def unequal_recommendations(window: Window) -> Iterator[Finding]:

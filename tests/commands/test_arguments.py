@@ -1,7 +1,9 @@
 """What Python callers pass."""
 
+from collections import deque
 from decimal import Decimal
 from inspect import signature
+from typing import get_type_hints
 
 import numpy as np
 import pandas as pd
@@ -58,6 +60,23 @@ def test_a_needless_option_gets_a_warning(ledger):
     assert "option name has no effect on trades" in ledger.indicative("BASE", trades, name="X").attrs["notes"][0]
 
 
+@pytest.mark.parametrize("option", [{"index": ""}, {"index": "NONE"}, {"name": ""}, {"base": "euro"}, {"period": "Q1"}])
+def test_a_needless_option_is_not_used_whatever_its_value(ledger, option):
+    receipt = ledger.import_("prices", pd.DataFrame({"date": [TUESDAY], "A": [110]}), **option)
+    assert receipt.positions and f"option {next(iter(option))} has no effect" in receipt.warnings[0]
+
+
+def test_any_sequence_counts_as_a_list(ledger):
+    assert set(ledger.log(kind=deque(["closes"])).kind) == {"closes"}
+    with pytest.raises(InputError, match="kind holds 5, which must be text"):
+        ledger.log(kind=deque([5]))
+
+
+def test_type_hints_give_the_parameters():
+    assert get_type_hints(Ledger.levels).keys() == signature(Ledger.levels).parameters.keys() - {"self"}
+    assert get_type_hints(Ledger.import_)["kind"] is str
+
+
 def test_a_method_shows_its_own_name_help_and_signature(ledger):
     assert Ledger.import_.__qualname__ == "Ledger.import_"
     assert Ledger.restate.__doc__.startswith("Record the old and new value")
@@ -84,7 +103,7 @@ def test_a_method_shows_its_own_name_help_and_signature(ledger):
         (lambda it: it.import_("prices"), "Give the paths"),
         (lambda it: it.indicative("BASE", 5), "neither a path nor a DataFrame"),
         (lambda it: it.import_("prices", "prices.csv", unit="furlongs"), "neither dollars nor thousands"),
-        (lambda it: it.import_("prices", "prices.csv", period="soon"), 'period "soon"'),
+        (lambda it: it.import_("prices", "prices.csv", date="soon"), 'date "soon"'),
         (lambda it: it.import_("prices", "prices.csv", dates="year-first"), "dates must be 'day-first' or"),
         (lambda it: it.import_("prices", "prices.csv", columns={"close": 4}), "columns holds 4, which must be text"),
         (lambda it: it.import_("prices", "prices.csv", instrumnt="A"), "Did you mean instrument"),

@@ -8,7 +8,7 @@ import typer
 
 from commands.append.receipt import Receipt
 from commands.cli.declaring import Declared, add_verb, parameters_of
-from commands.cli.mistyped_options import RefusesMistypedOptions
+from commands.cli.mistyped_options import TakesNegativeNumbers
 from commands.cli.options import AsFormat, Format, command, group, opened, with_parameters
 from commands.cli.output import print_receipt
 from commands.verbs.record.all_forms import FORMS
@@ -42,12 +42,15 @@ _CORRECTING: Declared = {"keep": (Keep, False), **parameters_of(correct), **_REC
 
 
 def _add(form: Form) -> None:
-    more = {"help": form.summary, "cls": RefusesMistypedOptions}
-    command(record_app, f"record {form.example}", form.name, **more)(_subcommand(form, record, _RECORDING))
-    keep = " --keep" if form.option_help else ""
+    command(record_app, f"record {form.example}", form.name, TakesNegativeNumbers, help=form.summary)(
+        _subcommand(form, record, _RECORDING)
+    )
+    keep = " --keep" if form.options else ""
     reason = "" if "--reason" in form.example else ' --reason "…"'
     example = f"correct {form.example}{keep}{reason}"
-    command(correct_app, example, form.name, **more)(_subcommand(form, correct, _CORRECTING))
+    command(correct_app, example, form.name, TakesNegativeNumbers, help=form.summary)(
+        _subcommand(form, correct, _CORRECTING)
+    )
 
 
 def _subcommand(form: Form, verb: Callable[..., Receipt], shared: Declared) -> Callable[..., None]:
@@ -76,13 +79,14 @@ def _declared(parameter: inspect.Parameter, form: Form) -> tuple[object, object]
     if parameter.kind is not parameter.KEYWORD_ONLY:
         return Annotated[str, typer.Argument(metavar=name.upper())], parameter.empty
     flag = "--" + name.removeprefix("is_").replace("_", "-")
-    option = typer.Option(flag, help=form.option_help[name], show_default=False)
+    declared = form.options[name]
+    option = typer.Option(flag, metavar=declared.metavar, help=declared.help, show_default=False)
     if parameter.annotation in (bool, bool | None):
         return Annotated[bool, option], False
     return Annotated[str | None, option], parameter.default
 
 
-add_verb(record_app, "calendar", record_calendar, print_receipt, RefusesMistypedOptions)
-add_verb(record_app, "note", record_note, print_receipt, RefusesMistypedOptions)
+add_verb(record_app, "calendar", record_calendar, print_receipt, TakesNegativeNumbers)
+add_verb(record_app, "note", record_note, print_receipt, TakesNegativeNumbers)
 for _name in sorted(FORMS):
     _add(FORMS[_name])

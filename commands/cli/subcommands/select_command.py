@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from commands.cli.declaring import call, help_of, parameters_of
+from commands.cli.mistyped_options import CheckedCommand
 from commands.cli.options import AsFormat, Format, opened, with_parameters
 from commands.cli.output import print_receipt, print_table
 from commands.results import ResultTable
@@ -52,4 +53,4 @@ _parameters = {
     **parameters_of(record_selection),
     "form": (AsFormat, Format.table),
 }
-app.command("select", help=_summary, epilog=_example)(with_parameters(_select, _parameters))
+app.command("select", cls=CheckedCommand, help=_summary, epilog=_example)(with_parameters(_select, _parameters))

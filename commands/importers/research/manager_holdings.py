@@ -7,9 +7,9 @@ from datetime import date
 from decimal import Decimal
 from functools import cache
 
-from commands.importers.fields import INSTRUMENT, filled_in, option
+from commands.importers.fields import INSTRUMENT, filled_in
 from commands.importers.file import File
-from commands.importers.read_options import parse_amendment, parse_unit
+from commands.importers.read_options import parse_amendment
 from commands.importers.research.documents import GZIP
 from commands.importers.research.filings import FILED
 from commands.importers.research.thirteen_f import read_thirteen_f, report_replaced, report_unmapped
@@ -18,7 +18,6 @@ from commands.tabular.number_formats import currencies_of, is_no_value
 from commands.tabular.table import Table, read_table
 from ledger.facts import HoldingsReport
 from ledger.facts.research import manager_id
-from ledger.values import parse_day, parse_name
 from projections.arithmetic import EXACT, ZERO
 from projections.known.facts import Facts
 
@@ -63,11 +62,11 @@ def _is_markup(data: bytes) -> bool:
 def _read_table(file: File, facts: Facts) -> None:
     table = read_table(file, _FIELDS)
     table.require("instrument", "value")
-    given = option(file, "manager", parse_name)
+    given = file.options.manager
     managers = filled_in(table, "manager", managers_of(table, "manager" in table and not given), given)
-    periods, filing_days = _days(file, table, "period"), _days(file, table, "filed")
-    amendments = table.codes("amendment", parse_amendment)
-    if amendment := option(file, "amendment", parse_amendment):
+    periods, filing_days = _days(table, "period", file.options.period), _days(table, "filed", file.options.filed)
+    amendments: list[str | None] = table.codes("amendment", parse_amendment)
+    if amendment := file.options.amendment:
         amendments = filled_in(table, "amendment", amendments, amendment)
     names, values = table.ids("instrument", required=True), _dollars(file, table)
     is_option, is_principal = table.codes("put_call", _is_option), table.codes("amount_type", _is_principal)
@@ -100,8 +99,7 @@ def managers_of(table: Table, required: bool) -> list[str | None]:
     return managers
 
 
-def _days(file: File, table: Table, name: str) -> list[date | None]:
-    given = option(file, name, parse_day)
+def _days(table: Table, name: str, given: date | None) -> list[date | None]:
     return filled_in(table, name, table.days(name, required=name in table and not given), given)
 
 
@@ -112,7 +110,7 @@ def _dollars(file: File, table: Table) -> list[Decimal]:
             table.problem(row, "value is missing.")
         elif row in signs and "USD" not in currencies_of(signs[row]):
             table.complain(row, "value", f"is in {signs[row]}, and holdings are in dollars")
-    scale = 1000 if option(file, "unit", parse_unit) == "thousands" else 1
+    scale = 1000 if file.options.unit == "thousands" else 1
     return [EXACT.multiply(Decimal(value or 0), scale) for value in values]
 
 

@@ -1,21 +1,18 @@
 """Makes a fact of a 13F filing: who, when, and how many dollars in each security."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from decimal import Decimal
 from typing import TypeVar
 
-from commands.importers.fields import option
 from commands.importers.file import File
-from commands.importers.read_options import parse_amendment, parse_unit
 from commands.importers.research.covers import Covered, Totals
 from commands.importers.research.edgar import Cover, Filing, parse_filing
 from commands.importers.research.units import evident_unit, unit_by_rule
 from commands.tabular.rows import Refusal
 from ledger.facts import HoldingsReport
 from ledger.facts.research import manager_id
-from ledger.values import parse_day, parse_name
 from ledger.wording import listed
 from projections.arithmetic import EXACT, ZERO, calculating
 from projections.known.facts import Facts
@@ -59,10 +56,10 @@ def read_thirteen_f(file: File, data: bytes, facts: Facts) -> None:
     if not filing.has_table:
         stated = f" of {cover.entries} rows worth {cover.total}" if cover and cover.entries is not None else ""
         raise Refusal(f"this is only a cover page. Give its information table{stated} in the same command.")
-    manager = option(file, "manager", parse_name) or (cover.cik if cover else None)
-    period = _stated(file, "period", parse_day, cover.period if cover else None)
-    filed = _stated(file, "filed", parse_day, filing.filed) or _signed(file, cover, period)
-    amendment = _stated(file, "amendment", parse_amendment, cover.amendment if cover else None)
+    manager = file.options.manager or (cover.cik if cover else None)
+    period = _stated("period", file.options.period, cover.period if cover else None)
+    filed = _stated("filed", file.options.filed, filing.filed) or _signed(file, cover, period)
+    amendment = _stated("amendment", file.options.amendment, cover.amendment if cover else None)
     if not (manager and period and filed):
         given = {"--manager ID": manager, "--period DATE": period, "--filed DATE": filed}
         options = " ".join(flag for flag, value in given.items() if not value)
@@ -81,8 +78,7 @@ def read_thirteen_f(file: File, data: bytes, facts: Facts) -> None:
     file.build(HoldingsReport, terms | of_cover | {"codes": _dollars(file, filing, period, filed, facts)}, None)
 
 
-def _stated(file: File, name: str, parse: Callable[[object], T], in_filing: T | None) -> T | None:
-    given = option(file, name, parse)
+def _stated(name: str, given: T | None, in_filing: T | None) -> T | None:
     if given and in_filing and given != in_filing:
         raise Refusal(f"the filing gives {name} as {in_filing}, and --{name} as {given}. Leave the option out.")
     return given or in_filing
@@ -116,7 +112,7 @@ def _dollars(file: File, filing: Filing, period: date, filed: date, facts: Facts
     holdings = [each for each in filing.holdings if each.is_long_shares]
     if left_out := len(filing.holdings) - len(holdings):
         file.note(f"left out as options or principal amounts: {left_out:,} of the rows.")
-    given, (evident, why, is_weak) = option(file, "unit", parse_unit), evident_unit(holdings, period, filed, facts)
+    given, (evident, why, is_weak) = file.options.unit, evident_unit(holdings, period, filed, facts)
     unit = given or evident
     if unit is None:
         raise Refusal(

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from commands.append.admission import Admission, admit
-from commands.append.losses import whole_fact
+from commands.append.keeping import Completed, stated_terms, with_kept_terms
 from commands.append.pipeline import Receipt, append, from_command
 from commands.arguments import checked
 from commands.open_ledger import OpenLedger
@@ -14,8 +14,7 @@ from commands.verbs.record.naming import resolved, telling_the_reading
 from commands.verbs.record.recording import voids_of
 from ledger.errors import InputError
 from ledger.event import Event
-from ledger.facts import Batch, Disruption, DisruptionEnd, Fact, Instrument, Void
-from ledger.facts.dropped_terms import in_words
+from ledger.facts import Action, Batch, Disruption, DisruptionEnd, Fact, Instrument, Void
 from ledger.validation import build, build_in_part
 from projections.known.facts import Facts
 
@@ -43,17 +42,22 @@ def correct(
     def decide(facts: Facts) -> Admission:
         named = None if replaces is None else facts.log.event(replaces)
         if keep and not issubclass(given.kind, Batch):
-            new = _with_kept_terms(given, named, facts)
+            new, note = _completed(given, named, facts)
         else:
-            new = resolved(build(given.kind, given.values), facts)
+            new, note = resolved(build(given.kind, given.values), facts), None
         if named and not _is_about_the_same(named.fact, new):
-            return _in_place_of(ledger, facts, named, new)
-        admission = admit(from_command(ledger, [new]), facts, True, "")
-        if admission.new and not admission.conflicting and not isinstance(new, Instrument):
-            admission.problems.append(
-                f"There is nothing to correct: the ledger has no value for {new.subject}.\n"
-                f"  Use indexledger record {form.name}, or name the event that had it wrong with --replaces POSITION."
-            )
+            admission = _in_place_of(ledger, facts, named, new)
+        else:
+            admission = admit(from_command(ledger, [new]), facts, True, "")
+            if admission.new and not admission.conflicting and not isinstance(new, Instrument):
+                advice = _in_another_scope(new, facts) or (
+                    f"Use indexledger record {form.name}, or name the event that had it wrong with --replaces POSITION."
+                )
+                admission.problems.append(
+                    f"There is nothing to correct: the ledger has no value for {new.subject}.\n  {advice}"
+                )
+        if note:
+            admission.details.append(note)
         return admission
 
     return append(ledger, telling_the_reading(given, decide), reason, dry_run)
@@ -85,24 +89,28 @@ def _is_about_the_same(old: Fact, new: Fact) -> bool:
     return not (isinstance(old, Batch) and isinstance(new, Batch)) or new.parts().keys() <= old.parts().keys()
 
 
-def _with_kept_terms(given: Given, named: Event[Fact] | None, facts: Facts) -> Fact:
+def _completed(given: Given, named: Event[Fact] | None, facts: Facts) -> Completed:
     # Only the given names are resolved. A kept one is an id, even if an alias has taken it over since.
     new = resolved(build_in_part(given.kind, given.values), facts)
-    stated = {name: value for name, value in new if name in new.model_fields_set}
     if named:
         _check_can_replace(named, new)
-    replaced = named or facts.standing(given.kind).get(new.key)
-    old = whole_fact(facts, replaced.fact, new) if replaced else None
-    kept = {}
-    if old:
-        kept = {term: value for term, value in old.terms.items() if term not in stated and new.can_keep(term, old)}
+    if replaced := named or facts.standing(given.kind).get(new.key):
+        return with_kept_terms(new, replaced, facts)
     try:
-        return build(given.kind, kept | stated)
+        return Completed(build(given.kind, stated_terms(new)))
     except InputError as error:
-        if old is None:
-            advice = "--keep found no such fact. Name the event that had it wrong with --replaces POSITION."
-        elif kept:
-            advice = f"--keep carries over {in_words(kept)}. Give anew what has changed, or leave out --keep."
-        else:
-            raise
-        raise InputError(*error.problems, f"  {advice}") from None
+        advice = _in_another_scope(new, facts) or "Name the event that had it wrong with --replaces POSITION."
+        raise InputError(*error.problems, f"  --keep found no such fact. {advice}") from None
+
+
+def _in_another_scope(new: Fact, facts: Facts) -> str | None:
+    """Points to the same action of one index alone, or of the whole market."""
+    if not isinstance(new, Action):
+        return None
+    hints = [
+        f"Position {event.position} is {event.fact.subject}: "
+        + (f"give --index {event.fact.index}." if event.fact.index else "leave out --index.")
+        for event in facts.standing(Action).values()
+        if event.fact.key_in_any_index == new.key_in_any_index
+    ]
+    return " ".join(hints) or None

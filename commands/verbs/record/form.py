@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
-from inspect import Signature
+from inspect import Signature, cleandoc, signature
 from typing import NamedTuple
 
 from commands.arguments import tidy
+from commands.parameters import Option
 from ledger.errors import InputError
 from ledger.facts import Fact
 
@@ -36,7 +37,7 @@ class Form(NamedTuple):
     example: str
     signature: Signature
     """Its keyword-only parameters are the options. `is_open` is --open, and `open` in Python."""
-    option_help: Mapping[str, str]
+    options: Mapping[str, Option]
     read: Callable[..., Given]
 
     def filled_in(self, values: Sequence[object], options: Mapping[str, object], keep: bool = False) -> Given:
@@ -60,6 +61,32 @@ class Form(NamedTuple):
     def required_options(self) -> list[str]:
         parameters = self.signature.parameters.values()
         return [each.name for each in parameters if each.kind is each.KEYWORD_ONLY and each.default is each.empty]
+
+
+def as_form(**options: Option) -> Callable[[Callable[..., Given]], Form]:
+    """The function's signature gives the arguments and options. Its docstring is the help, and ends with an example."""
+
+    def declare(read: Callable[..., Given]) -> Form:
+        summary, _, example = cleandoc(read.__doc__ or "").rpartition("\n\n")
+        return Form(read.__name__.replace("_", "-"), summary, example, signature(read), options, read)
+
+    return declare
+
+
+def given(kind: type[Fact], **values: object) -> Given:
+    return Given(kind, values)
+
+
+def pairs_in(texts: tuple[str, ...], example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.rpartition("="))
+        if not (name and equals and value):
+            raise InputError(f'"{text}" is not of the form {example}.')
+        if name in pairs:
+            raise InputError(f"{name} is named twice. Keep one.")
+        pairs[name] = value
+    return pairs
 
 
 def _as_words(value: object) -> list[object]:

@@ -4,6 +4,7 @@ import pytest
 
 from commands.verbs.record.all_forms import FORMS
 from indexledger import Ledger
+from tests.interface import commands
 
 DAY = "2021-03-04"
 
@@ -21,6 +22,25 @@ def test_every_subcommand_refuses_a_mistyped_option(operator, verb):
 )
 def test_an_option_is_never_a_value(operator, words):
     assert "option" in operator.refused(f"record instrument {words}")
+
+
+def test_no_command_takes_an_option_for_a_value(operator):
+    for name, command in commands().items():
+        for option in command.params:
+            if option.param_type_name == "option" and not option.is_flag:
+                outcome = operator.attempt(f"{name} {option.opts[0]} --dry-run")
+                assert outcome.code == 2 and "needs a value" in outcome.err, (name, option.opts)
+                if name.startswith(("record ", "correct ", "import ")):
+                    break  # They are many, and made alike.
+
+
+def test_prose_may_start_with_a_dash(operator):
+    for text in ("— Anna called", "- Anna called", "--and so on"):
+        operator.run(f"record note '{text}'")
+        assert operator.stored_fact()["text"] == text
+    operator.run("record instrument N USD --name —none")
+    assert operator.stored_fact()["name"] == "—none"
+    assert "No such option" in operator.refused("record note '--resaon=a b'")
 
 
 def test_what_starts_with_a_hyphen_can_still_be_a_value(operator):
