@@ -7,6 +7,7 @@ import pytest
 from indexledger import Ledger
 from ledger.facts import Action
 from ledger.facts.action_terms import ACTION_KINDS, KINDS, TERMS
+from projections.actions.splits import shares_after
 
 DAY = "2021-03-04"
 VALUES = {
@@ -62,3 +63,14 @@ def test_a_term_that_a_kind_does_not_take_is_refused_everywhere(base, action):
         )
         assert f"takes no {term}" in base.refused(f"import actions {file}")
         assert f"--{term}" in base.refused(f"record {action.replace('_', '-')} A {DAY} --{term} 1")
+
+
+@pytest.mark.parametrize(("action", "shares"), [("split", 1), ("capital_reduction", 1), ("stock_dividend", 5)])
+def test_a_split_s_rule_says_what_four_shares_become_at_one_for_four(action, shares):
+    fact = Action(date="2021-03-04", instrument="A", action=action, ratio="1:4")
+    assert shares_after(fact, *fact.ratio) == shares
+
+
+def test_buybacks_and_exits_are_the_extraordinary_actions():
+    extraordinary = {action for action, kind in KINDS.items() if not kind.is_ordinary}
+    assert extraordinary == {"buyback", "acquisition", "delisting", "nationalisation", "insolvency", "replacement"}

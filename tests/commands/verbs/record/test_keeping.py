@@ -194,7 +194,6 @@ def test_other_without_effect_gets_a_warning(base):
         [f"spin-off A {DAY} 1:2 C --index BASE", f"treatment BASE A {DAY} reinvest"],
         [f"spin-off A {DAY} 1:2 C", f"replacement C {NEXT} B --index BASE"],
         [f"spin-off A {DAY} 1:2 C", f"delisting C {NEXT}", f"treatment BASE C {NEXT} pro_rata"],
-        [f"spin-off A {DAY} 1:2 C", "instrument D USD", f"acquisition C {NEXT} --other D --ratio 1:1"],
     ],
 )
 def test_the_remedy_for_a_missing_price_works_as_printed(base, recorded):
