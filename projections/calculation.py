@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cache
 
 from ledger.errors import InputError
 from ledger.facts.publications import Status
@@ -18,10 +19,10 @@ from projections.basket.unit_basket import UnitBasket
 from projections.index.correction_policy import FrozenPeriod
 from projections.index.inputs import inputs_of
 from projections.known.facts import Facts
-from projections.overlays.chain import Exposures, lay_overlays
-from projections.overlays.series import LevelSeries
+from projections.overlays.chain import Decided, lay_overlays
+from projections.overlays.series import Explanation, LevelSeries
 from projections.read_model.run_cache import RunCache
-from projections.working import Working
+from projections.working import RiskWorking, Working, figure, rounded
 
 
 @dataclass
@@ -131,20 +132,32 @@ class Calculation:
         before = engine.state.value
         engine.calculate(number + 1, basket)
         _fill_basket(basket, engine, before)
-        series = self.overlaid(variant, engine.run, root)
+        series = self.overlaid(variant, engine.run, Explanation(root, self._replay(variant)))
         if not series.levels:
             raise InputError(f"{name} has no level on {day}: it starts later.")
         places = period.rulebook.rounding.level
         if len(series.levels) == 1 and recipe.overlays:
-            root.add("start level", series.levels[0], topic="start")
-        root.fill(
-            shown(series.levels[-1], places),
-            "{}" + ("" if places is None else f", to {places} places"),
-            series.levels[-1],
-        )
+            root.add("start level", series.levels[0], positions=period.positions, topic="start")
+        root.fill(shown(series.levels[-1], places), rounded("{}", places), series.levels[-1])
         for _, part in root.walk():
             part.clause = period.rulebook.clauses.get(part.topic, "") if part.topic else ""
         return root
+
+    def _replay(self, variant: str) -> Callable[[date], RiskWorking]:
+        """The read model keeps no working, so the days that risk control looks back on are calculated again."""
+        engine: Engine | None = None
+
+        @cache
+        def working_of(day: date) -> RiskWorking:
+            nonlocal engine
+            number = self.inputs.days.number(day) - self.inputs.days.lag
+            if engine is None or len(engine.run.levels) > number:
+                engine = self._engine_before(variant, number)
+            engine.advance(number)
+            engine.calculate(number + 1, Working("basket"))
+            return engine.risk_working
+
+        return working_of
 
     def last_day(self, variant: str) -> date:
         return self.inputs.days.level_dates(len(self.run(variant).levels))[-1]
@@ -184,14 +197,14 @@ class Calculation:
         engine.advance(number)
         return engine
 
-    def overlaid(self, variant: str, run: Run, working: Working | None = None) -> LevelSeries:
-        decided: Exposures = {}
+    def overlaid(self, variant: str, run: Run, explanation: Explanation | None = None) -> LevelSeries:
+        decided: Decided = {}
         if any(isinstance(overlay, RiskControl) for overlay in self.rulebook.recipe(variant).overlays):
             for frozen in self.inputs.corrections.frozen_periods:
                 lay_overlays(
                     self.inputs, variant, self._run_in(frozen, variant, run), self.inputs.market_in(frozen), decided
                 )
-        return lay_overlays(self.inputs, variant, run, self.inputs.facts, decided, working)
+        return lay_overlays(self.inputs, variant, run, self.inputs.facts, decided, explanation)
 
     def _run_in(self, frozen: FrozenPeriod, variant: str, run: Run) -> Run:
         """The basket as it was valued before the corrections that froze the period."""
@@ -214,4 +227,4 @@ def _fill_basket(basket: Working, engine: Engine, value_before: Decimal) -> None
         numbers, gross = (state.value, state.divisor), state.value / state.divisor
     basket.fill(level, formula, *numbers)
     if gross != level:
-        basket.formula += f" − {shown(gross - level):f}"
+        basket.formula += f" − {figure(gross - level)}"

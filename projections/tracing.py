@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from decimal import Decimal
 
-from projections.working import figure
+from projections.working import Working, figure
 
 _SUM, _PRODUCT, _NUMBER = range(3)
 _OPERATIONS: dict[str, tuple[int, Callable[[Decimal, Decimal], Decimal]]] = {
@@ -49,6 +49,11 @@ class Traced(Decimal):
 
     def __rtruediv__(self, other: Decimal | int) -> "Traced":
         return _combined(other, "/", self)
+
+
+def traced(number: Decimal, working: Working | None) -> Decimal:
+    """Only where there is a working to fill in, since tracing is slow. A formula that it has is kept."""
+    return number if working is None or isinstance(number, Traced) else Traced(number)
 
 
 def formula_of(number: Decimal) -> str:

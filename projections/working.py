@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 from ledger.rulebook.model import Clause
@@ -13,6 +14,14 @@ _READABLE = Context(prec=20, rounding=ROUND_HALF_UP)
 def figure(number: Decimal) -> str:
     """Enough digits to follow the working with a calculator."""
     return format(shown(_READABLE.plus(number)), "f")
+
+
+def rounded(formula: str, places: int | None) -> str:
+    return formula if places is None else f"{formula}, to {places} places"
+
+
+def sum_of(count: int) -> str:
+    return " + ".join(["{}"] * count)
 
 
 @dataclass
@@ -40,6 +49,10 @@ class Working:
         self.parts[-1].fill(value, formula, *numbers)
         return self.parts[-1]
 
+    def carry(self, label: str, value: Decimal, day: date) -> "Working":
+        """Adds a number that is worked out in another day's working."""
+        return self.add(label, value, f"as calculated for {day}")
+
     def fill(self, value: Decimal | None, formula: str, *numbers: Decimal | int) -> None:
         """The numbers go into the formula's braces."""
         self.value = None if value is None else Decimal(value)
@@ -60,3 +73,12 @@ class Working:
         yield depth, self
         for part in self.parts:
             yield from part.walk(depth + 1)
+
+
+@dataclass
+class RiskWorking:
+    """The working of what a basket's day hands to risk control: `risk_scale`, `risk_factor` and `moves`."""
+
+    scale: Working | None = None
+    factor: Working | None = None
+    moves: dict[str, list[Working]] = field(default_factory=dict)

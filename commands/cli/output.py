@@ -87,7 +87,7 @@ def print_tree(working: "Working", lead: str = "", indent: str = "") -> None:
 
     value = working.value
     figures = [] if value is None else [text_of(value) if len(value.as_tuple().digits) < 20 else figure(value)]
-    is_words = working.formula[:1].islower() and not working.formula.startswith("min(")
+    is_words = working.formula[:1].islower() and not working.formula.startswith(("min(", "ln²("))
     statement = (", " if is_words else " = ").join(dict.fromkeys(filter(None, [*figures, working.formula])))
     sources = []
     if positions := sorted(set(working.positions)):

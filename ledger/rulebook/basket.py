@@ -76,6 +76,7 @@ class Rebalance(Frozen):
     schedule: Schedule | None = None
     deadline: time | None = None
     deadline_zone: str = "UTC"
+    force_majeure: Literal["postpones", "ends"] = "postpones"
 
     @field_validator("fixing_lag", mode="before")
     @classmethod

@@ -2,69 +2,61 @@
 
 from decimal import Decimal
 
-from ledger.facts import Action
-from ledger.rulebook.model import Rulebook
-from ledger.values import PENCE, Ratio
+from ledger.facts import UnitChange
+from projections.actions.exits import exit_price
 from projections.actions.families import rule_for
 from projections.actions.step import Step
 from projections.arithmetic import ZERO
 from projections.basket.opening import Opening
-from projections.index.pricing import LocalTerms
-from projections.market.fixings import FxRates
+from projections.basket.price_working import TracedTerms, explain_fx, explain_price_at
 from projections.tracing import Traced, formula_of
-from projections.working import Working
+from projections.working import Working, rounded
 
 
 def explain_action(opening: Opening, working: Working, step: Step, price: Decimal, units: Decimal) -> None:
     """`price` and `units` are those before the action."""
-    rule, prices, name = rule_for(step), opening.prices, step.instrument
+    rule, prices, name, conventions = rule_for(step), opening.prices, step.instrument, opening.conventions
     stated = "; ".join(fact.statement for fact in step.facts)
     part = working.add(step.fact.subject, None, stated, positions=step.positions, topic=rule.topic)
-    part.add("price before", price, positions=prices.positions_of(name, prices.price(name, opening.eve)))
-    effect = rule.effect(step, Traced(price), _TracedTerms(opening, name, part), opening.conventions)
-    part.add("theoretical price", effect.price, formula_of(effect.price) if effect.price != price else "")
+    explain_price_at(part, "price before", price, opening, prices, name, step)
+    terms = TracedTerms(prices, name, opening.eve, part)
+    effect = rule.effect(step, Traced(price), terms, conventions)
+    part.add("theoretical price", effect.price, formula_of(effect.price) or formula_of(Traced(price) - ZERO))
+    # Only under a divisor does a dividend's effect name the cash that the index gets.
+    paid = rule.effect(step, price, terms, conventions._replace(formula="divisor")) if step.dividends else effect
+    if paid.cash:
+        label = "cash per unit after tax" if terms.is_taxed else "cash per unit"
+        cash = part.add(label, paid.cash, formula_of(paid.cash), positions=step.positions)
+        if effect.cash:
+            fx = opening.fx(name)
+            total = cash.add("cash", units * effect.cash * fx, "{} × {} × {}", units, effect.cash, fx)
+            explain_fx(total, prices, name, opening.eve)
     if effect.times != effect.over:
         times, over = (Traced(each) if each is effect.price else each for each in (effect.times, effect.over))
-        part.add("units", opening.state.units.get(name, ZERO), formula_of(Traced(units) * times / over))
-    if effect.cash:
-        cash = part.add("cash per unit", effect.cash, formula_of(effect.cash))
-        cash.add("cash", units * effect.cash * opening.fx(name), "{} × {} × {}", units, effect.cash, opening.fx(name))
+        _explain_units(opening, part, name, formula_of(Traced(units) * times / over))
     if effect.child_units:
         gained = Traced(units) * Traced(effect.child_units) / effect.child_over
         part.add(f"units of {step.child} gained", gained, formula_of(gained))
 
 
-class _TracedTerms(LocalTerms):
-    """Adds each conversion and tax rate that the rule asks for to the working."""
+def explain_exit(opening: Opening, part: Working, step: Step, per_old_share: Decimal, in_shares: bool) -> None:
+    prices, name = opening.prices, step.instrument
+    before, exit_part = Traced(opening.price(name)), part.add("exit price", positions=step.positions)
+    price = exit_price(step, before, per_old_share, TracedTerms(prices, name, opening.eve, exit_part), in_shares)
+    exit_part.fill(price, formula_of(price))
+    if price is before:
+        explain_price_at(exit_part, "price before", before, opening, prices, name, step)
+    explain_fx(part, prices, name, opening.eve)
 
-    def __init__(self, opening: Opening, instrument: str, part: Working) -> None:
-        super().__init__(opening.prices, instrument, opening.eve)
-        self._part = part
 
-    def local(self, amount: Decimal | None, currency: str | None) -> Decimal:
-        local = super().local(amount, currency)
-        if amount and currency and local != amount:
-            self._explain_conversion(amount, currency, local)
-        return Traced(local)
+def explain_unit_change(opening: Opening, part: Working, change: UnitChange, before: Decimal) -> None:
+    part.formula = change.statement
+    if change.factor is None:
+        part.add("units", opening.state.units.get(change.instrument, ZERO), "from {}", before, positions=part.positions)
+    else:
+        _explain_units(opening, part, change.instrument, formula_of(Traced(before) * change.factor))
 
-    def ratio(self, action: Action) -> Ratio:
-        return Ratio(*map(Traced, super().ratio(action)))
 
-    def tax(self, step: Step, action: Action, rulebook: Rulebook) -> Decimal:
-        rate, position = self.tax_with_position(step, action, rulebook)
-        self._part.add("withholding tax", rate, positions=[position])
-        return Traced(rate)
-
-    def _explain_conversion(self, amount: Decimal, currency: str, local: Decimal) -> None:
-        prices, name, eve = self.prices, self.instrument, self.eve
-        own = prices.currency_of(name)
-        label = f"{amount:f} {currency} in {own}"
-        if any(part.label.startswith(label) for part in self._part.parts):
-            return
-        if {own, currency} == {"GBP", PENCE}:
-            self._part.add(label, local, "{} × {}", amount, local / amount)
-            return
-        rates = prices.fx(currency, eve, name), prices.fx_of(name, eve)
-        routes = [route for each in (currency, own) if (route := prices.route(each, eve, name))]
-        positions = [prices.facts.view(FxRates).position_of(leg) for route in routes for leg in route.legs]
-        self._part.add(f"{label}, at the FX rates of {eve}", local, "{} × {} / {}", amount, *rates, positions=positions)
+def _explain_units(opening: Opening, part: Working, name: str, formula: str) -> None:
+    places = None if opening.conventions.formula == "weights" else opening.conventions.rulebook.rounding.units
+    part.add("units", opening.state.units.get(name, ZERO), rounded(formula, places))

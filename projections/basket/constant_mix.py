@@ -11,16 +11,19 @@ from decimal import Decimal
 from ledger.errors import CalculationError
 from ledger.facts import SidePocket, SidePocketTransaction
 from projections.actions.step import Step
-from projections.arithmetic import EXACT, ONE, ZERO, exact_sum
+from projections.arithmetic import ONE, ZERO, exact_sum
 from projections.basket.engine import Engine
-from projections.basket.ex_date import apply_actions
-from projections.basket.holdings import Holding, explain_price
+from projections.basket.holdings import Holding
+from projections.basket.mix_working import explain_earned, explain_parents, explain_targets
 from projections.basket.opening import Opening
+from projections.basket.pocket_shares import event_of, share_of, weights_with
 from projections.basket.rebalancing import target_weights
 from projections.basket.risk import flag_disruptions
+from projections.basket.state import Pocket
 from projections.index.plan import Rebalancing
 from projections.index.pricing import Prices
 from projections.market.calendars import DAY
+from projections.tracing import Traced, formula_of, traced
 from projections.working import Working
 
 
@@ -53,45 +56,54 @@ class ConstantMix(Engine):
             self._adopt(opening, planned)
         if is_start:
             state.value = inputs.rulebook.basket.start_level or inputs.rulebook.start_level or ONE
-        self._weights, self._level_before = self._standing(self._with_pockets(), opening.eve, opening.day), state.value
+        self._weights = self._standing(weights_with(state.mix, state.pockets), opening.eve, opening.day)
+        self._level_before = state.value
         for name in state.units.keys() - self._weights.keys():
             opening.set_units(name, ZERO)
         for name, weight in self._weights.items():
             opening.set_units(name, opening.buy(name, weight))
         if not is_start:
-            apply_actions(opening)
+            self._apply_actions(opening)
 
     def _adopt(self, opening: Opening, planned: Rebalancing) -> None:
         state, mix = self.state, target_weights(opening, planned)
-        for side, (target, share) in sorted(state.pockets.items()):
-            if (parent := self._heir(target, opening.eve)) and parent in mix:
-                state.pockets[side] = parent, share
+        kept: dict[tuple[str, str], Pocket] = {}
+        for pocket in state.pockets:
+            if (parent := self._heir(pocket.target, opening.eve)) and parent in mix:
+                kept.setdefault((pocket.side, parent), pocket._replace(target=parent))
             else:
-                del state.pockets[side]
-                opening.warn(f"The side pocket {side} goes at its NAV of {opening.eve}: its parent has no weight.")
-        state.mix, state.reset_at = mix, opening.eve
+                opening.warn(
+                    f"The side pocket {pocket.side} goes at its NAV of {opening.eve}: its parent has no weight."
+                )
+        state.mix = {name: Decimal(weight) for name, weight in mix.items()}
+        state.pockets, state.reset_at = list(kept.values()), opening.eve
         opening.flags.rebalanced = planned.target.position
-        opening.note(f"weights from {planned.target.label}", [planned.target.position], "rebalancing")
+        if part := opening.note(f"weights from {planned.target.label}", [planned.target.position], "rebalancing"):
+            explain_targets(part, mix)
 
     def _close(self, opening: Opening, number: int, stop: int) -> list[Decimal]:
-        state = self.state
+        state, day, working = self.state, opening.day, opening.working
         if self.inputs.disruptions.spans:
-            flag_disruptions(opening, self.prices)
+            flag_disruptions(opening, self.prices, self.risk_working)
         if number == 0:
             return [state.value]
-        steps = self.inputs.actions.between(opening.eve, opening.day)
-        earned = {name: units * self._unit_value(name, opening.day, steps) for name, units in state.units.items()}
+        steps = self.inputs.actions.between(opening.eve, day)
+        unit_values = {name: self._unit_value(name, day, steps, working) for name in state.units}
+        earned = {name: units * Decimal(unit_values[name]) for name, units in state.units.items()}
         growth = +exact_sum(earned.values())
         if state.pockets:
-            opening.flags.risk_factor = self._growth_of_parents(earned, opening.day) / growth
-        if opening.working:
-            self._explain(opening, opening.working, earned, growth)
+            parents = self._earned_by_parents(earned, day, working)
+            opening.flags.risk_factor = exact_sum(parents.values()) / growth
+            if working:
+                self.risk_working.factor = explain_parents(opening, parents, self._weights, unit_values, growth)
+        if working:
+            self._explain(opening, working, unit_values, growth)
         state.value *= growth
         for step in steps:
             self._share_out(step)
         return [state.value]
 
-    def _unit_value(self, name: str, day: date, steps: list[Step]) -> Decimal:
+    def _unit_value(self, name: str, day: date, steps: list[Step], working: Working | None) -> Decimal:
         """At the close, with what a side pocket has paid out."""
         price = self.prices.price(name, day)
         if price.origin == "untraded":
@@ -100,7 +112,7 @@ class ConstantMix(Engine):
                 f"Supply one: indexledger record price {name} {day} CLOSE",
             )
         payouts = [s.fact for s in steps if s.instrument == name and isinstance(s.fact, SidePocketTransaction)]
-        nav = ZERO if any(payout.final for payout in payouts) else price.value
+        nav = traced(ZERO if any(payout.final for payout in payouts) else price.value, working)
         if payouts and self.inputs.rules.on(day).basket.side_pocket_proceeds == "counted":
             nav += exact_sum(payout.proceeds for payout in payouts)
         return nav * self.prices.fx_of(name, day)
@@ -116,64 +128,55 @@ class ConstantMix(Engine):
     def _heir(self, fund: str, day: date) -> str | None:
         return self.inputs.actions.heir(fund, self.state.reset_at + DAY, day)
 
-    def _with_pockets(self) -> dict[str, Decimal]:
-        """Each side pocket takes its share of the target weight that it was split from."""
-        mix, weights = self.state.mix, dict(self.state.mix)
-        for side, (target, share) in sorted(self.state.pockets.items()):
-            weights[target] -= mix[target] * share
-            weights[side] = weights.get(side, ZERO) + mix[target] * share
-        return weights
-
-    def _growth_of_parents(self, earned: Mapping[str, Decimal], day: date) -> Decimal:
+    def _earned_by_parents(
+        self, earned: Mapping[str, Decimal], day: date, working: Working | None
+    ) -> dict[str, Decimal]:
         """As if each parent had its side pocket's weight as well."""
-        whole, split = self._standing(self.state.mix, day), self._standing(self._with_pockets(), day)
-        return exact_sum(
-            value * whole[name] / split[name] if name in whole else value
+        mix, pockets = self.state.mix, self.state.pockets
+        whole, split = self._standing(mix, day), self._standing(weights_with(mix, pockets), day)
+        sides = {pocket.side for pocket in pockets}
+        return {
+            name: traced(value, working) * whole[name] / split[name] if name in whole else value
             for name, value in earned.items()
-            if name not in self.state.pockets
-        )
+            if name not in sides
+        }
 
     def _share_out(self, step: Step) -> None:
         """After a split or a transaction, a parent and its side pocket share their weight by their NAVs."""
-        fact, pockets = step.fact, self.state.pockets
+        fact, state = step.fact, self.state
         if isinstance(fact, SidePocket):
-            targets = (name for name in self.state.mix if self._heir(name, fact.date) == fact.instrument)
-            if target := next(targets, None):
-                pockets[fact.side] = target, self._liquid(target) * fact.side_nav / (fact.parent_nav + fact.side_nav)
-        elif isinstance(fact, SidePocketTransaction) and fact.instrument in pockets:
-            side, (target, share) = fact.instrument, pockets[fact.instrument]
-            if fact.final:
-                del pockets[side]
-            elif parent := self._heir(target, fact.date):
-                prices = self.prices_as_decided(self.inputs.days.later(fact.date, 1))
-                navs = [prices.price(name, fact.date).value * prices.fx_of(name, fact.date) for name in (side, parent)]
-                pockets[side] = target, (share + self._liquid(target)) * navs[0] / (navs[0] + navs[1])
+            # A replacement comes after a split of the same day.
+            for target in [name for name in state.mix if self._heir(name, fact.date - DAY) == fact.instrument]:
+                state.pockets.append(self._pocket(step, fact.side, target, self._liquid(target)))
+            state.pockets.sort()
+        elif isinstance(fact, SidePocketTransaction) and fact.final:
+            state.pockets = [pocket for pocket in state.pockets if pocket.side != fact.instrument]
+        elif isinstance(fact, SidePocketTransaction):
+            for number, (side, target, share, *_) in enumerate(state.pockets):
+                if side == fact.instrument and self._heir(target, fact.date):
+                    state.pockets[number] = self._pocket(step, side, target, share + self._liquid(target))
+
+    def _pocket(self, step: Step, side: str, target: str, pool: Decimal, part: Working | None = None) -> Pocket:
+        prices = self.prices_as_decided(self.inputs.days.later(step.date, 1))
+        return Pocket(side, target, share_of(step, pool, prices, self.state, part), pool, step.date)
 
     def _liquid(self, target: str) -> Decimal:
         """The share s of a target weight that its fund keeps."""
-        return ONE - exact_sum(share for of, share in self.state.pockets.values() if of == target)
+        return ONE - exact_sum(pocket.share for pocket in self.state.pockets if pocket.target == target)
 
-    def _explain_return(self, opening: Opening, part: Working, name: str, weight: Decimal, value: Decimal) -> None:
-        prices, units = self.prices, self.state.units[name]
-        before = EXACT.multiply(prices.price(name, opening.eve).value, prices.fx_of(name, opening.eve))
-        factor = units / (weight / before)
-        part.add("return", value / weight, "{} / {}" if factor == 1 else "{} / {} × {}", value / units, before, factor)
-        if factor != 1:
-            part.add("units after the day's actions, over those before", factor, "{} / {}", units, weight / before)
-
-    def _explain(self, opening: Opening, working: Working, earned: dict[str, Decimal], growth: Decimal) -> None:
-        working.add(f"level on {opening.eve}", self.state.value)
+    def _explain(self, opening: Opening, working: Working, unit_values: dict[str, Decimal], growth: Decimal) -> None:
+        state, plan = self.state, self.inputs.plan
+        working.carry(f"level on {opening.eve}", state.value, opening.eve)
         total = working.add("growth", growth, "Σ weight × return", topic="level")
-        for name, value in sorted(earned.items()):
-            weight = self._weights.get(name)
-            if weight:
-                part = total.add(name, value, "{} × {}", weight, value / weight)
-                explain_price(part, self.state, self.prices, name, opening.eve, " the day before")
-            else:
-                part = total.add(name, value, "{} units that joined today", self.state.units[name])
-            explain_price(part, self.state, self.prices, name, opening.day)
-            if weight:
-                self._explain_return(opening, part, name, weight, value)
-            for step in self.inputs.actions.between(opening.eve, opening.day):
-                if step.instrument == name and isinstance(step.fact, SidePocketTransaction):
-                    part.add(step.fact.statement, step.fact.proceeds, positions=step.positions, topic="side_pocket")
+        mix = {name: Traced(weight) for name, weight in state.mix.items()}
+        weights = self._standing(weights_with(mix, state.pockets), opening.eve, opening.day)
+        target = plan[state.reset_at].target if state.reset_at in plan else self.inputs.opening
+        for name, unit_value in sorted(unit_values.items()):
+            part = total.add(name)
+            if weight := weights.get(name):
+                of_weight = part.add("weight", weight, formula_of(weight), positions=[target.position])
+                for pocket in state.pockets:
+                    if name in (pocket.side, self._heir(pocket.target, opening.eve)):
+                        step = event_of(pocket, self.inputs.actions)
+                        self._pocket(step, pocket.side, pocket.target, pocket.pool, of_weight)
+            explain_earned(opening, part, name, self._weights.get(name), unit_value)

@@ -11,13 +11,14 @@ from ledger.facts import Adjustment
 from ledger.rulebook.basket import Formula
 from projections.actions.rule import Conventions
 from projections.arithmetic import exact_sum
+from projections.basket.ex_date import apply_actions
 from projections.basket.holdings import Holding
 from projections.basket.opening import Opening
 from projections.basket.state import DayFlags, Run, State
 from projections.index.inputs import IndexInputs
 from projections.index.pricing import Prices
 from projections.known.facts import Facts
-from projections.working import Working
+from projections.working import RiskWorking, Working, sum_of
 
 SNAPSHOT_EVERY = 256
 _NO_FLAGS = DayFlags()
@@ -33,6 +34,8 @@ class Engine(ABC):
         self.prices = Prices(inputs, market or inputs.facts)
         done = len(run.levels)
         self.state = run.snapshots[done].copy() if done else State(self._formula_on(self.days[0]))
+        self.risk_working = RiskWorking()
+        """Of the last day that was calculated with a working."""
         self._conventions: Conventions | None = None
         self._frozen_until = [frozen.last_day for frozen in inputs.corrections.frozen_periods]
         self._frozen_prices: dict[int, Prices] = {}
@@ -54,6 +57,8 @@ class Engine(ABC):
     def calculate(self, stop: int, working: Working | None = None) -> None:
         """The next day, and after it any quiet days before number `stop`."""
         number = len(self.run.levels)
+        if working:
+            self.risk_working = RiskWorking()
         opening = self.open(number, working)
         levels = self._close(opening, number, stop)
         adjustments = [event for event in self._adjustments if event.fact.date <= opening.day]
@@ -61,11 +66,10 @@ class Engine(ABC):
             points = exact_sum(event.fact.points for event in adjustments)
             levels = [level - points for level in levels]
             if working:
+                terms = [event.fact.points for event in adjustments]
+                positions = [event.position for event in adjustments]
                 working.add(
-                    "less adjustments",
-                    points,
-                    positions=[e.position for e in adjustments],
-                    topic="adjustment",
+                    "less adjustments", points, sum_of(len(terms)), *terms, positions=positions, topic="adjustment"
                 )
         if min(levels) <= 0:
             raise CalculationError(
@@ -92,6 +96,11 @@ class Engine(ABC):
         opening = Opening(self.state, self.variant, self._conventions, self._prices_at_opening(day), eve, day, working)
         self._open(opening, is_start=number == 0)
         return opening
+
+    def _apply_actions(self, opening: Opening) -> None:
+        if self.inputs.disruptions.spans:
+            opening.units_before_actions = dict(self.state.units)
+        apply_actions(opening)
 
     def _prices_at_opening(self, day: date) -> Prices:
         return self.prices_as_decided(day)

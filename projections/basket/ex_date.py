@@ -9,7 +9,7 @@ from projections.actions.families import effect_of, ex_price
 from projections.actions.ordering import circle_in
 from projections.actions.step import Step
 from projections.arithmetic import ZERO
-from projections.basket.action_working import explain_action
+from projections.basket.action_working import explain_action, explain_unit_change
 from projections.basket.going_forward import close_journal, go_forward, late_changes, open_journal
 from projections.basket.leavers import apply_exit, end_notice_periods, invest, spread, spread_unspent
 from projections.basket.opening import Cash, Opening
@@ -127,13 +127,14 @@ def _pay_out(opening: Opening, step: Step, transaction: SidePocketTransaction) -
         )
     if opening.conventions.formula == "weights":
         return
-    book, carried_at = opening.inputs.actions, opening.value_of([side])
-    cash = opening.state.units[side] * transaction.proceeds * opening.fx(side)
+    book, carried_at, units = opening.inputs.actions, opening.value_of([side]), opening.state.units[side]
+    cash = units * transaction.proceeds * opening.fx(side)
     opening.reprice(side, max(opening.price(side) - transaction.proceeds, ZERO))
     if transaction.final:
         opening.set_units(side, ZERO)
     opening.realise(side, carried_at, cash if transaction.final else max(cash, carried_at))
-    part = opening.note(transaction.subject, step.positions, "side_pocket")
+    if part := opening.note(transaction.subject, step.positions, "side_pocket"):
+        part.add("cash", cash, "{} × {} × {}", units, transaction.proceeds, opening.fx(side))
     if parent := book.heir(book.parents[side], opening.inputs.days.all[0], step.date):
         invest(opening, parent, cash, part)
     else:
@@ -147,7 +148,7 @@ def _change_units(opening: Opening, change: UnitChange, positions: tuple[int, ..
     )
     part = opening.note(change.subject, positions, "unit_change")
     if part:
-        part.add("units", after, f"{change.statement}, from {{}}", before)
+        explain_unit_change(opening, part, change, before)
     if not (before or after):
         opening.warn(f"{opening.inputs.id} holds no {change.instrument} on {change.date}, so no units were changed.")
     if after == before:

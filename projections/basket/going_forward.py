@@ -17,7 +17,7 @@ from projections.basket.leavers import Received, apply_exit, spread
 from projections.basket.opening import Cash, Opening
 from projections.basket.shortfall import Shortfall
 from projections.index.action_book import LateChange
-from projections.working import Working
+from projections.working import Working, rounded
 
 
 def late_changes(opening: Opening) -> list[LateChange]:
@@ -106,9 +106,8 @@ def _set_units(opening: Opening, shortfall: Shortfall, changes: Sequence[LateCha
                 shortfall.factor(name),
             )
             numbers = as_decimal(corrected), held, as_decimal(booked), as_decimal(factor)
-            part.add(
-                f"units of {name}: as corrected, and those gained otherwise", after, "{} + ({} − {}) × {}", *numbers
-            )
+            formula = rounded("{} + ({} − {}) × {}", opening.conventions.rulebook.rounding.units)
+            part.add(f"units of {name}: as corrected, and those gained otherwise", after, formula, *numbers)
         elif part:
             part.add(f"units of {name}", ZERO, "it is not held as corrected")
     opening.late_gain += opening.value_of(gaining & state.units.keys()) - before
@@ -124,10 +123,10 @@ def _settle_cash(opening: Opening, shortfall: Shortfall, cash: Cash) -> None:
         others = opening.state.units.keys() - proceeds.keys()
         spread(opening, [cash._replace(amount=total)], but=proceeds.keys() if others else ())
     taken_back = [each for each in opening.state.booked_exits if each.instrument in shortfall.voided and each.share]
-    for _, of_one_day in groupby(taken_back, lambda each: each.day):
+    for day, of_one_day in groupby(taken_back, lambda each: each.day):
         share = exact_sum(each.share for each in of_one_day)
         if divisor := opening.change_divisor(1 + share, Decimal(1), cash.positions):
-            divisor.add("the voided exit's cash, over the value that stayed", share)
+            divisor.carry("the voided exit's cash, over the value that stayed", share, day)
 
 
 def _cash_due(

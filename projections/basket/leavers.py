@@ -10,6 +10,7 @@ from ledger.facts import Action
 from projections.actions.exits import exit_price, pays_in_shares, successor_in
 from projections.actions.step import Step
 from projections.arithmetic import ONE, ZERO, exact_sum
+from projections.basket.action_working import explain_exit
 from projections.basket.opening import Cash, Opening
 from projections.basket.state import BookedExit
 from projections.index.pricing import LocalTerms
@@ -56,7 +57,7 @@ def apply_exit(
     price = exit_price(step, opening.price(name), per_old_share, terms, in_shares)
     cash = units * price * fx
     if part:
-        part.add("cash", cash, "{} × {} × {}", units, price, fx)
+        explain_exit(opening, part.add("cash", cash, "{} × {} × {}", units, price, fx), step, per_old_share, in_shares)
     if further_cash:
         cash += further_cash
         price = cash / (units * fx)

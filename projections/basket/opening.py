@@ -13,7 +13,7 @@ from projections.actions.step import Step
 from projections.arithmetic import EXACT, WORKING, ZERO, exact_sum, round_result
 from projections.basket.state import BookedExit, DayFlags, State
 from projections.index.pricing import Price, Prices
-from projections.working import Working
+from projections.working import Working, rounded, sum_of
 
 
 class Move(NamedTuple):
@@ -62,6 +62,8 @@ class Opening:
         self.known_value: Decimal | None = None
         """The last close's value, while no unit has changed and the prices are the same."""
         self.value_before_actions = ZERO
+        self.units_before_actions: Mapping[str, Decimal] = {}
+        """Kept only in an index that has disruptions."""
         self.late_gain = ZERO
         """What corrections that are made going forward have added to that value."""
         self.realised: dict[str, Move] = {}
@@ -206,10 +208,16 @@ class Opening:
             for booked, cash in self._exits_through_divisor:
                 booked.share = cash / (value + self._cash_flow)
             if part:
-                formula = "{} + {} from exits and late changes" if gains else f"at the close of {self.eve}"
-                part.add("value before", value, formula, self.value_before_actions, gains)
+                before = part.carry("value before", self.value_before_actions, self.eve)
+                if gains:
+                    before.label += ", with the gains from exits and late changes"
+                    before.fill(value, "{} + {}", self.value_before_actions, gains)
+                    for name, (opened, closed) in self.realised.items():
+                        before.add(f"gain on {name}", closed - opened, "{} − {}", closed, opened)
+                changes = [change for _, change, _ in self._causes]
+                after = part.add("value after", value + self._cash_flow, sum_of(1 + len(changes)), value, *changes)
                 for label, change, positions in self._causes:
-                    part.add(f"ΔM of {label}", change, positions=positions)
+                    after.add(f"ΔM of {label}, from its cash", change, "0 − {}", -change, positions=positions)
 
     def change_divisor(self, new_value: Decimal, old_value: Decimal, causes: Iterable[int]) -> Working | None:
         old = self.state.divisor
@@ -223,7 +231,7 @@ class Opening:
         return self.working and self.working.add(
             "new divisor",
             self.state.divisor,
-            "{} × {} / {}",
+            rounded("{} × {} / {}", self.conventions.rulebook.rounding.divisor),
             old,
             new_value,
             old_value,

@@ -7,14 +7,17 @@ from itertools import filterfalse
 from ledger.errors import CalculationError
 from ledger.wording import listed
 from projections.arithmetic import ONE, ZERO, exact_sum, round_result
+from projections.basket.force_majeure import ends_rebalancing
 from projections.basket.opening import Opening
+from projections.basket.rebalancing_working import explain_shared_value, explain_start_divisor, explain_units
 from projections.basket.state import PhasedRebalance
 from projections.index.action_book import ActionBook
 from projections.index.plan import Rebalancing
 from projections.index.share_counts import share_count_factor
 from projections.index.targets import Target
 from projections.market.calendars import DAY
-from projections.working import figure
+from projections.tracing import formula_of, traced
+from projections.working import Working, figure, rounded
 
 DEFAULT_DIVISOR = Decimal(1_000_000)
 """Large enough that rounding it never moves a level."""
@@ -38,6 +41,7 @@ def start(opening: Opening) -> None:
                 f"{figure(state.divisor)} does not turn into the start_level {level}.",
                 "Give only one of start_level and basket.start_divisor, and enough places in rounding.divisor.",
             )
+        explain_start_divisor(opening, "" if divisor else "{} / {}", value, level or ONE)
         return
     if level is None:
         raise CalculationError(
@@ -45,13 +49,19 @@ def start(opening: Opening) -> None:
             "Add it again with --set start_level=… --correct, or give its opening composition in units.",
         )
     state.divisor = (divisor or DEFAULT_DIVISOR) if opening.by_divisor else ONE
-    _allocate(opening, target_weights(opening, planned), level * state.divisor, (), target.label, target.position)
+    value = traced(level, opening.working) * state.divisor
+    _allocate(opening, target_weights(opening, planned), value, (), target.label, target.position)
+    if opening.by_divisor:
+        explain_start_divisor(opening, "")
 
 
 def rebalance(opening: Opening) -> None:
     """Carries out what is due at the last close: a whole rebalancing, or one step of it."""
     state, planned = opening.state, opening.inputs.plan.get(opening.eve)
     if planned is None and state.phased is None:
+        return
+    if ends_rebalancing(opening, planned):
+        state.phased = None
         return
     opening.look_up({*state.units, *(planned.target.amounts if planned else ())})
     value = opening.value()
@@ -78,17 +88,20 @@ def rebalance(opening: Opening) -> None:
 def target_weights(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
     """The target as amounts in proportion to the weights that it has at the last close."""
     if planned.target.in_units:
-        return {name: units * opening.unit_value(name) for name, units in _units_of(opening, planned).items()}
+        units = _units_of(opening, planned)
+        return {name: traced(each, opening.working) * opening.unit_value(name) for name, each in units.items()}
     weights = _remaining(opening, planned.target)
     if planned.fixing == opening.eve:
         return weights
     prices, drifted = opening.prices, {}
     for name, weight in weights.items():
-        provisional = weight / (prices.price(name, planned.fixing).value * prices.fx_of(name, planned.fixing))
+        price = traced(prices.price(name, planned.fixing).value, opening.working)
+        provisional = weight / (price * prices.fx_of(name, planned.fixing))
         provisional *= share_count_factor(name, planned.fixing, opening.eve, opening.conventions, prices)
         drifted[name] = provisional * opening.unit_value(name)
     if opening.working:
-        opening.working.add(f"proportions fixed at the close of {planned.fixing}", topic="rebalancing")
+        closes = {each for name in weights for each in prices.positions_of(name, prices.price(name, planned.fixing))}
+        opening.note(f"proportions fixed at the close of {planned.fixing}", sorted(closes), "rebalancing")
     return drifted
 
 
@@ -120,9 +133,10 @@ def _units_of(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
     for name, given in sorted(planned.target.amounts.items()):
         if given and (heir := book.heir(name, planned.target.date, opening.eve)):
             _warn_of_split(opening, name, planned)
-            given *= share_count_factor(name, planned.first_close, opening.eve, opening.conventions, opening.prices)
+            factor = share_count_factor(name, planned.first_close, opening.eve, opening.conventions, opening.prices)
+            given *= factor if factor == 1 else traced(factor, opening.working)
             if heir != name:
-                given = opening.buy(heir, given * opening.unit_value(name))
+                given = opening.buy(heir, traced(given, opening.working) * opening.unit_value(name))
             units[heir] = units.get(heir, ZERO) + given
     return units
 
@@ -149,7 +163,8 @@ def _take_step(opening: Opening, phased: PhasedRebalance, value: Decimal) -> Non
     phased.done += 1
     weights = book.inherited(phased.target, after_first, opening.eve) if phased.done > 1 else phased.target
     if phased.done < phased.steps:
-        first, last = _normalised(book.inherited(phased.start, after_first, opening.eve)), _normalised(weights)
+        first = _normalised(book.inherited(phased.start, after_first, opening.eve), opening.working)
+        last = _normalised(weights, opening.working)
         weights = {
             name: first.get(name, ZERO) + (last.get(name, ZERO) - first.get(name, ZERO)) * phased.done / phased.steps
             for name in sorted(first.keys() | last.keys())
@@ -159,14 +174,16 @@ def _take_step(opening: Opening, phased: PhasedRebalance, value: Decimal) -> Non
     kept = _untradable(opening, weights).union(phased.frozen)
     _record_reset(opening, kept, phased.position)
     label = f"step {phased.done} of {phased.steps} towards the target" if phased.steps > 1 else "the target"
+    if phased.done < phased.steps:
+        label += f", from the values of {phased.first_close}"
     _allocate(opening, weights, value, kept, label, phased.position)
     if phased.done == phased.steps:
         opening.state.phased = None
 
 
-def _normalised(weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
+def _normalised(weights: Mapping[str, Decimal], working: Working | None) -> dict[str, Decimal]:
     total = exact_sum(weights.values())
-    return {name: weight / total for name, weight in weights.items()}
+    return {name: traced(weight, working) / total for name, weight in weights.items()}
 
 
 def _record_reset(opening: Opening, kept: Collection[str], position: int) -> None:
@@ -190,24 +207,26 @@ def _allocate(
     if not free:
         return
     total = exact_sum(free.values())
-    value -= opening.value_of(name for name in kept if name in units)
+    if kept_value := opening.value_of(name for name in kept if name in units):
+        value = traced(value, opening.working) - kept_value
     heading = f"units set to {label}, at the close of {opening.eve}"
     part = opening.note(heading, [position], "start" if opening.eve == opening.day else "rebalancing")
     for name in [name for name in units if name not in free and name not in kept]:
         opening.set_units(name, ZERO)
-    bought = opening.buy_all({name: weight * value / total for name, weight in free.items()})
+    if part:
+        explain_shared_value(opening, part, value, [name for name in sorted(kept) if name in units])
+        value = Decimal(value)
+    bought = opening.buy_all({name: Decimal(weight) * value / total for name, weight in free.items()})
     for name in [name for name, units in bought.items() if not units]:
         opening.warn(f"The units of {name} round to 0 at the close of {opening.eve}; see rounding.units.")
     if part:
-        for name, weight in free.items():
-            source = opening.prices.positions_of(name, opening.prices.price(name, opening.eve))
-            numbers = weight / total, value, opening.price(name), opening.fx(name)
-            part.add(name, bought[name], "{} × {} / ({} × {})", *numbers, positions=source)
-    if part and kept:
-        part.add(f"units kept: {listed(sorted(kept), 100)}", topic="disruption")
+        explain_units(opening, part, free, value, kept)
 
 
 def _take_units(opening: Opening, units: Mapping[str, Decimal], kept: Collection[str], target: Target) -> None:
+    heading = f"units taken from {target.label}, at the close of {opening.eve}"
+    part = opening.note(heading, [target.position], "rebalancing")
     for name in sorted({*opening.state.units, *units}.difference(kept)):
-        opening.set_units(name, units.get(name, ZERO))
-    opening.note(f"units taken from {target.label}, at the close of {opening.eve}", [target.position], "rebalancing")
+        taken = opening.set_units(name, Decimal(units.get(name, ZERO)))
+        if part and taken and (formula := formula_of(units[name])):
+            part.add(f"units of {name}", taken, rounded(formula, opening.conventions.rulebook.rounding.units))

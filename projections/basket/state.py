@@ -4,7 +4,7 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, TypeVar
+from typing import Annotated, NamedTuple, TypeVar
 
 from pydantic import PlainSerializer, PlainValidator
 
@@ -60,6 +60,17 @@ class BookedExit:
     """What its cash did: the units that it bought; or under a divisor, its size over the value that stayed."""
 
 
+class Pocket(NamedTuple):
+    """A side pocket's share of one of a constant mix's target weights."""
+
+    side: str
+    target: str
+    share: Decimal
+    pool: Decimal
+    set_on: date
+    """The date of the split or transaction that divided the share `pool` between it and its parent."""
+
+
 @dataclass
 class State:
     formula: Formula
@@ -75,8 +86,8 @@ class State:
     leaving: dict[str, date] = field(default_factory=dict)
     """Ad hoc situations: the fixed price of a position, and the day on which it is reinvested."""
     mix: dict[str, Decimal] = field(default_factory=dict)
-    pockets: dict[str, tuple[str, Decimal]] = field(default_factory=dict)
-    """A constant mix's target weights; and for each side pocket, whose weight it shares, and its share."""
+    pockets: list[Pocket] = field(default_factory=list)
+    """A constant mix's target weights, and the side pockets that share them."""
 
     past_units: dict[date, dict[str, Decimal]] = field(default_factory=dict)
     past_divisors: dict[date, Decimal] = field(default_factory=dict)
@@ -103,6 +114,18 @@ class State:
         return State(**{name: copy(value) for name, value in vars(self).items()})
 
 
+class HaltedMove(NamedTuple):
+    """A day of a component that risk control cannot resize."""
+
+    weight: Decimal
+    growth: Decimal
+    """With what it spun off."""
+    own_growth: Decimal
+    """Without that, which can be sold."""
+    received: Decimal = ZERO
+    """The closing value of shares of it that another component spun off, over the basket's opening value."""
+
+
 @dataclass
 class DayFlags:
     """What is special about a day. Most days have none."""
@@ -113,8 +136,8 @@ class DayFlags:
     indicative: bool = False
     halted: tuple[str, ...] = ()
     """The components that cannot be traded at this close."""
-    moves: dict[str, tuple[Decimal, Decimal]] = field(default_factory=dict)
-    """The opening weight and growth of each component halted on this day or the one before."""
+    moves: dict[str, HaltedMove] = field(default_factory=dict)
+    """Of each component halted on this day or the one before."""
     risk_scale: Decimal = ONE
     """For volatility: the basket's value with a substitute price, over its true value."""
     risk_factor: Decimal = ONE

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 from ledger.facts import Adjustment
 from projections.arithmetic import ONE
 from projections.basket.engine import Engine
-from projections.basket.ex_date import apply_actions
 from projections.basket.holdings import Holding, at_close, explain_value
 from projections.basket.opening import Opening
 from projections.basket.rebalancing import DEFAULT_DIVISOR, rebalance, start
 from projections.basket.risk import flag_disruptions, flag_side_pockets
 from projections.basket.valuing.decimals import plain_value
 from projections.market.calendars import DAY
+from projections.working import Working
 
 if TYPE_CHECKING:
     from projections.basket.valuing.integers import IntegerValuer
@@ -46,7 +46,7 @@ class UnitBasket(Engine):
         if opening.conventions.formula != self.state.formula:
             self._switch_formula(opening)
         rebalance(opening)
-        apply_actions(opening)
+        self._apply_actions(opening)
 
     def _switch_formula(self, opening: Opening) -> None:
         """Units and divisor are scaled alike, so the level does not move."""
@@ -56,16 +56,20 @@ class UnitBasket(Engine):
             opening.set_units(name, units * divisor / state.divisor)
         if opening.working:
             label = f"the {opening.conventions.formula} formula begins: factor on all units"
-            opening.working.add(label, divisor / state.divisor, topic="divisor")
+            positions = self.inputs.rules.period(opening.day).positions
+            numbers = divisor, state.divisor
+            opening.working.add(
+                label, divisor / state.divisor, "{} / {}", *numbers, positions=positions, topic="divisor"
+            )
         state.scale_journal(divisor / state.divisor)
         state.formula, state.divisor = opening.conventions.formula, divisor
 
     def _close(self, opening: Opening, number: int, stop: int) -> list[Decimal]:
         state, inputs = self.state, self.inputs
         if inputs.disruptions.spans:
-            flag_disruptions(opening, self.prices)
+            flag_disruptions(opening, self.prices, self.risk_working)
         if inputs.actions.parents:
-            flag_side_pockets(opening, self.prices)
+            flag_side_pockets(opening, self.prices, self.risk_working)
         has_pocket = any(side in state.units for side in inputs.actions.parents)
         is_special = state.phased or state.leaving or opening.flags.halted or has_pocket
         days = self.days[number : number + 1 if is_special else min(stop, self._next_eventful(number))]
@@ -77,10 +81,20 @@ class UnitBasket(Engine):
             values = [plain_value(state, self.prices, day) for day in days]
         state.value = values[-1]
         if opening.working:
-            explain_value(opening.working, state, self.prices, opening.day)
-            if opening.by_divisor:
-                opening.working.add("divisor", state.divisor, topic="divisor")
+            self._explain(opening, opening.working)
         return values if state.divisor == 1 else [value / state.divisor for value in values]
+
+    def _explain(self, opening: Opening, working: Working) -> None:
+        state, divisors = self.state, self.run.divisors
+        if divisors and state.units.keys() - opening.changed:
+            working.add("units", None, f"those of {opening.eve}, unless they are changed above")
+        explain_value(working, state, self.prices, opening.day)
+        if not opening.by_divisor:
+            return
+        if divisors and divisors[-1] == state.divisor:
+            working.carry("divisor", state.divisor, opening.eve).topic = "divisor"
+        else:
+            working.add("divisor", state.divisor, "as set above", topic="divisor")
 
     def _next_eventful(self, number: int) -> int:
         return self._eventful[bisect_right(self._eventful, number)]

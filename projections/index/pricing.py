@@ -37,7 +37,7 @@ def _whole(currency: str) -> str:
     return "GBP" if currency == PENCE else currency
 
 
-def _decimal_shift(source: str, target: str) -> int:
+def decimal_shift(source: str, target: str) -> int:
     """The power of ten by which pence change a rate between whole currencies."""
     return (2 if target == PENCE else 0) - (2 if source == PENCE else 0)
 
@@ -183,7 +183,7 @@ class Prices:
                     f"The rate of {currency} in {self._currency} on {day} rounds to 0.",
                     f"Correct the fixing, or amend rounding.fx of {self.inputs.id}.",
                 )
-            self._fx[currency, day] = rate.scaleb(_decimal_shift(currency, self._currency), EXACT)
+            self._fx[currency, day] = rate.scaleb(decimal_shift(currency, self._currency), EXACT)
         return self._fx[currency, day]
 
     def route(self, currency: str, day: date, needed_for: str) -> Route | None:
@@ -214,7 +214,7 @@ class LocalTerms:
             return amount
         prices, own = self.prices, self.prices.currency_of(self.instrument)
         if _whole(currency) == _whole(own):
-            return amount.scaleb(_decimal_shift(currency, own))
+            return amount.scaleb(decimal_shift(currency, own))
         return amount * prices.fx(currency, self.eve, self.instrument) / prices.fx_of(self.instrument, self.eve)
 
     def ratio(self, action: Action) -> Ratio:

@@ -11,21 +11,20 @@ from projections.known.facts import Facts
 from projections.overlays.decrement import decrement
 from projections.overlays.excess_return import excess_return
 from projections.overlays.risk_control import risk_control
-from projections.overlays.series import Layer, LevelSeries
-from projections.working import Working
+from projections.overlays.series import Explanation, Layer, LevelSeries
 
-Exposures = dict[int, dict[date, Decimal]]
-"""By an overlay's number in its chain."""
+Decided = dict[int, dict[date, Decimal]]
+"""The volatilities that set the exposures, by an overlay's number in its chain."""
 
 
 def lay_overlays(
-    inputs: IndexInputs, variant: str, run: Run, market: Facts, decided: Exposures, working: Working | None = None
+    inputs: IndexInputs, variant: str, run: Run, market: Facts, decided: Decided, explanation: Explanation | None = None
 ) -> LevelSeries:
-    """Exposures in `decided` are kept, and those that are worked out here are added to it."""
+    """Those in `decided` are kept, and those that are worked out here are added to it."""
     dates = inputs.days.level_dates(len(run.levels))
     series = LevelSeries(dates, run.levels, {dates[number]: flags for number, flags in run.flags.items()})
     for number, overlay in enumerate(inputs.rulebook.recipe(variant).overlays):
-        layer = Layer(inputs, market, variant, number, dates[-1] if dates else None, working)
+        layer = Layer(inputs, market, variant, number, dates[-1] if dates else None, explanation)
         if layer.first_in(series) == len(series.dates):
             return LevelSeries([], [], {})
         match overlay:
@@ -35,7 +34,7 @@ def lay_overlays(
                 series = excess_return(series, layer)
             case RiskControl():
                 series = risk_control(series, layer, decided.get(number, {}))
-                decided[number] = series.exposures
+                decided[number] = series.decided
             case _:
                 assert_never(overlay)
     return series

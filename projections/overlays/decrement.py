@@ -22,5 +22,6 @@ def decrement(below: LevelSeries, layer: Layer) -> LevelSeries:
         levels.append(layer.checked(level, day))
         if working := layer.working_on(day):
             numbers = before, below.levels[number], below.levels[number - 1], yearly, days, rule.basis
-            working.add("decrement", level, formula, *numbers, topic="decrement")
+            part = working.add("decrement", level, formula, *numbers, topic="decrement")
+            below.explain_since(part, number - 1, before)
     return below.overlaid(first, levels)

@@ -40,5 +40,6 @@ def excess_return(below: LevelSeries, layer: Layer) -> LevelSeries:
                 new_rule.deduction,
                 topic="excess_return",
             )
+            below.explain_since(part, anchor, then)
             deposit.explain(part, new_term)
     return below.overlaid(first, levels)

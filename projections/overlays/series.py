@@ -1,10 +1,11 @@
 """A series of levels, and what an overlay needs to know to build on it."""
 
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ledger.errors import CalculationError
 from ledger.rulebook.overlays import Overlay
@@ -12,7 +13,7 @@ from projections.arithmetic import ONE
 from projections.basket.state import DayFlags
 from projections.index.inputs import IndexInputs
 from projections.known.facts import Facts
-from projections.working import Working
+from projections.working import RiskWorking, Working
 
 Kind = TypeVar("Kind", bound=Overlay)
 
@@ -25,12 +26,28 @@ class LevelSeries:
     exposures: dict[date, Decimal] = field(default_factory=dict)
     volatilities: dict[date, Decimal] = field(default_factory=dict)
     """Those of the topmost risk control, if there is one."""
+    decided: dict[date, Decimal] = field(default_factory=dict)
+    """The volatilities that set the exposures. A levels-only correction leaves them as they were."""
 
     def growth(self, number: int) -> Decimal:
         return self.levels[number] / self.levels[number - 1]
 
+    def explain_since(self, part: Working, number: int, own_level: Decimal) -> None:
+        """The two earlier levels that an overlay's day builds on: its own, and that of this series."""
+        day = self.dates[number]
+        part.carry(f"level on {day}", own_level, day)
+        part.carry(f"underlying level on {day}", self.levels[number], day)
+
     def overlaid(self, first: int, levels: list[Decimal]) -> "LevelSeries":
         return LevelSeries(self.dates[first:], levels, self.flags, self.exposures, self.volatilities)
+
+
+class Explanation(NamedTuple):
+    """What is asked for when the last day of a series is explained."""
+
+    working: Working
+    of_basket: Callable[[date], RiskWorking]
+    """Calculates an earlier day of the basket again, with its working."""
 
 
 @dataclass
@@ -42,7 +59,7 @@ class Layer:
     variant: str
     number: int
     explained_on: date | None = None
-    working: Working | None = None
+    explanation: Explanation | None = None
 
     def __post_init__(self) -> None:
         periods = self.inputs.rules.periods
@@ -58,7 +75,11 @@ class Layer:
         return overlay
 
     def working_on(self, day: date) -> Working | None:
-        return self.working if day == self.explained_on else None
+        return self.explanation.working if self.explanation and day == self.explained_on else None
+
+    def risk_working(self, day: date) -> RiskWorking:
+        assert self.explanation is not None
+        return self.explanation.of_basket(day)
 
     def first_in(self, below: LevelSeries) -> int:
         first = bisect_left(below.dates, self.start_date)

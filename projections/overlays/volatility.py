@@ -6,9 +6,10 @@ from functools import lru_cache
 
 from ledger.errors import CalculationError
 from ledger.rulebook.overlays import RiskControl
-from projections.arithmetic import ONE, WORKING, exact_sum
+from projections.arithmetic import WORKING, exact_sum
 from projections.market.calendars import business_days
 from projections.overlays.series import Layer, LevelSeries
+from projections.tracing import formula_of, traced
 from projections.working import Working
 
 _TRADING_DAYS = Decimal(252)
@@ -31,10 +32,22 @@ class Volatility:
 
     def explain(self, working: Working, label: str, number: int, rule: RiskControl) -> None:
         times, over = rule.factor or (_TRADING_DAYS, Decimal(rule.window))
-        part = working.add(label, self.on(number, rule), "√({} / {} × {})", times, over, self._sum(number, rule))
+        total, explained = self._sum(number, rule), set[date]()
+        part = working.add(label, self.on(number, rule), "√({} / {} × {})", times, over, total)
+        part = part.add("squared returns", total, "Σ ln²(level / level the day before)")
         for each in self._window(number, rule):
-            growth = self._growth(each, rule.disruption_rules)
-            part.add(str(self._below.dates[each]), _squared_log(growth), "ln²({})", growth)
+            eve, day = self._below.dates[each - 1 : each + 1]
+            growth = self._growth(each, rule.disruption_rules, part)
+            one = part.add(f"return from {eve} to {day}", _squared_log(Decimal(growth)), f"ln²({formula_of(growth)})")
+            flags = self._below.flags
+            if day in flags and flags[day].risk_factor != 1 and (factor := self._layer.risk_working(day).factor):
+                one.parts.append(factor)
+            for scaled in (eve, day) if rule.disruption_rules else ():
+                if scaled in flags and flags[scaled].risk_scale != 1:
+                    scale = self._layer.risk_working(scaled).scale
+                    assert scale is not None
+                    one.parts.append(scale.pruned(0) if scaled in explained else scale)
+                    explained.add(scaled)
 
     def _sum(self, number: int, rule: RiskControl) -> Decimal:
         squares = []
@@ -50,17 +63,20 @@ class Volatility:
             raise self._too_little_history(self._below.dates[number], rule)
         return range(number - rule.lag - rule.window + 1, number - rule.lag + 1)
 
-    def _growth(self, number: int, with_substitutes: bool) -> Decimal:
+    def _growth(self, number: int, with_substitutes: bool, working: Working | None = None) -> Decimal:
         below = self._below
         today, before = below.flags.get(below.dates[number]), below.flags.get(below.dates[number - 1])
-        growth = below.growth(number)
-        if today:
+        growth = traced(below.levels[number], working) / below.levels[number - 1]
+        if today and today.risk_factor != 1:
             growth *= today.risk_factor
-        if with_substitutes and (today or before):
+        if with_substitutes:
             for flags in (before, today):
                 if flags and flags.risk_gap:
                     raise CalculationError(*flags.risk_gap)
-            growth = growth * (today.risk_scale if today else ONE) / (before.risk_scale if before else ONE)
+            if today and today.risk_scale != 1:
+                growth *= today.risk_scale
+            if before and before.risk_scale != 1:
+                growth /= before.risk_scale
         return growth
 
     def _too_little_history(self, day: date, rule: RiskControl) -> CalculationError:

@@ -7,6 +7,7 @@ from random import Random
 import pytest
 
 from tests.operator import MONDAY, weekdays
+from tests.projections.calculator import followed, line, lines
 from tests.projections.paper import (
     EVERY_FORMULA,
     FRI,
@@ -177,3 +178,64 @@ def test_at_unchanged_value_splits_and_payouts_leave_only_interest_and_fee(opera
     for eve, day in pairwise(days[1:]):
         expected.append(expected[-1] * (1 + (0.4 * 0.04 - 0.01) * (day - eve).days / 360))
     assert levels(operator, column="unrounded") == pytest.approx(expected, rel=1e-13)
+
+
+REPLACED = f"replacement A {WED} C"
+
+
+@pytest.mark.parametrize(
+    ("entries", "closes"),
+    [
+        ([REPLACED], {"C": [800] * 3 + [950] * 2}),
+        ([f"replacement A {TUE} C"], {"C": [800] * 3 + [950] * 2}),
+        ([f"replacement A {THU} C"], {"C": [800] * 3 + [950] * 2}),
+        ([f"{REPLACED} --price 40"], {"C": [800] * 3 + [1900] * 2}),
+        ([REPLACED, f"split C {THU} 10:1"], {"C": [800] * 3 + [95] * 2}),
+        ([REPLACED, f"split C {WED} 10:1"], {"C": [800] * 2 + [80] + [95] * 2}),
+        ([REPLACED, f"replacement C {THU} D"], {"C": [800, 800, 1000], "D": [4] * 3 + [3.8] * 2}),
+        (
+            [f"replacement A {WED} E", f"fx EUR USD {MON} 2", f"fx EUR USD {THU} 1.25"],
+            {"E": [10] * 3 + [19] * 2},
+        ),
+        ([f"split A {WED} 2:1"], {"A": [100, 80, 40, 47.5, 47.5]}),
+        ([f"split A {WED} 2:1", f"replacement A {THU} C"], {"A": [100, 80, 40], "C": [800] * 3 + [950] * 2}),
+    ],
+)
+def test_a_transaction_compares_the_navs_of_the_units_that_were_split(operator, entries, closes):
+    """What was a unit of A is worth 95 on Thursday, and the side pocket 5, so it has 5% of A's half."""
+    start(operator, "weights", MEASURED).instruments("S", "D")
+    operator.instruments("E", currency="EUR")
+    operator.run(f"record side-pocket A {TUE} --side S --parent-nav 80 --side-nav 20")
+    event = operator.position
+    operator.prices(**{"A": [100, 80, 80], "B": [50] * 5, "S": [None] * 3 + [5]} | closes)
+    navs = operator.position
+    for entry in [*entries, f"side-pocket-transaction S {THU} --proceeds 15"]:
+        operator.run(f"record {entry}")
+    assert units(operator, f"BASE {THU}", "weight")["S"] == 0.1
+    assert units(operator, f"BASE {FRI}", "weight")["S"] == 0.025
+    before, after = (line(followed(operator, day, variant="RISK"), "share of the side pocket S") for day in (THU, FRI))
+    assert (before.formula, before.positions) == ("1 × 20 / (20 + 80)", (event,))
+    assert after.formula == "1 × 5 / (5 + 95)"
+    assert all(event < part.positions[0] <= navs for part in lines(after, "price of S"))
+
+
+def test_a_split_of_the_side_pockets_own_units_leaves_its_weight(operator):
+    split(operator, "weights").prices(S=[None, None, 10, 10])
+    operator.run(f"record split S {WED} 2:1\nrecord side-pocket-transaction S {THU} --proceeds 1")
+    assert units(operator, column="weight") == {"A": 0.4, "B": 0.5, "S": 0.1}
+
+
+def test_a_fund_that_inherited_a_weight_splits_all_of_it(operator):
+    start(operator, "weights").instruments("S")
+    operator.prices(B=[50, 50, 40, 40])
+    operator.run(f"record replacement A {TUE} B\nrecord side-pocket B {WED} --side S --parent-nav 40 --side-nav 10")
+    assert units(operator, column="weight") == {"B": 0.8, "S": 0.2}
+
+
+def test_h2o_adds_no_distribution(operator):
+    days = weekdays(25)
+    operator.run(f"index add h2o --set basket.start_date={MON} --set start_date={days[22]} --set live_date={days[22]}")
+    operator.run(f"record rate EURIBOR3M {MON} 0")
+    operator.prices(FR0013393329=[100] * 25, FR0013393188=[100] * 23 + [95] * 2)
+    operator.run(f"record special-dividend FR0013393188 {days[23]} 5")
+    assert levels(operator, "H2O")[1] == 96  # 100 × (1 − 80% × 5% − 1% / 360)

@@ -12,6 +12,7 @@ from commands.cli.main import run
 from tests.interface import commands
 from tests.machinery import command_line, finish, start
 from tests.operator import Operator
+from tests.projections.calculator import followed
 
 LISTING_IMPORTS = "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr))\n"
 
@@ -102,6 +103,17 @@ def test_the_demo_shows_every_index_and_never_overwrites(blank, capsys):
     assert (blank.folder / "demo.db").read_text() == "mine"
     blank.ledger = "demo-2.db"
     assert "never overwrites" in blank.refused("demo")
+    # The demo takes seconds to build, so the working of the five shipped indices is followed here too.
+    for index, variant, day in [
+        ("VENN", None, "2020-12-04"),
+        ("ENSEMBLE", "NTR", "2021-10-12"),
+        ("FINVEX", "AR", "2021-11-04"),
+        ("H2O", None, "2020-10-16"),
+        ("H2O", None, "2021-03-19"),
+        ("AI8", None, "2021-06-24"),
+        ("AI8", None, "2021-12-30"),
+    ]:
+        assert followed(blank, day, index, variant).parts
     suggestions = re.findall(r"^  indexledger (.*)", out, re.M)
     assert len(suggestions) > 3
     blank.run("\n".join(suggestions))

@@ -1,0 +1,151 @@
+"""The working of prices, FX rates and an action's terms, down to the positions that they come from."""
+
+from datetime import date
+from decimal import Decimal
+
+from ledger.facts import Action
+from ledger.rulebook.model import Rulebook
+from ledger.values import PENCE, Ratio
+from projections.actions.families import ex_price
+from projections.actions.step import Step
+from projections.basket.opening import Opening, price_held
+from projections.basket.state import State
+from projections.index.pricing import LocalTerms, Price, Prices, decimal_shift
+from projections.market.fixings import FxRates
+from projections.tracing import Traced, formula_of, traced
+from projections.working import Working, figure, rounded
+
+_ORIGINS = {
+    "close": "the close of {}",
+    "theoretical": "theoretical, since the ex-date {}",
+    "committee": "set by the committee on {}",
+    "untraded": "spun off on {}, and not yet traded",
+    "proceeds": "the proceeds of its exit",
+}
+
+
+def explain_price(part: Working, state: State, prices: Prices, name: str, day: date, label: str = "") -> None:
+    """With its FX rate."""
+    _add_price(part, f"price{label}", price_held(state, prices, name, day), prices, name, day)
+    explain_fx(part, prices, name, day, label)
+
+
+def explain_fx(part: Working, prices: Prices, name: str, day: date, label: str = "") -> None:
+    currency = prices.currency_of(name)
+    if route := prices.route(currency, day, name):
+        legs = " ".join(
+            f"{'/' if leg.inverted else '×'} {leg.fixing.value:f} ({leg.base}/{leg.quote} of {leg.fixing.date})"
+            for leg in route.legs
+        )
+        positions = [prices.facts.view(FxRates).position_of(leg) for leg in route.legs]
+        shift = decimal_shift(currency, prices.inputs.rulebook.currency)
+        places = prices.inputs.rules.on(day).rounding.fx
+        formula = rounded(f"{Decimal(1).scaleb(shift):f} {legs}", None if places is None else max(places - shift, 0))
+        part.add(f"FX rate{label}", prices.fx_of(name, day), formula, positions=positions, topic="fx")
+
+
+def explain_price_at(
+    part: Working, label: str, value: Decimal, opening: Opening, prices: Prices, name: str, turn: Step | None = None
+) -> None:
+    """The price that an opening has come to at a step's turn, or else after all of the day's steps."""
+    last = prices.find(name, opening.eve)
+    if last and last.value == value:
+        _add_price(part, label, last, prices, name, opening.eve)
+        return
+    steps = opening.inputs.actions.between(opening.eve, opening.day)
+    own = [
+        step for step in steps[: steps.index(turn) if turn in steps else None] if name in (step.instrument, step.child)
+    ]
+    changes = [step for step, _ in opening.unit_changes(opening.eve, opening.day) if step.instrument == name]
+    late = opening.inputs.actions.made_between(opening.eve, opening.day)
+    positions = [position for step in (*own, *changes) for position in step.positions]
+    positions += [cause for change in late for cause in change.causes]
+    added = part.add(label, value, positions=[*(prices.positions_of(name, last) if last else ()), *positions])
+    price = last.value if last else None
+    for step in own:
+        if step.instrument != name:
+            price = prices.child_price(step, opening.eve).value
+        elif price:
+            price = ex_price(step, traced(price, part), TracedTerms(prices, name, opening.eve, added))
+    added.formula = (formula_of(price) if price and price == value else "") or "as the day's actions set it"
+
+
+def _add_price(part: Working, label: str, price: Price, prices: Prices, name: str, day: date) -> None:
+    origin, positions = _ORIGINS[price.origin].format(price.date), prices.positions_of(name, price)
+    if price.origin == "proceeds":
+        exits = (step for step in prices.inputs.actions.about(name, day) if step.exit and step.date <= day)
+        positions = tuple(position for step in exits for position in step.positions)
+    added = part.add(label, price.value, origin, positions=positions, topic="prices")
+    if price.origin == "theoretical" and (formula := formula_of(_TracedPrices(prices, added).price(name, day).value)):
+        added.label, added.formula = f"{label}, {origin}", formula
+
+
+class TracedTerms(LocalTerms):
+    """Adds each conversion, other price and tax rate that a rule asks for to the working, once."""
+
+    def __init__(self, prices: Prices, instrument: str, eve: date, part: Working) -> None:
+        super().__init__(prices, instrument, eve)
+        self._part = part
+        self.is_taxed = False
+
+    def local(self, amount: Decimal | None, currency: str | None) -> Decimal:
+        local = super().local(amount, currency)
+        if amount and currency and local != amount:
+            self._explain_conversion(amount, currency, local)
+        return Traced(local)
+
+    def ratio(self, action: Action) -> Ratio:
+        return Ratio(*map(Traced, super().ratio(action)))
+
+    def child_price(self, step: Step) -> Decimal:
+        assert step.child is not None
+        price = self.prices.child_price(step, self.eve)
+        origin = "by the action's terms" if price.origin == "theoretical" else _ORIGINS[price.origin].format(price.date)
+        positions = self.prices.positions_of(step.child, price)
+        self._add(Working(f"price of {step.child}", Decimal(price.value), origin, positions))
+        return super().child_price(step)
+
+    def price_of_other(self, step: Step) -> Decimal:
+        other = step.action.other
+        assert other is not None
+        last = self.prices.find(other, self.eve)
+        positions = self.prices.positions_of(other, last) if last else step.positions
+        price = Decimal(self.prices.before(other, step))
+        self._add(Working(f"price of {other}", price, f"that of {self.eve}, after its own actions", positions))
+        return super().price_of_other(step)
+
+    def tax(self, step: Step, action: Action, rulebook: Rulebook) -> Decimal:
+        rate, position = self.tax_with_position(step, action, rulebook)
+        self._add(Working("withholding tax", rate, positions=(position,)))
+        self.is_taxed = True
+        return Traced(rate)
+
+    def _add(self, part: Working) -> None:
+        if part not in self._part.parts:
+            self._part.parts.append(part)
+
+    def _explain_conversion(self, amount: Decimal, currency: str, local: Decimal) -> None:
+        prices, name, eve = self.prices, self.instrument, self.eve
+        own = prices.currency_of(name)
+        part = Working(f"{figure(amount)} {currency} in {own}")
+        if {own, currency} == {"GBP", PENCE}:
+            part.fill(local, "{} × {}", amount, local / amount)
+        else:
+            routes = [route for each in (currency, own) if (route := prices.route(each, eve, name))]
+            part.positions = tuple(prices.facts.view(FxRates).position_of(leg) for each in routes for leg in each.legs)
+            part.label += f", at the FX rates of {eve}"
+            part.fill(local, "{} × {} / {}", amount, prices.fx(currency, eve, name), prices.fx_of(name, eve))
+        self._add(part)
+
+
+class _TracedPrices(Prices):
+    """A theoretical price comes with its formula, from the last close through each action since."""
+
+    def __init__(self, plain: Prices, part: Working) -> None:
+        super().__init__(plain.inputs, plain.facts)
+        self._plain, self._part = plain, part
+
+    def _gone_ex(self, step: Step, price: Price, eve: date) -> Price:
+        terms = TracedTerms(self._plain, step.instrument, eve, self._part)
+        value = ex_price(step, traced(price.value, self._part), terms)
+        return super()._gone_ex(step, price, eve)._replace(value=value)
