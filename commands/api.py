@@ -19,7 +19,7 @@ from commands.verbs.indicative import indicative as indicative_levels
 from commands.verbs.levels import holdings as index_holdings
 from commands.verbs.levels import levels as index_levels
 from commands.verbs.reconciling import Reconciliation
-from commands.verbs.record import correcting, recording
+from commands.verbs.record import correcting, recording, undoing
 from projections.arithmetic import calculating
 from projections.working import Working
 
@@ -133,6 +133,7 @@ class Ledger:
     record_note = _method(recording.record_note)
     record_selection = _method(selecting.record_selection)
     void = _method(recording.void)
+    undo = _method(undoing.undo)
     publish = _method(publishing.publish)
     restate = _method(publishing.restate)
     override = _method(oversight.override)

@@ -24,6 +24,9 @@ class Admission:
     warnings: list[str] = field(default_factory=list)
     details: list[str] = field(default_factory=list)
     """What the receipt says besides, such as the terms that were kept."""
+    purpose: str = ""
+    """What the receipt calls the events as a whole, where a tally would say nothing."""
+    is_judgement: bool = False
     new: int = 0
     repeated: int = 0
     conflicting: int = 0

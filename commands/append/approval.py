@@ -6,7 +6,7 @@ from commands.append.admission import Admitted
 from commands.append.change import Change
 from commands.append.impact import Impact
 from ledger.errors import InputError
-from ledger.facts import Amendment, Override, Review, Termination, Void
+from ledger.facts import BULKY_TOPICS, Amendment, Override, Review, Termination, Void
 
 ALWAYS_REVIEWED = (Amendment, Override, Termination, Void)
 
@@ -17,14 +17,18 @@ def hold_for_approval(change: Change, impact: Impact, dry_run: bool) -> Change:
         raise InputError(f'{why}, so it needs a reason.\n  Add --reason "…".')
     if not change.before.settings.four_eyes:
         return change
-    events = zip(change.positions, change.admitted, impact.touched, strict=True)
-    waiting = tuple(position for position, admitted, indices in events if _is_reviewed(admitted, indices))
-    return replace(change, waiting=waiting) if waiting else change
+    if not any(map(_is_reviewed, change.admitted, impact.touched)) and not change.is_judgement:
+        return change
+    # The command waits whole. A filing's text counts only through its filing, and so need not wait itself.
+    facts = zip(change.positions, change.new_facts, strict=True)
+    return replace(change, waiting=tuple(position for position, fact in facts if fact.topic not in BULKY_TOPICS))
 
 
 def why_a_reason_is_missing(change: Change, impact: Impact) -> str | None:
     if change.reason:
         return None
+    if change.is_judgement and change.admitted:
+        return "This is a matter of judgement"
     for each, indices in zip(change.admitted, impact.touched, strict=True):
         if each.replaces:
             return f"This corrects position {each.replaces[0]}"

@@ -22,6 +22,8 @@ class Change:
     reason: str | None
     waiting: tuple[int, ...] = ()
     """The positions that count only once a second actor approves them."""
+    is_judgement: bool = False
+    """It needs a reason and a second actor, whatever its events are."""
 
     @property
     def positions(self) -> range:
@@ -66,8 +68,8 @@ class Change:
 
 
 def change_of(ledger: OpenLedger, facts: Facts, admitted: Sequence[Admitted], reason: str | None) -> Change:
-    # A clock that was set back must not put an event before those it follows.
-    recorded_at = max(ledger.clock(), facts.log.event(facts.position).recorded_at)
+    # The time tells one command's events from the next one's, even if the clock is coarse or was set back.
+    recorded_at = max(ledger.clock(), facts.log.event(facts.position).recorded_at + datetime.resolution)
     return Change(facts, admitted, ledger.actor, recorded_at, reason)
 
 

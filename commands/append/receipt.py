@@ -37,8 +37,10 @@ class Receipt:
 
 
 def receipt_for(ledger: OpenLedger, admission: Admission, change: Change, impact: Impact, dry_run: bool) -> Receipt:
-    corrects = impact.indices or any(
-        each.replaces or isinstance(each.fact, ALWAYS_REVIEWED) for each in change.admitted
+    corrects = (
+        change.is_judgement
+        or impact.indices
+        or any(each.replaces or isinstance(each.fact, ALWAYS_REVIEWED) for each in change.admitted)
     )
     return Receipt(
         change.positions,
@@ -65,8 +67,8 @@ def _summary(admission: Admission, change: Change, dry_run: bool) -> str:
     if not positions:
         return f"Nothing to record: {admission.tally()}." if admission.repeated else "Nothing to record."
     verb = "Would record" if dry_run else "Recorded"
-    if len(positions) == 1 and not admission.repeated:
+    if len(positions) == 1 and not admission.repeated and not admission.purpose:
         (fact,) = change.new_facts
         return f"{verb} position {positions[0]}: {fact.subject}: {fact.statement}"
     span = f"position {positions[0]}" if len(positions) == 1 else f"positions {positions[0]} to {positions[-1]}"
-    return f"{verb} {span}: {admission.tally(conflicts_as='corrected')}."
+    return f"{verb} {span}: {admission.purpose or admission.tally(conflicts_as='corrected')}."

@@ -1,6 +1,7 @@
 """The first stage: refuses what conflicts or makes no sense, and makes a change of the rest."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from commands.append.admission import Admission, Admitted
 from commands.append.change import Change, change_of
@@ -15,6 +16,7 @@ def validate(ledger: OpenLedger, facts: Facts, admission: Admission, reason: str
         raise InputError(*admission.problems, *([f"The rest: {admission.tally()}."] if dry_run else []))
     admitted = list(_with_attachments(_not_yet_proposed(admission, facts)))
     change = change_of(ledger, facts, admitted, (reason or "").strip() or None)
+    change = replace(change, is_judgement=admission.is_judgement)
     if problems := [each.draft.where() + fault for each in admitted for fault in faults(each.fact, change.after)]:
         raise InputError(*problems)
     return change

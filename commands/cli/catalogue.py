@@ -51,6 +51,7 @@ _BY_TASK = {
     "Correcting": {
         "correct": Listed("cli.subcommands.record:correct_app", None, "Replace a recorded fact."),
         "void": Listed("verbs.record.recording:void", print_receipt, "Withdraw an event."),
+        "undo": Listed("verbs.record.undoing:undo", print_receipt, "Withdraw all that one command recorded."),
         "restate": Listed("verbs.publishing:restate", print_receipt, "Publish anew the levels that have changed."),
         "override": Listed("verbs.oversight:override", print_receipt, "Depart from an index's policy on a correction."),
         "approve": Listed("verbs.oversight:approve", print_receipt, "Let another actor's proposal count."),

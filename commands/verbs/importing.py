@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from commands.append.admission import Admission, admit
 from commands.append.drafts import Draft, Reading
 from commands.append.keeping import stated_terms, with_kept_terms
+from commands.append.leftovers import leftovers
 from commands.append.pipeline import TO_CORRECT_A_FILE, Receipt, append
 from commands.arguments import checked
 from commands.importers.kinds import kind_named, read_files
@@ -67,6 +68,8 @@ def _admit(reading: Reading, facts: Facts, correct: bool, keep: bool, dry_run: b
     admission.problems[:0] = reading.problems
     if dry_run and admission.problems:
         admission.problems[:0] = reading.how_read
+    if correct:
+        admission.warnings += leftovers(reading.drafts, admission.admitted, facts)
     admission.warnings += reading.warnings
     return admission
 

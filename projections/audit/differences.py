@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ledger.facts.publications import PublishedLevels, Status
 from projections.arithmetic import WORKING, round_result
 from projections.calculation import Calculation, Levels
-from projections.index.published import published
+from projections.index.published import Published, published
 
 Stated = Mapping[date, tuple[Decimal, Status]]
 
@@ -71,9 +71,15 @@ def unrestated(calculation: Calculation) -> list[Difference]:
     record, found = published(calculation.inputs.facts, calculation.inputs.id), list[Difference]()
     if record.last_day is None:
         return found
-    for variant in calculation.rulebook.variant_names:
+    variants = calculation.rulebook.variant_names
+    for variant in variants:
         levels = calculation.levels(variant, record.last_day)
         if record.restatements or as_published(levels, date.min, record.last_day) != record.as_first_given(variant):
-            standing = {day: (Decimal(each.level), each.status) for day, each in record.levels(variant).items()}
-            found += compare(variant, standing, stated(levels))
+            found += compare(variant, standing(record, variant), stated(levels))
+    for variant in sorted(record.variants.difference(variants)):
+        found += compare(variant, standing(record, variant), {})
     return found
+
+
+def standing(record: Published, variant: str) -> Stated:
+    return {day: (Decimal(each.level), each.status) for day, each in record.levels(variant).items()}

@@ -11,7 +11,7 @@ from ledger.event import Event
 from ledger.facts import Publication, Restatement
 from ledger.values import plain
 from ledger.version import VERSION
-from projections.audit.differences import Difference, Stated, as_published, compare, stated
+from projections.audit.differences import Difference, Stated, as_published, compare, standing, stated
 from projections.calculation import Calculation, Levels
 from projections.index.published import Published, published, rows_of
 from projections.known.facts import Facts
@@ -84,10 +84,10 @@ def prove(facts: Facts, index: str, cache: RunCache) -> Proof:
 def _hidden(facts: Facts, index: str) -> Iterator[Fault]:
     """What was given out stands for good, or it would escape recalculation."""
     record = published(facts, index)
-    standing = {event.position for events in (record.publications, record.restatements) for event in events}
+    counting = {event.position for events in (record.publications, record.restatements) for event in events}
     for kind in (Publication, Restatement):
         for event in facts.ever_of_index(kind, index):
-            if event.position not in standing:
+            if event.position not in counting:
                 yield Fault(event.position, "gave out levels, and a later event withdraws it without a restatement")
 
 
@@ -139,15 +139,18 @@ def _restatement_fault(facts: Facts, event: Event[Restatement], cache: RunCache)
     try:
         calculation = Calculation(then, fact.index, cache)
         variants = calculation.rulebook.variant_names
-        if before.last_day is None or not fact.levels or any(each.variant not in variants for each in fact.levels):
+        ever = max((each.fact.last for each in before.publications), default=None)
+        if not (ever and fact.levels) or any(each.variant not in (*variants, *before.variants) for each in fact.levels):
             return Fault(event.position, "restates what was never published")
-        for variant in variants:
+        # Version 1.0.0 gave out a withdrawn day again by restating it.
+        last_day = max(before.last_day or date.min, min(ever, after.last_day or date.min))
+        for variant in sorted({*variants, *before.variants}):
             old = before.levels(variant)
             for each in (level for level in fact.levels if level.variant == variant):
                 if each.old != (old[each.date].level if each.date in old else None):
                     return Fault(event.position, f"misquotes the level that stood published for {each.date}")
-            standing: Stated = {day: (Decimal(each.level), each.status) for day, each in after.levels(variant).items()}
-            if differences := list(compare(variant, standing, stated(calculation.levels(variant, before.last_day)))):
+            true = stated(calculation.levels(variant, last_day)) if variant in variants else {}
+            if differences := list(compare(variant, standing(after, variant), true)):
                 return _differs(event, differences)
     except IndexLedgerError as error:
         return _cannot_be_recalculated(event, error)

@@ -89,8 +89,7 @@ class CorrectionPolicy:
     def first_unpublished(self, cause: int, kind: type[Fact]) -> date:
         """The day from which a change goes forward."""
         # Rounding and overlays follow a level's own date, and the basket that of its closes.
-        last = self._last_published(cause) if kind is Amendment else self._last_valued(cause)
-        return (last or date.min) + DAY
+        return (self._last_kept(cause) if kind is Amendment else self._last_valued(cause)) + DAY
 
     @cached_property
     def frozen_periods(self) -> list[FrozenPeriod]:
@@ -131,9 +130,12 @@ class CorrectionPolicy:
 
     def _last_valued(self, cause: int) -> date:
         """The day whose closes that last published level came from."""
-        last = self._last_published(cause)
-        assert last is not None
-        return business_days(self.facts, self._rulebook.calendar).shift(last, -self._rulebook.basket.valuation_lag)
+        calendar = business_days(self.facts, self._rulebook.calendar)
+        return calendar.shift(self._last_kept(cause), -self._rulebook.basket.valuation_lag)
+
+    def _last_kept(self, cause: int) -> date:
+        """The last day that was published when an event came to count, and was not withdrawn since."""
+        return self._published.last_day_kept_since(self._counted(cause)) or self._rulebook.basket_start
 
     def _policy(self, cause: int, last_published: date) -> Policy:
         """As it stood when the event came to count: withdrawing a policy does not undo what was done under it."""

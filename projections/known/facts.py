@@ -137,6 +137,13 @@ class Facts:
             versions.append(Version(step.position, alive[-1] if alive else None))
         return versions
 
+    def is_only_version(self, event: Event[Fact]) -> bool:
+        """No other fact of its key would stand if it were voided."""
+        others = (
+            each for each in self._by_key(type(event.fact)).get(event.fact.key, ()) if each.position != event.position
+        )
+        return all(self.is_void(each.position) for each in others)
+
     def moves(self, kind: type[Fact]) -> dict[int, tuple[Key, Key]]:
         """The corrections that gave a fact another key, such as another date, by position: the old and new key.
 

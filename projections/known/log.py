@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date
+from datetime import date, datetime
 from typing import Any, TypeVar
 
 from ledger.errors import InputError
@@ -80,6 +80,22 @@ class Log:
                 own = {"position": position, "previous": self.hash_at(position - 1), "replaces": (), "proposal": None}
                 return owner.model_copy(update=own | {"fact": attachment})
         return self.event(position)
+
+    def command_of(self, position: int, until: int) -> range:
+        """The events that one command recorded. They adjoin, and no other command has their time and actor."""
+
+        def origin(at: int) -> tuple[datetime, str, str | None]:
+            event = self.outline(at)
+            return event.recorded_at, event.actor, event.reason
+
+        if position > until:
+            raise InputError(f"There is no position {position}: the log runs from 1 to {until}.")
+        own, first, last = origin(position), position, position
+        while first > 2 and origin(first - 1) == own:
+            first -= 1
+        while 1 < last < until and origin(last + 1) == own:
+            last += 1
+        return range(first, last + 1)
 
     def hash_at(self, position: int) -> str:
         is_on_disk = 0 < position < len(self) and not self._records[position - 1].state

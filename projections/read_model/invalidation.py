@@ -1,6 +1,6 @@
 """From which day on an event can change an index. It errs towards earlier days, never later ones."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import date
 
 from ledger.facts import (
@@ -33,6 +33,7 @@ from ledger.facts import (
 from ledger.rulebook.dates import FROM_DATA, WEEKDAYS
 from projections.index.correction_policy import FORWARDABLE
 from projections.index.inputs import IndexInputs
+from projections.index.published import published
 from projections.index.taxes import Taxes
 from projections.known.log import Log
 
@@ -51,11 +52,21 @@ MOVABLE = (Disruption, DisruptionEnd, Ruling, SidePocket, Termination)
 """Their first day is no part of their key, so a correction can move it."""
 
 
-def first_day_affected(inputs: IndexInputs, positions: Iterable[int]) -> date:
+def first_day_affected(inputs: IndexInputs, positions: Sequence[int]) -> date:
     """`date.max` if none of the events concerns the index."""
     log = inputs.facts.log
+    if not inputs.corrections.restates_everything and any(_withdraws_days(inputs, each) for each in positions):
+        return date.min
     relevant = (position for position in positions if not issubclass(log.kind_at(position), _INERT))
     return min((first_day_affected_by(inputs, log.event(position).fact) for position in relevant), default=date.max)
+
+
+def _withdraws_days(inputs: IndexInputs, position: int) -> bool:
+    """Changes that had to leave those days alone then count on them too."""
+    if inputs.facts.log.kind_at(position) is not Restatement:
+        return False
+    record = published(inputs.facts, inputs.id)
+    return (record.last_day_before(position + 1) or date.min) < (record.last_day_before(position) or date.min)
 
 
 def subjects_of(fact: Fact, log: Log) -> list[Fact]:

@@ -41,7 +41,9 @@ def add_index(
     rulebook: Annotated[Place, Argument("NAME|FILE", "A TOML file, or venn, ensemble, finvex, h2o or ai8.")],
     settings: Settings = None,
     *,
-    correct: Annotated[bool, switch("Replace a rulebook that has published nothing.")] = False,
+    correct: Annotated[
+        bool, switch("Replace the rulebook from its start. Published levels are then restated.")
+    ] = False,
     reason: Reason = None,
     dry_run: DryRun = False,
 ) -> Receipt:
@@ -60,14 +62,24 @@ def add_index(
         drafts = [Draft(fact, source) for fact in (*needed, IndexAdded(rulebook=earlier or rules))]
         remedy = 'To change it from a date, use index amend. To replace it, add --correct --reason "…".'
         admission = admit(drafts, facts, correct, remedy)
-        if correct and admission.conflicting and published(facts, rules.id).last_day:
-            raise InputError(f"{rules.id} has published levels, so its rulebook stays.\n  Use index amend.")
+        if correct and admission.conflicting:
+            _check_amendments(ledger, facts, needed, rules)
         admission.warnings += _assumed_currencies(rules, needed)
         if earlier:
             admission.warnings += _how_to_update(earlier, rules, facts)
         return admission
 
     return append(ledger, decide, reason, dry_run)
+
+
+def _check_amendments(ledger: OpenLedger, facts: Facts, needed: list[Fact], rulebook: Rulebook) -> None:
+    try:
+        inputs_of(supposing(ledger, facts, [*needed, IndexAdded(rulebook=rulebook)]), rulebook.id)
+    except InputError as error:
+        remedy = (
+            "  An amendment no longer fits this rulebook. Correct or void it first: indexledger log --kind amendment"
+        )
+        raise InputError(*error.problems, remedy) from None
 
 
 def _earlier_form(name_or_file: Place, settings: Mapping[str, Any], wanted: Rulebook, facts: Facts) -> Rulebook | None:

@@ -47,11 +47,14 @@ def amend(
         if since <= before.basket_start:
             raise InputError(
                 f"An amendment begins after the start, {before.basket_start}.\n"
-                "  To change the rulebook from its start, use index add --correct."
+                '  To correct the rulebook from its start: indexledger index add FILE --correct --reason "…"'
             )
         wanted, source = read_rulebook(file, keys) if file else (amended(before, keys), None)
         if fixed := [key for key, value in _foundations(before).items() if _foundations(wanted)[key] != value]:
-            raise InputError(f"An amendment cannot change {listed(fixed)}.\n  Add a new index for that.")
+            raise InputError(
+                f"An amendment cannot change {listed(fixed)}.\n  Add a new index for that; or, if it is a slip: "
+                'indexledger index add FILE --correct --reason "…"'
+            )
         if wanted == before:
             raise InputError(f"The rulebook of {index} says this on {since} already, so there is nothing to amend.")
         changes = differences(before, wanted) if file else as_json(keys)

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
 from pydantic import JsonValue
 
 from commands.append.admission import Admission
 from commands.append.pipeline import supposing
 from commands.open_ledger import OpenLedger
+from commands.parameters import switch
 from ledger.errors import CalculationError
 from ledger.event import Event
 from ledger.facts import Amendment, Fact, Void
@@ -17,6 +19,9 @@ from ledger.values import as_percent
 from projections.arithmetic import ZERO, calculating, round_result
 from projections.index.inputs import inputs_of
 from projections.known.facts import Facts
+from projections.market.calendars import DAY
+
+Significant = Annotated[bool, switch("Confirms that withdrawing an amendment is a significant change.")]
 
 
 def move_by_amendment(ledger: OpenLedger, facts: Facts, needed: list[Fact], amendment: Amendment) -> Decimal:
@@ -30,7 +35,15 @@ def move_by_amendment(ledger: OpenLedger, facts: Facts, needed: list[Fact], amen
     return _largest_move(ledger, facts, amendment.index, trials)
 
 
-def move_by_withdrawal(ledger: OpenLedger, facts: Facts, withdrawn: Event[Amendment]) -> Decimal:
+def confirm_withdrawal(
+    ledger: OpenLedger, facts: Facts, withdrawn: Event[Amendment], admission: Admission, dry_run: bool
+) -> None:
+    rulebook = inputs_of(facts, withdrawn.fact.index).rules.on(withdrawn.fact.date - DAY)
+    move = _move_by_withdrawal(ledger, facts, withdrawn)
+    ask_to_confirm(admission, move, rulebook.corrections.significant_change, dry_run)
+
+
+def _move_by_withdrawal(ledger: OpenLedger, facts: Facts, withdrawn: Event[Amendment]) -> Decimal:
     """One that has not begun moves nothing. One that stops going forward is measured like its reverse."""
     index, after = withdrawn.fact.index, supposing(ledger, facts, [Void(target=withdrawn.position)])
     old, new = inputs_of(facts, index).rules, inputs_of(after, index).rules

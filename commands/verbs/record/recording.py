@@ -8,9 +8,9 @@ from typing import Annotated
 from commands.append.admission import Admission, admit
 from commands.append.pipeline import Receipt, append, append_facts, from_command
 from commands.open_ledger import OpenLedger
-from commands.parameters import Argument, DayLike, DryRun, Option, Place, Reason, switch
+from commands.parameters import Argument, DayLike, DryRun, Option, Place, Reason
 from commands.verbs.index.holiday_calendars import missing_years
-from commands.verbs.index.significance import ask_to_confirm, move_by_withdrawal
+from commands.verbs.index.significance import Significant, confirm_withdrawal
 from commands.verbs.record.all_forms import form_of
 from commands.verbs.record.naming import resolved, telling_the_reading
 from ledger.errors import InputError
@@ -34,10 +34,8 @@ from ledger.facts import (
 from ledger.rulebook.dates import calendar_name
 from ledger.validation import build
 from ledger.wording import listed
-from projections.index.inputs import inputs_of
 from projections.index.published import published
 from projections.known.facts import Facts
-from projections.market.calendars import DAY
 
 _PERMANENT: dict[type[Fact], str] = {
     LedgerCreated: "It created the ledger.",
@@ -47,7 +45,7 @@ _PERMANENT: dict[type[Fact], str] = {
     Publication: "What was published is changed by correcting its inputs, and then restate.",
     Restatement: "What was published is changed by correcting its inputs, and then restate.",
     Review: "To undo what it approved, void that.",
-    Void: "To bring the fact back, record it again.",
+    Void: "To bring the fact back, use undo, or record it again.",
 }
 
 
@@ -74,7 +72,7 @@ def void(
     only: Annotated[
         str | Sequence[str], Option("PART", "One instrument, currency or date of a batch.", repeated=tuple)
     ] = (),
-    significant: Annotated[bool, switch("Confirms that withdrawing an amendment is a significant change.")] = False,
+    significant: Significant = False,
     reason: Reason = None,
     dry_run: DryRun = False,
 ) -> Receipt:
@@ -93,8 +91,7 @@ def void(
             voids = [each.model_copy(update={"significant": True}) for each in voids]
         admission = admit(from_command(ledger, voids), facts, True, "")
         if voids and is_amendment and not significant:
-            limit = inputs_of(facts, target.fact.index).rules.on(target.fact.date - DAY).corrections.significant_change
-            ask_to_confirm(admission, move_by_withdrawal(ledger, facts, target), limit, dry_run)
+            confirm_withdrawal(ledger, facts, target, admission, dry_run)
         return admission
 
     return append(ledger, decide, reason, dry_run)
@@ -149,8 +146,8 @@ def voids_of(facts: Facts, position: int, only: Sequence[str]) -> Iterator[Void]
     refusal = f"Position {position}, {fact.subject}, cannot be voided."
     if type(fact) in _PERMANENT:
         raise InputError(f"{refusal}\n  {_PERMANENT[type(fact)]}")
-    if isinstance(fact, IndexAdded) and published(facts, fact.scope).last_day:
-        raise InputError(f"{refusal}\n  It has published levels: use index amend, or index terminate.")
+    if isinstance(fact, IndexAdded) and published(facts, fact.scope).publications and facts.is_only_version(event):
+        raise InputError(f"{refusal}\n  It has published levels: use index add --correct, amend or terminate.")
     if not facts.counts_from(event):
         raise InputError(f"{refusal}\n  It does not count: it was rejected, or waits for approve or reject.")
     parts = fact.parts().keys() if isinstance(fact, Batch) else set[str]()
