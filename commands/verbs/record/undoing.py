@@ -1,6 +1,6 @@
 """Withdraws all that one command recorded."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated
 
@@ -124,7 +124,7 @@ class _Undoing:
         # A correction that moved the fact is moved back, and so again gets one treatment.
         if voided_at + 1 in self._own and void.target in self._facts.log.event(voided_at + 1).replaces:
             replaces.add(voided_at + 1)
-        attachment = (lambda: self._facts.log.event(void.target - 1).fact) if fact.attached else None
+        attachment = self._facts.log.event(void.target - 1).fact if fact.attached else None
         self._admit(fact, tuple(sorted(replaces)), attachment)
 
     def _is_free(self, holder: int | None, void: Void) -> bool:
@@ -137,9 +137,11 @@ class _Undoing:
         event = self._facts.standing(type(fact)).get(fact.key)
         return {event.position} if event else set()
 
-    def _admit(self, fact: Fact, replaces: tuple[int, ...] = (), attachment: Callable[[], Fact] | None = None) -> None:
+    def _admit(self, fact: Fact, replaces: tuple[int, ...] = (), attachment: Fact | None = None) -> None:
         (draft,) = from_command(self._ledger, [fact])
-        self.admission.admitted.append(Admitted(replace(draft, attachment=attachment), fact, replaces))
+        if attachment:
+            draft = replace(draft, attachment=lambda: attachment)
+        self.admission.admitted.append(Admitted(draft, fact, replaces))
 
     def _instruments_in_use(self, events: Sequence[Event[Fact]]) -> set[str]:
         """Those that other commands' events name. Even a voided event is read when the past is replayed."""

@@ -136,9 +136,9 @@ def test_known_at_a_time_even_if_the_clock_goes_back(base):
     before = base.position
     for close, name in ((110, "A"), (60, "B")):
         record(ledger, "price", name, "2021-03-02", close)
-    ledger.clock = lambda: later
+    ledger.clock = lambda: later + timedelta(seconds=1)
     assert ledger.facts(later - timedelta(seconds=1)).position == before
-    assert ledger.facts(later.isoformat()).position == before + 2
+    assert ledger.facts(ledger.clock().isoformat()).position == before + 2
     ledger.close()
 
 

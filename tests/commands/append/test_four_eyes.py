@@ -66,9 +66,9 @@ def test_other_changes_wait_too(proposed, line):
     assert proposed.levels("BASE") != before
 
 
-def test_a_files_corrections_are_approved_together_and_its_new_days_count_at_once(proposed):
+def test_a_files_corrections_and_new_days_are_approved_together(proposed):
     proposed.prices(A=[101, 111, 112], B=[50, 50, 50], options="--correct --reason vendor")
-    assert proposed.levels("BASE")["2021-03-03"] == "1060.00"
+    assert "2021-03-03" not in proposed.levels("BASE")
     proposed.named("reviewer").run(f"approve {proposed.position - 1}")
     # 500 / 101 units at 111, and 500.
     assert last_level(proposed) == "1049.50"

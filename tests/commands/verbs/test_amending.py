@@ -53,12 +53,13 @@ def test_a_terminated_index_has_no_later_level(fee):
     assert fee.rows("index list")[0]["terminated"] == "2021-03-02"
 
 
-def test_a_rulebook_is_replaced_only_until_it_has_published(fee):
+def test_a_rulebook_is_replaced_with_a_reason_and_once_published_with_a_restatement(fee):
     line = "index add BASE.toml --set start_level=100"
     assert "start_level=100, but position" in fee.refused(line)
     fee.run(f"{line} --correct --reason x\npublish BASE")
     assert fee.levels("BASE")["2021-03-01"] == "100.00"
-    assert "amend" in fee.refused("index add BASE.toml --correct --reason x")
+    fee.run("index add BASE.toml --correct --reason x")
+    assert "restate" in fee.refused("publish BASE")
 
 
 @pytest.mark.parametrize("policy", ["", "[corrections]\nwindow = 0"])

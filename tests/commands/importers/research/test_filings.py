@@ -81,6 +81,8 @@ def test_a_correction_brings_its_own_text_and_a_void_brings_back_the_old(filed):
     assert "void that" in filed.refused(f"void {filed.position - 1} --reason test")
     filed.run(f"void {filed.position} --reason test\nverify")
     assert texts(filed)["B"] == "Other words"
+    filed.run(f"undo {filed.position} --reason test\nverify")
+    assert texts(filed)["B"] == "New words"
 
 
 @pytest.mark.parametrize("four_eyes", ["", "--four-eyes"])
