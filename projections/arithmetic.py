@@ -56,6 +56,11 @@ def exact_sum(terms: Iterable[Decimal]) -> Decimal:
     return reduce(EXACT.add, terms, ZERO)
 
 
+def is_residue(difference: Decimal, beside: Decimal) -> bool:
+    """Whether it is no more than what divisions leave in the last digits of a number."""
+    return abs(difference) <= abs(beside).scaleb(-_SETTLED.prec)
+
+
 def round_input(number: Decimal, places: int | None) -> Decimal:
     if places is None:
         return number

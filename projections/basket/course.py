@@ -41,6 +41,10 @@ class Course:
         """Likewise, the cash of changed dividends and offers, which goes through the divisor."""
         self.left: set[str] = set()
         """Still in the units, though they have left by an exit that is yet to be carried out."""
+        self.paid_off: set[str] = set()
+        """Those of them whose stated terms pay for all that they have spun off since."""
+        self.gave: dict[str, tuple[Fraction, Fraction]] = {}
+        """For each exit that it took by its terms, the shares and the cash for one unit."""
         self._state = opening.state
         self._prices = Prices(opening.inputs, opening.prices.facts, seen_on)
         self._conventions = opening.conventions._replace(is_rebalancing=False)
@@ -69,7 +73,7 @@ class Course:
             self._multiply(step, Fraction(effect.times) / Fraction(effect.over))
         if effect.cash:
             self._pay(step, self.payouts if is_changed else self.proceeds, units, Fraction(effect.cash))
-        if step.child and effect.child_units:
+        if step.child and effect.child_units and name not in self.paid_off:
             self._hand_out(step, step.child, units, Fraction(effect.child_units) / Fraction(effect.child_over))
 
     def change_units(self, step: Step, change: UnitChange) -> None:
@@ -90,13 +94,16 @@ class Course:
             return
         per_old_share = shares_per_old_share(action, action.date, prices, self.seen_on)
         price = Fraction(exit_price(step, prices.before(name, step), per_old_share, terms, in_shares))
-        self.own[name] = Fraction(0)
-        if in_shares and action.other:
+        self.own[name] = shares = Fraction(0)
+        if in_shares:
             new, held = map(Fraction, terms.ratio(action))
-            self._hand_out(step, action.other, units, new / held / Fraction(per_old_share))
-        if successor := successor_in(action):
-            self._hand_out(step, successor, units, price / Fraction(terms.price_of_other(step)))
-        elif price:
+            shares = new / held / Fraction(per_old_share)
+        elif successor_in(action):
+            shares, price = price / Fraction(terms.price_of_other(step)), Fraction(0)
+        self.gave[name] = shares, price
+        if shares and action.other:
+            self._hand_out(step, action.other, units, shares)
+        if price:
             self._pay(step, self.proceeds, units, price)
 
     def leave_as_booked(self, booked: BookedExit, is_taken_back: bool = False) -> None:

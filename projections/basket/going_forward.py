@@ -9,14 +9,16 @@ from itertools import groupby
 from ledger.facts import Action
 from ledger.facts.action_terms import is_offer
 from ledger.wording import listed
+from projections.actions.exits import exit_of
 from projections.actions.ordering import in_order
 from projections.actions.step import Step
-from projections.arithmetic import ZERO, exact_sum
+from projections.arithmetic import ZERO, exact_sum, is_residue
 from projections.basket.course import Course, as_decimal
 from projections.basket.leavers import Received, apply_exit, spread
 from projections.basket.opening import Cash, Opening
 from projections.basket.shortfall import Shortfall
 from projections.index.action_book import LateChange
+from projections.market.calendars import DAY
 from projections.working import Working, rounded
 
 
@@ -66,21 +68,37 @@ def _make_up(opening: Opening, changes: list[LateChange]) -> None:
             part.add(f"{change.instrument} on {change.ex_date}", None, change.in_words, positions=sources)
     shortfall = Shortfall(opening, changes, part)
     state.past_units = state.past_units | shortfall.follow()
-    _set_units(opening, shortfall, changes, part)
-    _settle_cash(opening, shortfall, Cash(label, ZERO, positions, part))
-    state.booked_exits = [each for each in state.booked_exits if each.instrument not in shortfall.revised]
+    moved = _set_units(opening, shortfall, changes, part)
+    moved |= _settle_cash(opening, shortfall, Cash(label, ZERO, positions, part))
     opening.remember_units()
     left = _carry_out_exits(opening, shortfall)
+    outdated = shortfall.outdated()
+    if outdated & (left - shortfall.revised):
+        opening.remember_units()
+    state.booked_exits = [each for each in state.booked_exits if each.instrument not in outdated]
     for change in changes:
+        cell = change.instrument, change.ex_date
         is_late_exit = any(step.exit for step in change.new) and not any(step.exit for step in change.old)
         if change.instrument not in left and (is_late_exit or shortfall.was_reset(change)):
-            opening.flags.not_made_up += ((change.instrument, change.ex_date),)
+            opening.flags.not_made_up += (cell,)
+        elif (moved | (left - shortfall.revised)).isdisjoint(_reached_by(opening, change)):
+            opening.flags.made_no_difference += (cell,)
     if part:
         part.parts = [each for each in part.parts if each.parts or each.formula]
 
 
-def _set_units(opening: Opening, shortfall: Shortfall, changes: Sequence[LateChange], part: Working | None) -> None:
-    state, due = opening.state, shortfall.units_due(opening.state.units)
+def _reached_by(opening: Opening, change: LateChange) -> set[str]:
+    """Its instrument, and those that this has handed out or gone into since."""
+    names = {change.instrument}
+    for step in (*change.old, *opening.inputs.actions.between(change.ex_date - DAY, opening.eve, opening.day)):
+        if step.instrument in names:
+            names.update(step.fact.instruments_named)
+    return names
+
+
+def _set_units(opening: Opening, shortfall: Shortfall, changes: Sequence[LateChange], part: Working | None) -> set[str]:
+    """Returns the instruments whose units change."""
+    state, due = opening.state, shortfall.units_due(opening.state.units, shortfall.corrected)
     children = {step.child for change in changes for step in (*change.old, *change.new) if step.child}
     names = sorted({*due, *children, *(change.instrument for change in changes)})
     # What an offer changes is paid for. Anything else is meant to move the level, so the day's flows start from it.
@@ -96,14 +114,17 @@ def _set_units(opening: Opening, shortfall: Shortfall, changes: Sequence[LateCha
                 name, opening.eve
             )
             opening.reprice(name, price.value if price else ZERO)
+    moved = set()
     for name, units in due.items():
         held = state.units.get(name, ZERO)
         after = opening.set_units(name, as_decimal(units))
+        if not is_residue(after - held, held):
+            moved.add(name)
         if part and after:
             corrected, booked, factor = (
                 shortfall.corrected.units(name),
                 shortfall.booked.units(name),
-                shortfall.factor(name),
+                shortfall.factor(name, shortfall.corrected),
             )
             numbers = as_decimal(corrected), held, as_decimal(booked), as_decimal(factor)
             formula = rounded("{} + ({} − {}) × {}", opening.conventions.rulebook.rounding.units)
@@ -111,9 +132,11 @@ def _set_units(opening: Opening, shortfall: Shortfall, changes: Sequence[LateCha
         elif part:
             part.add(f"units of {name}", ZERO, "it is not held as corrected")
     opening.late_gain += opening.value_of(gaining & state.units.keys()) - before
+    return moved
 
 
-def _settle_cash(opening: Opening, shortfall: Shortfall, cash: Cash) -> None:
+def _settle_cash(opening: Opening, shortfall: Shortfall, cash: Cash) -> set[str]:
+    """Returns the instruments whose cash changes."""
     booked, corrected, part = shortfall.booked, shortfall.corrected, cash.part
     payouts = _cash_due(opening, booked.payouts, corrected.payouts, part)
     opening.flow(cash.label, -exact_sum(payouts.values()), cash.positions)
@@ -127,6 +150,7 @@ def _settle_cash(opening: Opening, shortfall: Shortfall, cash: Cash) -> None:
         share = exact_sum(each.share for each in of_one_day)
         if divisor := opening.change_divisor(1 + share, Decimal(1), cash.positions):
             divisor.carry("the voided exit's cash, over the value that stayed", share, day)
+    return {*payouts, *proceeds}
 
 
 def _cash_due(
@@ -136,7 +160,7 @@ def _cash_due(
     due = {}
     for name in sorted(booked.keys() | corrected.keys()):
         new, old = corrected.get(name, Fraction(0)), booked.get(name, Fraction(0))
-        if new != old:
+        if not is_residue(as_decimal(new - old), as_decimal(old)):
             due[name] = as_decimal(new - old) * opening.fx(name)
             if part:
                 part.add(
@@ -151,7 +175,9 @@ def _carry_out_exits(opening: Opening, shortfall: Shortfall) -> set[str]:
     opening.begin_exits()
     for step in in_order(shortfall.exits.values()):
         name = step.instrument
-        if name in state.units and name not in state.proceeds:
+        # A stock that still trades keeps what a rebalancing has given it since.
+        is_overtaken = not exit_of(step.action).leaves_the_market and step.date <= opening.last_rebalanced(name)
+        if name in state.units and name not in state.proceeds and not is_overtaken:
             course = shortfall.acquirers.get(name)
             apply_exit(
                 opening, step, shortfall.acquirer_was_held.get(name), _received(opening, course) if course else None

@@ -90,8 +90,9 @@ class Opening:
 
     def last_reset(self, instrument: str) -> date:
         """The close at which a holding was last set to a target. A constant mix does that every day."""
-        if self.conventions.formula == "weights":
-            return self.eve
+        return self.eve if self.conventions.formula == "weights" else self.last_rebalanced(instrument)
+
+    def last_rebalanced(self, instrument: str) -> date:
         return self.state.kept_since.get(instrument, self.state.reset_at)
 
     def remember_units(self) -> None:

@@ -35,6 +35,10 @@ class Shortfall:
         concerned = {each.instrument for each in changes}
         self.booked = Course(opening, self._since - DAY, concerned, part and part.add("as booked"))
         self.corrected = Course(opening, self._since, concerned, part and part.add("as corrected"))
+        self._journal = self.corrected
+        """Like the corrected course, but with late share deals on their ex-dates, where later changes find them."""
+        if any(self.exits[name].action.ratio for name in self._late):
+            self._journal = Course(opening, self._since, set(), None)
 
     def was_reset(self, change: LateChange) -> bool:
         """A rebalancing has set the holding anew since, so nothing is left to make up."""
@@ -50,33 +54,41 @@ class Shortfall:
         mended = {}
         for eve, day in pairwise(days.all[first - 1 : days.number(self._opening.day)]):
             if (real := state.past_units.get(day)) is not None:
-                due = self.units_due(real)
+                dues = {course: self.units_due(real, course) for course in (self.corrected, self._journal)}
                 self.booked.catch_up(real, {})
-                self.corrected.catch_up(real, due)
-                units = {**real, **{name: as_decimal(each) for name, each in due.items()}}
+                for course, due in dues.items():
+                    course.catch_up(real, due)
+                units = {**real, **{name: as_decimal(each) for name, each in dues[self._journal].items()}}
                 mended[day] = {name: each for name, each in units.items() if each}
-            self._take_day(self.booked, eve, day)
-            self._take_day(self.corrected, eve, day)
+            for course in dict.fromkeys((self.booked, self.corrected, self._journal)):
+                self._take_day(course, eve, day)
         return mended
 
-    def units_due(self, real: Mapping[str, Decimal]) -> dict[str, Fraction]:
+    def outdated(self) -> set[str]:
+        """The instruments whose exits are no longer what was booked, and count by their terms from here on."""
+        booked, mended = self.booked.gave, self._journal.gave
+        return self.revised | {name for name in mended if mended[name] != booked.get(name)}
+
+    def units_due(self, real: Mapping[str, Decimal], course: Course) -> dict[str, Fraction]:
         """Where they differ from the real ones.
 
         A holding may have grown in other ways than by these terms, as by reinvested dividends. That part gets the
         late factor on the holding too, and goes with the rest if the holding should not be there at all.
         """
         due = {}
-        for name in sorted(self.booked.own.keys() | self.corrected.own.keys()):
-            booked, corrected, held = self.booked.units(name), self.corrected.units(name), Fraction(real.get(name, 0))
+        for name in sorted(self.booked.own.keys() | course.own.keys()):
+            booked, corrected, held = self.booked.units(name), course.units(name), Fraction(real.get(name, 0))
             if booked != corrected:
                 is_gone = booked > 0 and (corrected <= 0 or not held)
                 due[name] = (
-                    Fraction(0) if is_gone else max(corrected + (held - booked) * self.factor(name), Fraction(0))
+                    Fraction(0)
+                    if is_gone
+                    else max(corrected + (held - booked) * self.factor(name, course), Fraction(0))
                 )
         return due
 
-    def factor(self, name: str) -> Fraction:
-        return self.corrected.factors.get(name, Fraction(1)) / self.booked.factors.get(name, Fraction(1))
+    def factor(self, name: str, course: Course) -> Fraction:
+        return course.factors.get(name, Fraction(1)) / self.booked.factors.get(name, Fraction(1))
 
     def _is_revised(self, old: Step, new: Step | None) -> bool:
         if new and new.action.model_copy(update={"announced": old.action.announced}).repeats(old.action):
@@ -103,15 +115,24 @@ class Shortfall:
                 course.change_units(step, change)
 
     def _leave(self, course: Course, step: Step, day: date) -> None:
-        name, is_corrected = step.instrument, course is self.corrected
+        name, is_corrected = step.instrument, course is not self.booked
         booked = [each for each in self._state.booked_exits if (each.instrument, each.ex_date) == (name, step.date)]
+        is_reset, is_ad_hoc = (name, step.date) in self._reset, step.action.treatment == "ad_hoc"
         if is_corrected and name in self._late and step == self.exits[name]:
-            self._leave_later(step)
-        elif booked and not (is_corrected and name in self.revised):
+            self._leave_late(course, step)
+            return
+        if name in self.revised:
+            is_as_booked = not is_corrected
+        elif is_reset:
+            return
+        else:
+            # Its terms may come to something else beside a changed action, such as a split on the same day.
+            is_as_booked = is_ad_hoc or any(each.day != day for each in booked)
+        if booked and is_as_booked:
             self._leave_as_booked(course, [each for each in booked if each.day == day])
-        elif (name, step.date) not in self._reset:
+        elif not is_reset:
             # An ad hoc deal brings in its acquirer, whose sale at the end of the notice period stands as booked.
-            ad_hoc = [other for each in booked for other in each.shares] if step.action.treatment == "ad_hoc" else []
+            ad_hoc = [other for each in booked for other in each.shares] if is_ad_hoc else []
             in_shares = course.pays_in_shares(step, ad_hoc)
             for each in (course, *self._following(course)):
                 each.leave(step, in_shares)
@@ -124,7 +145,19 @@ class Shortfall:
                 for each in (course, *self._following(course)):
                     each.leave_as_booked(booked)
 
-    def _leave_later(self, step: Step) -> None:
+    def _leave_late(self, course: Course, step: Step) -> None:
+        name, action = step.instrument, step.action
+        if course is self.corrected:
+            self._follow_acquirer(step)
+        if (name, step.date) not in self._reset:
+            in_shares = course.pays_in_shares(step)
+            if in_shares or action.price is not None:
+                course.paid_off.add(name)
+            if in_shares and course is not self.corrected and action.treatment != "ad_hoc":
+                course.leave(step, in_shares)
+        course.left.add(name)
+
+    def _follow_acquirer(self, step: Step) -> None:
         name, acquirer = step.instrument, step.action.other
         if (name, step.date) not in self._reset:
             self.acquirer_was_held[name] = self.corrected.holds(acquirer)
@@ -133,7 +166,6 @@ class Shortfall:
             part = self._part and self._part.add(f"one share of {acquirer} since {step.date}")
             self.acquirers[name] = Course(self._opening, self._since, {acquirer}, part)
             self.acquirers[name].catch_up({}, {acquirer: Fraction(1)})
-        self.corrected.left.add(name)
 
     def _following(self, course: Course) -> list[Course]:
         return list(self.acquirers.values()) if course is self.corrected else []

@@ -146,6 +146,8 @@ class DayFlags:
     """Why the day has no value for volatility, and the remedy."""
     not_made_up: tuple[tuple[str, date], ...] = ()
     """The instrument and ex-date of each change going forward that found nothing left to change."""
+    made_no_difference: tuple[tuple[str, date], ...] = ()
+    """Likewise, of each after which the units and the cash come to the same."""
     rebalanced: int | None = None
     """The position of the target that the day's units were set by."""
 

@@ -12,6 +12,7 @@ from projections.checks.window import Finding
 from projections.index.action_book import LateChange
 from projections.index.effective_versions import effective_versions, own_date
 from projections.index.inputs import IndexInputs
+from projections.index.targets import Target
 from projections.market.calendars import DAY
 
 
@@ -72,10 +73,13 @@ def _of_actions(calculation: Calculation, change: LateChange) -> Iterator[Withou
         return
     was_held = any(name in run.components_on(at) for at in (ex_date - 1, ex_date))
     flags, components = calculation.opened(variant, number)
-    if not was_held or (name, change.ex_date) not in flags.not_made_up:
+    if not was_held or (name, change.ex_date) not in (*flags.not_made_up, *flags.made_no_difference):
         return
     what = f"The change to {name} on {change.ex_date}, {change.in_words}, goes forward in {inputs.id}"
     unmoved = WithoutEffect(change.causes, change.since, name, "")
+    if (name, change.ex_date) in flags.made_no_difference:
+        yield unmoved._replace(text=f"{what}, but the units and the cash come to the same, so nothing changes.")
+        return
     recommend = f"indexledger record recommendation {inputs.id} {change.since - DAY} …"
     of_the_day = inputs.actions.made_between(change.since - DAY, change.since)
     had_left = any(step.exit for step in change.old)
@@ -87,7 +91,7 @@ def _of_actions(calculation: Calculation, change: LateChange) -> Iterator[Withou
         return
     if is_mix:
         yield unmoved._replace(text=f"{what}, but a constant mix has no units to change.", remedy=recommend)
-    elif leaves and not had_left:
+    elif leaves and not had_left and name not in components:
         yield unmoved._replace(text=f"{what}, but {name} has left the index since, so nothing is left to change.")
     else:
         yield unmoved._replace(text=f"{what}, but a rebalancing has reset that holding, so nothing is left to change.")
@@ -98,11 +102,14 @@ def _of_recommendations(inputs: IndexInputs) -> Iterator[WithoutEffect]:
         versions = effective_versions(inputs.corrections, Recommendation, key, inputs.timing.takes_effect)
         for before, version in pairwise(versions):
             close, event = inputs.days.before(version.since), version.event or before.event
-            if event is None or version.event == before.event or close in inputs.plan:
+            if event is None or version.event == before.event:
                 continue
             if inputs.timing.takes_effect(event.fact) > close:
                 continue
-            carried_out = [inputs.opening, *(each.target for at, each in inputs.plan.items() if at < close)]
+            # Something else may be due at that very close, and would have been carried out anyway.
+            if close in inputs.plan and not _overtakes(inputs, inputs.plan[close].target, event.fact, close):
+                continue
+            carried_out = [inputs.opening, *(each.target for at, each in inputs.plan.items() if at <= close)]
             what = f"The change to {event.fact.subject} goes forward"
             unmoved = WithoutEffect(version.causes, version.since, None, "")
             if carried_out[-1].is_known_on(version.since):
@@ -110,6 +117,11 @@ def _of_recommendations(inputs: IndexInputs) -> Iterator[WithoutEffect]:
             else:
                 remedy = f"indexledger record recommendation {inputs.id} {close} …"
                 yield unmoved._replace(text=f"{what}, but there are no earlier targets to go back to.", remedy=remedy)
+
+
+def _overtakes(inputs: IndexInputs, target: Target, changed: Recommendation, close: date) -> bool:
+    later = target.recommendation
+    return later is not None and later.date > changed.date and inputs.timing.close_for(later) == close
 
 
 def _of_disruptions(calculation: Calculation) -> Iterator[WithoutEffect]:

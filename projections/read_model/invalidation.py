@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from ledger.facts import (
+    Action,
     Alias,
     AnnualFiling,
     Attributes,
@@ -67,6 +68,16 @@ def _withdraws_days(inputs: IndexInputs, position: int) -> bool:
         return False
     record = published(inputs.facts, inputs.id)
     return (record.last_day_before(position + 1) or date.min) < (record.last_day_before(position) or date.min)
+
+
+def first_day_to_recalculate(inputs: IndexInputs, positions: Sequence[int]) -> date:
+    """A run also keeps a journal from the ex-date of each change that goes forward, even of a stock that it lacks."""
+    days, log = [first_day_affected(inputs, positions)], inputs.facts.log
+    if not inputs.corrections.restates_everything:
+        relevant = (each for each in positions if issubclass(log.kind_at(each), Action | Void | Override | Review))
+        subjects = (subject for position in relevant for subject in subjects_of(log.event(position).fact, log))
+        days += [each.date for subject in subjects for each in _with_kin(subject, inputs) if isinstance(each, Action)]
+    return min(days)
 
 
 def subjects_of(fact: Fact, log: Log) -> list[Fact]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from projections.basket.state import Run
 from projections.index.inputs import IndexInputs, inputs_of
-from projections.read_model.invalidation import first_day_affected
+from projections.read_model.invalidation import first_day_to_recalculate
 
 
 class CachedRun(NamedTuple):
@@ -28,7 +28,7 @@ class RunCache:
         first, last = sorted((kept.position, facts.position))
         if inputs.id not in facts.at(last).rulebooks:
             return Run()
-        reached = first_day_affected(inputs_of(facts.at(last), inputs.id), range(first + 1, last + 1))
+        reached = first_day_to_recalculate(inputs_of(facts.at(last), inputs.id), range(first + 1, last + 1))
         return kept.run if reached == date.max else kept.run.first(inputs.days.number(reached))
 
     def keep(self, inputs: IndexInputs, variant: str, run: Run) -> None:

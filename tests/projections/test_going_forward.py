@@ -236,3 +236,75 @@ def test_missing_shares_and_cash_follow_the_switch_to_a_divisor(operator):
     operator.run("index amend BASE 2021-03-05 --set basket.divisor_from=2021-03-05 --reason method")
     story.then("correct acquisition A 2021-03-02 --other B --ratio 2:1 --amount 60")
     assert story.level() == 1000 + 5 * 50 + 5 * 10
+
+
+@HELD
+def test_a_late_split_on_the_day_of_a_deal_leaves_its_terms_per_old_share(operator, formula):
+    story = Story(operator, formula, "record acquisition A 2021-03-02 --other B --ratio 2:1")
+    assert "come to the same" in story.then("record split A 2021-03-02 2:1")
+    assert story.units() == {"B": 20}
+
+
+@HELD
+def test_a_late_dividend_of_a_stock_that_left_at_its_price_of_before_adds_nothing(operator, formula):
+    story = Story(operator, formula, "record replacement A 2021-03-02 B")
+    story.then("record special-dividend A 2021-03-02 20")
+    # A went for 100, which is its 80 and the dividend. Under a divisor, 5 × 20 go back from B into all of the basket.
+    assert story.units() == {"B": 20 if formula == "units" else 18}
+    assert story.level() == (1000 if formula == "units" else Decimal("1012.50"))
+
+
+@HELD
+def test_a_late_split_reaches_the_shares_of_a_deal_that_was_late_too(operator, formula):
+    story = Story(operator, formula, B=[50, 50, 25])
+    story.then("record acquisition A 2021-03-02 --other B --ratio 2:1")
+    operator.run("publish BASE --to 2021-03-09 --accept simulated")
+    story.then("record split B 2021-03-03 2:1")
+    assert story.units("2021-03-10") == {"B": 40}
+
+
+@EVERY
+def test_a_late_replacement_leaves_what_a_later_recommendation_chose(operator, formula):
+    story = Story(operator, formula, "record recommendation BASE 2021-03-04 A=50% B=50%")
+    assert "goes forward" in story.then("record replacement A 2021-03-02 C")
+    assert story.units() == {"A": 5, "B": 10}
+
+
+def test_a_deal_corrected_after_a_rebalancing_that_passed_over_another_stock_moves_nothing(operator):
+    before = """record acquisition A 2021-03-02 --other KID --ratio 5:1
+        record recommendation BASE 2021-03-03 B=50% C=50%
+        record disruption C 2021-03-04 --until 2021-03-04"""
+    story = Story(operator, before="\n".join(map(str.strip, before.splitlines())), with_c=True)
+    assert "nothing is left" in story.then("correct acquisition A 2021-03-02 --other KID --ratio 4:1")
+    assert story.level() == 1000
+
+
+def test_a_change_that_comes_to_the_same_says_so(operator):
+    story = Story(operator, before="record split A 2021-03-02 2:1")
+    assert "come to the same" in story.then("correct split A 2021-03-03 2:1 --replaces {first}")
+
+
+def test_a_late_recommendation_that_one_of_the_last_close_overtakes_says_so(operator):
+    story = Story(operator, before="record recommendation BASE 2021-03-08 C=100%")
+    assert "is in force, and stays so" in story.then("record recommendation BASE 2021-03-02 A=100%")
+
+
+def test_a_late_action_of_an_outsider_leaves_the_read_model_true(operator):
+    story = Story(operator)
+    story.then("record split C 2021-03-02 2:1")
+    operator.run("verify")
+
+
+def test_a_child_that_splits_on_the_day_of_its_spin_off_is_explained(base):
+    base.instruments("KID")
+    base.prices(A=[100, 80], B=[50, 50])
+    base.run("record spin-off A 2021-03-02 1:1 KID --price 20\nrecord split KID 2021-03-02 2:1")
+    assert "1000.00" in base.run("explain BASE 2021-03-02").out
+
+
+@HELD
+@pytest.mark.parametrize(("terms", "held"), [("--other B --ratio 2:1", {"B"}), ("", {"B", "KID"})])
+def test_a_late_deal_pays_for_a_child_of_since_only_on_stated_terms(operator, formula, terms, held):
+    story = Story(operator, formula, "record spin-off A 2021-03-04 1:1 KID", A=[100, 100, 100, 80])
+    story.then(f"record acquisition A 2021-03-02 {terms}")
+    assert story.units().keys() == held and story.level() == 1000
