@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
-from math import floor
 from typing import NamedTuple
 
 ORDER = {
@@ -15,10 +14,16 @@ ORDER = {
     **dict.fromkeys(["split", "capital_reduction"], 5),
     **dict.fromkeys(["acquisition", "delisting", "nationalisation", "insolvency"], 6),
     "replacement": 7,
+    "unit_change": 8,
 }
+EXITS = [kind for kind, row in ORDER.items() if row in (6, 7)]
 
 
-@dataclass
+class ImpossibleError(Exception):
+    """The methodology stops the calculation."""
+
+
+@dataclass(unsafe_hash=True)
 class Action:
     day: date
     name: str
@@ -29,6 +34,10 @@ class Action:
     price: Fraction | None = None
     other: str | None = None
     treatment: str | None = None
+
+    @property
+    def successor(self):
+        return self.other if "replacement" in (self.kind, self.treatment) else None
 
 
 @dataclass
@@ -48,6 +57,8 @@ class Scenario:
     lag: int = 0
     steps: int = 1
     fixing_lag: int = 0
+    same_day_exits: str = "together"
+    share_deals: str = "acquirer"
     rounding: dict = field(default_factory=dict)
     currencies: dict = field(default_factory=dict)
     countries: dict = field(default_factory=dict)
@@ -64,14 +75,18 @@ class Day(NamedTuple):
     divisor: Fraction
     units: dict
     prices: dict
+    status: str
 
 
 def half_up(value, places):
-    return value if places is None else Fraction(floor(value * 10**places + Fraction(1, 2)), 10**places)
+    if places is None:
+        return value
+    numerator, denominator = value.as_integer_ratio()
+    return Fraction((2 * numerator * 10**places + denominator) // (2 * denominator), 10**places)
 
 
 def latest(series, day):
-    return series[max(each for each in series if each <= day)]
+    return series.get(day) or series[max(each for each in series if each <= day)]
 
 
 def rescaled(weights):
@@ -101,24 +116,34 @@ class Model:
         self.level = Fraction(1000)
         self.mix = {}
         self.pending = []
+        self.history = {}
+        self.cash_moved = False
 
-    def run(self):
+    def run(self, days=None):
         self.start()
-        history = {self.today: Day(self.level, self.divisor, dict(self.units), dict(self.prices))}
-        for number, day in enumerate(self.s.days[1:], 1):
-            self.rebalance(number - 1, day)
-            due = [action for action in self.s.actions if self.today < action.day <= day]
-            self.apply(
-                sorted(
-                    due,
-                    key=lambda action: (action.day, ORDER[action.kind], action.name, action.other or "", action.kind),
-                )
-            )
-            self.today = day
-            self.read_closes()
-            self.level = self.value() / self.divisor
-            history[day] = Day(self.level, self.divisor, dict(self.units), dict(self.prices))
-        return history
+        self.note_day()
+        for number in range(1, days or len(self.s.days)):
+            self.open(number)
+            self.close(number)
+        return self.history
+
+    def open(self, number):
+        self.rebalance(number - 1, self.s.days[number])
+        self.apply(self.due(number))
+
+    def close(self, number):
+        self.today = self.s.days[number]
+        self.read_closes()
+        self.level = self.value() / self.divisor
+        self.note_day()
+
+    def note_day(self):
+        disrupted = any(name in self.units and first <= self.today <= last for name, first, last in self.s.disruptions)
+        status = "disrupted" if disrupted else "ok"
+        self.history[self.today] = Day(self.level, self.divisor, dict(self.units), dict(self.prices), status)
+
+    def due(self, number):
+        return [action for action in self.s.actions if self.s.days[number - 1] < action.day <= self.s.days[number]]
 
     def rate(self, currency):
         if currency == "GBX":
@@ -132,7 +157,13 @@ class Model:
         return self.rate(self.s.currencies[name])
 
     def worth(self, name):
-        return self.prices[name] * self.fx(name)
+        """A spun-off child that has no price yet is held at 0."""
+        return self.prices.get(name, 0) * self.fx(name)
+
+    def price(self, name):
+        if self.prices.get(name, 0) <= 0:
+            raise ImpossibleError(f"{name} has no price")
+        return self.prices[name]
 
     def value(self, names=None):
         return sum(self.units[name] * self.worth(name) for name in (self.units if names is None else names))
@@ -144,16 +175,18 @@ class Model:
 
     def read_closes(self):
         for name, series in self.s.closes.items():
-            usable = [day for day in series if self.valid_from.get(name, date.min) <= day <= self.today]
-            if usable:
-                self.prices[name] = self.rounded("price", series[max(usable)])
+            last = (
+                self.today if self.today in series else max((day for day in series if day < self.today), default=None)
+            )
+            if last and last >= self.valid_from.get(name, last):
+                self.prices[name] = self.rounded("price", series[last])
 
     def weights_of(self, units):
         return rescaled({name: count * self.worth(name) for name, count in units.items()})
 
     def buy(self, weights, money):
         for name, weight in weights.items():
-            self.hold(name, weight * money / self.worth(name))
+            self.hold(name, weight * money / (self.price(name) * self.fx(name)))
 
     def start(self):
         self.read_closes()
@@ -165,6 +198,7 @@ class Model:
             self.mix = self.weights_of(opening.targets) if opening.in_units else rescaled(opening.targets)
             self.buy(self.mix, self.level * self.divisor)
         self.level = self.value() / self.divisor
+        self.pending.append(Rebalancing(opening, -self.s.steps, {name: name for name in opening.targets}))
         for advice in later:
             first_day = sum(day < advice.day for day in self.s.days)
             self.pending.append(Rebalancing(advice, first_day + self.s.lag, {name: name for name in advice.targets}))
@@ -197,39 +231,81 @@ class Model:
             return
         names = {*plan.target, *plan.before, *self.units}
         plan.frozen |= {name for name, first, last in self.s.disruptions if first <= next_day <= last} & names
+        kept = plan.frozen | (self.units.keys() - self.prices.keys())
         if plan.advice.in_units and self.s.formula == "divisor" and self.s.steps == 1:
-            for name in names - plan.frozen:
+            for name in names - kept:
                 self.hold(name, self.target_units(plan).get(name, 0))
             self.divisor = self.rounded("divisor", self.value() / self.level)
             return
         done = Fraction(number, self.s.steps)
         weights = {
-            name: plan.before.get(name, 0) * (1 - done) + plan.target.get(name, 0) * done
-            for name in names - plan.frozen
+            name: plan.before.get(name, 0) * (1 - done) + plan.target.get(name, 0) * done for name in names - kept
         }
         if any(weights.values()):
-            self.units = {name: units for name, units in self.units.items() if name in plan.frozen}
+            self.units = {name: units for name, units in self.units.items() if name in kept}
             self.buy(rescaled({name: weight for name, weight in weights.items() if weight}), money - self.value())
 
     def apply(self, actions):
-        self.money, self.change = self.value(), 0
-        for ex_date in sorted({action.day for action in actions}):
-            self.apply_ex_date([action for action in actions if action.day == ex_date])
+        self.money, self.change = self.value() if self.s.formula == "divisor" else 0, 0
+        self.apply_ex_dates([action for action in actions if action.kind != "unit_change"])
         if self.s.formula == "divisor" and self.change:
             self.divisor = self.rounded("divisor", self.divisor * (self.money + self.change) / self.money)
+        for action in actions:
+            if action.kind == "unit_change":
+                self.scale(action.name, action.ratio)
+
+    def apply_ex_dates(self, actions):
+        for ex_date in sorted({action.day for action in actions}):
+            self.apply_ex_date([action for action in actions if action.day == ex_date])
 
     def apply_ex_date(self, actions):
-        self.shares_per_old_share, self.proceeds = {}, []
+        self.shares_per_old_share, self.proceeds = {}, 0
+        self.exits = [action for action in actions if action.kind in EXITS]
         dividends = [action for action in actions if ORDER[action.kind] == 0]
-        for name in {action.name for action in dividends}:
+        for name in sorted({action.name for action in dividends}):
             self.dividends(name, [action for action in dividends if action.name == name])
-        for action in actions[len(dividends) :]:
-            if ORDER[action.kind] >= 6:
-                self.leave(action)
-            else:
-                getattr(self, action.kind)(action, action.name, self.prices[action.name])
-        for cash in self.proceeds:
-            factor = 1 + cash / self.value()
+        for row in range(1, 6):
+            for action in self.in_order(actions, row):
+                getattr(self, action.kind)(action, action.name, self.price(action.name))
+        self.held_before_exits = set(self.units)
+        for action in self.in_order(actions, 6) + self.in_order(actions, 7):
+            self.leave(action)
+        self.spread(self.proceeds)
+
+    def in_order(self, actions, row):
+        """By id, but an action that hands out an instrument comes before that instrument's own."""
+        waiting = [action for action in actions if ORDER[action.kind] == row]
+        waiting.sort(key=lambda action: (action.name, action.treatment == "reinvest", action.other or "", action.kind))
+        ordered = []
+        while waiting:
+            handed_out = {action.other for action in waiting}
+            ready = [action for action in waiting if action.name not in handed_out]
+            if not ready:
+                raise ImpossibleError("a circle")
+            ordered.append(waiting.pop(waiting.index(ready[0])))
+        return ordered
+
+    def pays_shares(self, action):
+        in_shares = action.kind == "acquisition" and action.ratio and not action.treatment
+        return in_shares and self.s.share_deals == "acquirer"
+
+    def pay_in(self, action, dollars):
+        """What a dividend or an offer adds to the value of a divisor index."""
+        self.change += dollars
+
+    def realise(self, action, dollars):
+        """The cash of an exit."""
+        self.cash_moved |= bool(dollars)
+        if self.s.formula == "divisor":
+            self.change -= dollars
+        elif self.s.same_day_exits == "together":
+            self.proceeds += dollars
+        else:
+            self.spread(dollars)
+
+    def spread(self, dollars):
+        if dollars:
+            factor = 1 + dollars / self.value()
             for name in list(self.units):
                 self.scale(name, factor)
 
@@ -238,6 +314,8 @@ class Model:
         return amount * self.rate(action.currency) / self.fx(action.name) if action.currency else amount
 
     def go_ex(self, action, price):
+        if price <= 0:
+            raise ImpossibleError(f"{action.name} pays out more than its price")
         self.prices[action.name], self.valid_from[action.name] = price, action.day
 
     def scale(self, name, factor):
@@ -250,7 +328,7 @@ class Model:
                 plan.units_per_dollar[name] *= factor
 
     def dividends(self, name, actions):
-        price, gross, taken = self.prices[name], 0, 0
+        price, gross, taken = self.price(name), 0, 0
         for action in actions:
             amount = self.quoted(action, action.amount)
             gross += amount
@@ -260,12 +338,13 @@ class Model:
                 taken += amount
         self.go_ex(actions[0], price - gross)
         if self.s.formula == "divisor":
-            self.change -= self.units.get(name, 0) * taken * self.fx(name)
+            self.pay_in(actions[0], -self.units.get(name, 0) * taken * self.fx(name))
         else:
             self.scale(name, price / (price - taken))
 
     def capital_change(self, action, name, price, ex_price, shares):
-        self.change += self.units.get(name, 0) * (shares * ex_price - price) * self.fx(name)
+        if self.s.formula == "divisor":
+            self.pay_in(action, self.units.get(name, 0) * (shares * ex_price - price) * self.fx(name))
         self.go_ex(action, ex_price)
         self.scale(name, shares if self.s.formula == "divisor" else price / ex_price)
         self.recount(name, shares if self.s.formula == "divisor" else price / ex_price)
@@ -287,6 +366,11 @@ class Model:
         child = action.other
         if action.price is not None:
             self.prices[child], self.valid_from[child] = action.price, action.day
+        for deal in self.exits:
+            if deal.name == child and child not in self.prices:
+                self.prices[child], self.valid_from[child] = self.terms(deal) / self.fx(child), action.day
+        if child not in self.prices and (action.treatment == "reinvest" or self.s.formula == "weights"):
+            raise ImpossibleError(f"{child} has no price")
         ex_price = price - action.ratio * self.worth(child) / self.fx(name)
         self.go_ex(action, ex_price)
         if action.treatment == "reinvest":
@@ -306,36 +390,49 @@ class Model:
     def stock_dividend(self, action, name, price):
         self.split(action, name, price, 1 + action.ratio)
 
+    def terms(self, deal):
+        """In dollars, what a deal gives for a share that has no price of its own."""
+        if deal.price is not None:
+            return self.quoted(deal, deal.price) * self.fx(deal.name)
+        if deal.ratio:
+            cash = self.quoted(deal, deal.amount or 0) * self.fx(deal.name)
+            return cash + deal.ratio * self.price(deal.other) * self.fx(deal.other)
+        if deal.kind == "insolvency":
+            return 0
+        raise ImpossibleError(f"{deal.name} would leave at its placeholder")
+
+    def acquirer_is_held(self, action):
+        if self.s.same_day_exits == "together" and action.other not in self.held_before_exits:
+            return False
+        return action.other in self.units
+
     def leave(self, action):
-        name, other = action.name, action.other
-        successor = other if action.kind == "replacement" else None
+        name, other, successor = action.name, action.other, action.successor
         self.strike_out(action, successor)
         if name not in self.units:
             return
         at_theoretical_price = self.value([name])
         shares = self.units.pop(name) / self.shares_per_old_share.get(name, 1)
-        if action.ratio and other in self.units:
+        if self.pays_shares(action) and self.acquirer_is_held(action):
             cash = shares * self.quoted(action, action.amount or 0) * self.fx(name)
             exit_value = cash + shares * action.ratio * self.worth(other)
             self.hold(other, self.units[other] + shares * action.ratio)
-        elif action.price is not None:
-            cash = exit_value = shares * self.quoted(action, action.price) * self.fx(name)
+        elif action.price is not None or action.kind == "insolvency" or name not in self.prices:
+            cash = exit_value = shares * self.terms(action)
         else:
-            cash = exit_value = 0 if action.kind == "insolvency" else at_theoretical_price
+            cash = exit_value = at_theoretical_price
         self.money += exit_value - at_theoretical_price
         if successor:
-            self.hold(successor, self.units.get(successor, 0) + cash / self.worth(successor))
-        elif self.s.formula == "divisor":
-            self.change -= cash
+            self.hold(successor, self.units.get(successor, 0) + cash / (self.price(successor) * self.fx(successor)))
         else:
-            self.proceeds.append(cash)
+            self.realise(action, cash)
 
     def strike_out(self, action, successor):
         tables = [self.mix]
         for plan in self.pending:
             tables += [plan.before or {}, plan.target or {}]
             # A replaced instrument still trades, so later advice may name it again.
-            if not successor or plan.advice.day <= action.day:
+            if action.kind != "replacement" or plan.advice.day <= action.day:
                 heirs = {name: successor if heir == action.name else heir for name, heir in plan.heirs.items()}
                 plan.heirs = {name: heir for name, heir in heirs.items() if heir}
         for table in tables:

@@ -3,10 +3,11 @@
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 from random import Random
 
 from tests.operator import MONDAY, weekdays
-from tests.projections.model import ORDER, Action, Advice, Scenario
+from tests.projections.model import EXITS, ORDER, Action, Advice, ImpossibleError, Model, Scenario
 
 LISTINGS = {
     "A": ("USD", "US"),
@@ -19,8 +20,18 @@ LISTINGS = {
     "KEEP": ("USD", "US"),
 }
 """KEEP has a close every day and never leaves, so that there is always a level."""
+CHILDREN = {"AA": "USD", "CC": "EUR", "EE": "GBX", "X": "USD", "Y": "GBP", "Z": "USD"}
+"""These come into an index only by a spin-off, and have no closes at first."""
+DISTRIBUTED = ("B", "C", "D")
+"""Listed stocks that a spin-off may hand out."""
+RATIOS = {
+    "stock_dividend": ["1/10", "1/3"],
+    "split": ["2", "3/2", "1/3"],
+    "capital_reduction": ["2/3", "1/2"],
+    "unit_change": ["21/20", "4/5"],
+}
 HOLIDAYS = [MONDAY + timedelta(days=offset) for offset in (9, 14)]
-EVERY_KIND = tuple(ORDER)
+EVERY_KIND = tuple(kind for kind in ORDER if kind != "unit_change")
 
 
 def between(random, low, high, places=2):
@@ -31,7 +42,8 @@ def typed(value):
     return "" if value is None else f"{Decimal(value.numerator) / value.denominator:f}"
 
 
-def simulate(seed, kinds=EVERY_KIND, **rules):
+def simulate(seed, kinds=EVERY_KIND, draws=24, missing=0.25, later_advice=3, admits=None, **rules):
+    """`missing` is the share of closes that are left out, and `admits` judges the model after each draw of actions."""
     random = Random(seed)
     formula = rules.pop("formula", None) or random.choice(["units", "divisor", "weights"])
     days = [day for day in weekdays(24) if day not in HOLIDAYS]
@@ -41,17 +53,30 @@ def simulate(seed, kinds=EVERY_KIND, **rules):
         scenario.fixing_lag = random.choice([0, random.randint(0, scenario.lag)])
     places = {"units": 6, "divisor": 4, "price": 2, "fx": 3}
     scenario.rounding = {key: count for key, count in places.items() if random.random() < 0.3}
+    scenario.same_day_exits = random.choice(["together", "together", "in_turn"])
+    scenario.share_deals = random.choice(["acquirer"] * 5 + ["pro_rata"])
     vars(scenario).update(rules)
-    _market(scenario, random)
-    _advice(scenario, random)
-    _actions(scenario, random, kinds)
+    _market(scenario, random, missing)
+    offsets = [0, *sorted(random.sample(range(1, 28), later_advice))]
+    scenario.advice = [draw_advice(random, MONDAY + timedelta(days=offset)) for offset in offsets]
+    _actions(scenario, random, kinds, draws, admits)
     return scenario
 
 
-def _market(scenario, random):
+def _market(scenario, random, missing):
     for name, (currency, country) in LISTINGS.items():
         scenario.currencies[name], scenario.countries[name] = currency, country
-        scenario.closes[name] = _closes(random, currency, 0 if name == "KEEP" else 0.25)
+        scenario.closes[name] = _closes(random, currency, 0 if name == "KEEP" else missing)
+    for name, currency in CHILDREN.items():
+        scenario.currencies[name], scenario.countries[name] = currency, "US"
+        first = random.choice(scenario.days[1:])
+        scenario.closes[name] = {
+            day: close for day, close in _closes(random, currency, missing).items() if day >= first
+        }
+    # The model takes a child's last close to be that of the last calculation day.
+    for name in (*CHILDREN, *DISTRIBUTED):
+        for holiday in HOLIDAYS:
+            scenario.closes[name].pop(holiday, None)
     for currency, (low, high) in {"EUR": (1.1, 1.2), "GBP": (1.3, 1.4)}.items():
         fixed = [day for day in weekdays(24) if day == MONDAY or random.random() < 0.7]
         scenario.dollars[currency] = {day: between(random, low, high, 5) for day in fixed}
@@ -68,38 +93,69 @@ def _closes(random, currency, missing):
     return {day: between(random, 80, 120, 3) * scale for day in days}
 
 
-def _advice(scenario, random):
-    later = sorted(random.sample(range(1, 28), 3))
-    for day in (MONDAY + timedelta(days=offset) for offset in (0, *later)):
-        names = [*random.sample(sorted(LISTINGS.keys() - {"KEEP"}), random.randint(3, 6)), "KEEP"]
-        if random.random() < 0.25:
-            scenario.advice.append(Advice(day, {name: between(random, 1, 50) * 1000 for name in names}, in_units=True))
-        else:
-            cuts = [0, *sorted(random.sample(range(1, 100), len(names) - 1)), 100]
-            weights = {name: Fraction(high - low, 100) for name, low, high in zip(names, cuts, cuts[1:], strict=False)}
-            scenario.advice.append(Advice(day, weights))
+def draw_advice(random, day):
+    names = [*random.sample(sorted(LISTINGS.keys() - {"KEEP"}), random.randint(4, 7)), "KEEP"]
+    if random.random() < 0.25:
+        return Advice(day, {name: between(random, 1, 50) * 1000 for name in names}, in_units=True)
+    cuts = [0, *sorted(random.sample(range(1, 100), len(names) - 1)), 100]
+    return Advice(
+        day, {name: Fraction(high - low, 100) for name, (low, high) in zip(names, pairwise(cuts), strict=True)}
+    )
 
 
-def _actions(scenario, random, kinds):
+def _actions(scenario, random, kinds, count, admits):
     # Few ex-dates, so that actions meet on one day, on holidays and weekends, and around rebalancings.
     near = [advice.day + timedelta(days=scenario.lag + random.randint(0, 2)) for advice in scenario.advice[1:]]
     ex_dates = [*near, *random.sample(HOLIDAYS, 1), *(MONDAY + timedelta(days=random.randint(1, 28)) for _ in range(4))]
-    names, taken = sorted(LISTINGS), set()
-    leaving = random.sample(names[:-1], 3)
-    staying = [name for name in names if name not in leaving]
-    for _ in range(30):
-        kind, day = random.choice(kinds), random.choice(ex_dates)
-        name = random.choice(leaving if ORDER[kind] >= 6 else names)
-        key = name if ORDER[kind] >= 6 else (name, day, kind)
-        if key not in taken:
-            taken.add(key)
-            scenario.actions.append(_action(scenario, random, Action(day, name, kind), staying))
+    for _ in range(count):
+        chain = draw_chain(scenario, random, random.choice(kinds), random.choice(ex_dates), kinds)
+        scenario.actions += chain
+        if not is_possible(scenario, admits):
+            del scenario.actions[-len(chain) :]
 
 
-def _action(scenario, random, action, staying):
+def is_possible(scenario, admits=None):
+    if not is_plausible(scenario.actions):
+        return False
+    model = Model(scenario)
+    try:
+        model.run()
+    except ImpossibleError:
+        return False
+    return not admits or admits(model)
+
+
+def is_plausible(actions):
+    """No action comes twice, a stock leaves once, and it is not handed out before it exists or after it has left."""
+    exits = {action.name: action for action in actions if action.kind in EXITS}
+    keys = [action.name if action.kind in EXITS else (action.name, action.day, action.kind) for action in actions]
+    births = {action.other: action.day for action in actions if action.kind == "spin_off" and action.other in CHILDREN}
+    for action in actions:
+        if action.name == action.other or births.get(action.name, MONDAY) > action.day:
+            return False
+        gone = exits.get(action.other)
+        if gone and (gone.day, ORDER[gone.kind]) < (action.day, ORDER[action.kind]):
+            return False
+    return len(set(keys)) == len(keys) and "KEEP" not in exits and len(exits.keys() - set(CHILDREN)) <= 4
+
+
+def draw_chain(scenario, random, kind, day, kinds):
+    """An action, and often those of the instruments that it hands out: on the same day, or soon after."""
+    chain = [draw_action(scenario, random, Action(day, random.choice(sorted(LISTINGS)), kind))]
+    while (name := chain[-1].other) and len(chain) < 3 and random.random() < 0.65:
+        alike = [each for each in kinds if each in (chain[-1].kind, "acquisition")]
+        day += timedelta(days=random.choice([0, 0, 1, 2]))
+        kind = random.choice(random.choice([alike, kinds]))
+        chain.append(draw_action(scenario, random, Action(day, name, kind), chain))
+    return chain
+
+
+def draw_action(scenario, random, action, beside=()):
+    """Gives terms to an action that has only its day, instrument and kind."""
     kind = action.kind
+    other = random.choice([name for name in LISTINGS if name != action.name])
     if ORDER[kind] in (0, 1, 2, 6):
-        action.currency = random.choice([None, None, "USD", "EUR", "GBP", "GBX"])
+        action.currency = random.choice([None, None, None, None, "USD", "EUR", "GBP", "GBX"])
     scale = 100 if (action.currency or scenario.currencies[action.name]) == "GBX" else 1
     if ORDER[kind] == 0:
         action.amount = between(random, 0.1, 2) * scale
@@ -109,33 +165,30 @@ def _action(scenario, random, action, staying):
     elif kind == "buyback":
         action.ratio, action.price = Fraction(1, random.randint(15, 30)), between(random, 80, 130) * scale
     elif kind == "spin_off":
-        _spin_off(scenario, random, action, staying)
-    elif ORDER[kind] <= 5:
-        ratios = {"stock_dividend": ["1/10", "1/3"], "split": ["2", "3/2", "1/3"], "capital_reduction": ["2/3", "1/2"]}
-        action.ratio = Fraction(random.choice(ratios[kind]))
+        _spin_off(scenario, random, action, beside)
+    elif kind in RATIOS:
+        action.ratio = Fraction(random.choice(RATIOS[kind]))
     elif kind == "replacement":
-        action.other = random.choice(staying)
-    elif kind == "acquisition" and random.random() < 0.7:
-        action.other, action.ratio = random.choice(staying), Fraction(random.randint(2, 6), 5)
+        action.other = other
+    elif kind == "acquisition" and random.random() < 0.75:
+        action.other, action.ratio = other, Fraction(random.randint(2, 6), 5)
         action.amount = random.choice([None, between(random, 1, 30) * scale])
     else:
         action.price = random.choice([None, between(random, 50, 150) * scale])
+        if random.random() < 0.15:
+            action.treatment, action.other = "replacement", other
     return action
 
 
-def _spin_off(scenario, random, action, staying):
-    action.ratio, action.treatment = Fraction(1, random.randint(12, 20)), random.choice(["add", "reinvest"])
-    if random.random() < 0.3:
-        action.other = random.choice([name for name in staying if name != action.name])
-        # The model takes a listed child's last close to be that of the last calculation day.
-        for holiday in HOLIDAYS:
-            scenario.closes[action.other].pop(holiday, None)
+def _spin_off(scenario, random, action, beside):
+    action.ratio, action.treatment = Fraction(1, random.randint(12, 20)), random.choice(["add", "add", "reinvest"])
+    unborn = sorted(set(CHILDREN) - {each.other for each in (*scenario.actions, *beside)} - {action.name})
+    if not unborn or random.random() < 0.25:
+        action.other = random.choice(DISTRIBUTED)
         return
-    child = action.other = f"KID{len(scenario.actions)}"
-    scenario.currencies[child], scenario.countries[child] = scenario.currencies[action.name], "US"
-    closes = _closes(random, scenario.currencies[child], 0.4)
-    action.price = closes[MONDAY]
-    scenario.closes[child] = {day: close for day, close in closes.items() if day >= action.day}
+    child = action.other = random.choice(unborn)
+    if random.random() < 0.7:
+        action.price = between(random, 80, 120) * (100 if scenario.currencies[child] == "GBX" else 1)
 
 
 def rows_of(scenario):
@@ -184,7 +237,8 @@ def add_index(operator, scenario, toml=""):
         toml,
         basket__formula=scenario.formula,
         basket__returns=scenario.returns,
-        basket__same_day_exits="together",
+        basket__same_day_exits=scenario.same_day_exits,
+        basket__share_deals=scenario.share_deals,
         rebalance__lag=scenario.lag,
         rebalance__days=scenario.steps,
         rebalance__fixing_lag=scenario.fixing_lag,

@@ -10,7 +10,7 @@ import pytest
 from tests.operator import MONDAY, Operator
 from tests.projections.model import Model, half_up
 from tests.projections.paper import EVERY_FORMULA, levels
-from tests.projections.scenarios import EVERY_KIND, add_index, commands_of, enter, rows_of, simulate
+from tests.projections.scenarios import CHILDREN, EVERY_KIND, add_index, commands_of, enter, rows_of, simulate
 
 OVERLAYS = """
     [variants.PLAIN]
@@ -81,6 +81,8 @@ def test_at_theoretical_prices_nothing_moves_a_gross_level(operator, seed, formu
     scenario = simulate(f"theoretical {seed}", neutral, formula=formula, returns="gross", rounding={})
     for action in scenario.actions:
         action.price = None if action.kind in ("delisting", "nationalisation") else action.price
+        if action.kind == "spin_off" and action.other in CHILDREN:
+            action.price = Fraction(9000 if CHILDREN[action.other] == "GBX" else 90)
     for table in (scenario.closes, scenario.dollars):
         table.update({name: {day: series[day] for day in series if day == MONDAY} for name, series in table.items()})
     for day, theoretical in Model(deepcopy(scenario)).run().items():
@@ -110,7 +112,7 @@ def test_pounds_instead_of_pence_change_nothing(operator, other, formula):
         in_pounds.currencies[name] = "GBP"
         in_pounds.closes[name] = {day: close / 100 for day, close in in_pence.closes[name].items()}
     for action in in_pounds.actions:
-        if action.name in quoted and action.currency is None:
+        if (action.other if action.kind == "spin_off" else action.name) in quoted and action.currency is None:
             action.amount, action.price = (term and term / 100 for term in (action.amount, action.price))
     enter(operator, in_pence)
     enter(other, in_pounds)
