@@ -17,6 +17,7 @@ from ledger.event import Record
 from ledger.facts import BULKY_TOPICS
 from ledger.store import Store, is_address, open_store
 from ledger.store.interface import check_format
+from ledger.store.location import Address
 from projections.calculation import Calculation
 from projections.known.facts import Facts
 from projections.known.log import Log
@@ -64,7 +65,7 @@ class OpenLedger:
     @property
     def shareable_location(self) -> str:
         """The same ledger, for a process in another working folder."""
-        return self.location if is_address(self.location) else str(Path(self.location).resolve())
+        return Address(self.location) if is_address(self.location) else str(Path(self.location).resolve())
 
     @cached_property
     def store(self) -> Store:
@@ -74,7 +75,7 @@ class OpenLedger:
     def read_model(self) -> ReadModel:
         if is_address(self.location):
             folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "indexledger"
-            return ReadModel(folder / f"{sha256(self.store.name.encode()).hexdigest()[:16]}.cache")
+            return ReadModel(folder / f"{sha256(self.store.identity.encode()).hexdigest()[:16]}.cache")
         return ReadModel(Path(f"{self.location}.cache"))
 
     def facts(self, known_at: KnownAt = None) -> Facts:

@@ -54,9 +54,9 @@ class Server:
     def url(self, database, user="owner"):
         return f"postgresql://{user}:{PASSWORD}@127.0.0.1:{self.port}/{database}"
 
-    def new_database(self):
+    def new_database(self, options=""):
         name = f"test_{uuid4().hex}"
-        execute(self.url("postgres"), f"CREATE DATABASE {name}")
+        execute(self.url("postgres"), f"CREATE DATABASE {name} {options}")
         return self.url(name)
 
 

@@ -7,7 +7,7 @@ import shlex
 import sys
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Annotated
 
 import typer
@@ -17,6 +17,7 @@ from commands.cli.helping import tidy_switches
 from commands.cli.options import DEFAULT_LEDGER, Invocation, group
 from commands.cli.output import tell
 from ledger.errors import IndexLedgerError, InputError, UncertainAppendError
+from ledger.store.location import is_address
 from ledger.version import VERSION
 
 _MOST_PROBLEMS = 2000
@@ -65,6 +66,8 @@ def run(arguments: Sequence[str]) -> int:
     try:
         if any(not word.isascii() and _is_undecodable(word) for word in arguments):
             raise IndexLedgerError("An argument is not valid text.\n  Set your terminal and locale to UTF-8.")
+        if _splits_a_connection_string(arguments):
+            raise IndexLedgerError('A connection string is one argument.\n  Quote it: "host=HOST password=PASSWORD"')
         _root()(list(arguments), prog_name="indexledger", obj=invocation)
     except SystemExit as stop:
         if stop.code == _INTERRUPTED:
@@ -121,6 +124,14 @@ def _after_global_options(arguments: Sequence[str]) -> list[str]:
     while words and words[0].startswith(("--ledger", "--actor")):
         del words[: 1 if "=" in words[0] else 2]
     return words
+
+
+def _splits_a_connection_string(arguments: Sequence[str]) -> bool:
+    """Without quotes, its password would be echoed as an unknown command or argument."""
+    return any(
+        word.startswith("password=") and is_address(before.removeprefix("--ledger="))
+        for before, word in pairwise(arguments)
+    )
 
 
 def _is_undecodable(word: str) -> bool:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from ledger.errors import StoreError
 from ledger.event import Record
 from ledger.store.interface import PositionTaken, Store
-from ledger.store.sqlite import SQLiteStore
+from ledger.store.location import is_address, is_for_libpq
+from ledger.store.sqlite import SQLiteStore, open_file
 
 if TYPE_CHECKING:
     from ledger.store.postgres import PostgresStore
@@ -16,12 +17,8 @@ if TYPE_CHECKING:
 __all__ = ["PositionTaken", "Store", "create_store", "is_address", "open_store", "store_exists"]
 
 
-def is_address(location: str) -> bool:
-    return "://" in location
-
-
 def open_store(location: str) -> Store:
-    return _postgres(location).open(location) if is_address(location) else SQLiteStore.open(Path(location))
+    return _postgres(location).open(location) if is_address(location) else open_file(Path(location))
 
 
 def store_exists(location: str) -> bool:
@@ -40,8 +37,11 @@ def create_store(location: str, records: Iterable[Record]) -> None:
 
 
 def _postgres(address: str) -> type["PostgresStore"]:
-    if not address.startswith(("postgresql://", "postgres://")):
-        raise StoreError("A ledger is a file's path, or an address that begins with postgresql://.")
+    if not is_for_libpq(address):
+        raise StoreError(
+            "A ledger is a file's path, or an address that begins with postgresql://.\n"
+            '  libpq\'s "host=HOST dbname=DATABASE" works too. If you mean a file, begin with ./'
+        )
     try:
         from ledger.store.postgres import PostgresStore
     except ImportError:

@@ -2,10 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import AbstractContextManager
-from typing import TypeVar, overload
+from contextlib import contextmanager
+from typing import ClassVar, Protocol, TypeVar, overload
 
-from eventsourcing.persistence import AggregateRecorder, StoredEvent
+from eventsourcing.persistence import AggregateRecorder, IntegrityError, PersistenceError, StoredEvent
 
 from ledger.errors import StoreError
 from ledger.event import Record
@@ -48,27 +48,35 @@ class PositionTaken(Exception):
     """Another writer appended first. Read what it wrote, validate again, and retry."""
 
 
+class _Datastore(Protocol):
+    def close(self) -> None: ...
+
+
 class Store(ABC):
     name: str
     """How messages name the ledger. It never holds a password."""
+    identity: str
+    """Where the ledger is, however its location was spelled and whoever opened it."""
 
+    _datastore: _Datastore
     _recorder: AggregateRecorder
+    _driver_error: ClassVar[type[Exception]]
 
     def head(self) -> Record:
         with self._translating_errors():
-            newest = self._recorder.select_events(STREAM, desc=True, limit=1)
+            newest = self._newest()
         if not newest:
             raise StoreError(f"{self.name} holds no events, so it is no ledger, or was emptied.")
-        return _record(newest[0])
+        return newest[0]
 
     def read(self, after: int, until: int) -> Iterator[Record]:
         while after < until:
             with self._translating_errors():
-                page = self._recorder.select_events(STREAM, gt=after, lte=until, limit=_PAGE)
+                page = self._page(after, until, _PAGE)
             if not page:
                 return
-            yield from map(_record, page)
-            after = page[-1].originator_version
+            yield from page
+            after = page[-1].position
 
     def holds(self, record: Record) -> bool:
         return record in self.read(record.position - 1, record.position)
@@ -82,11 +90,27 @@ class Store(ABC):
     def read_without(self, topics: Collection[str], after: int, until: int) -> list[Record]:
         """Like `read`, but records of these topics come with an empty state: their content stays on disk."""
 
-    @abstractmethod
-    def close(self) -> None: ...
+    def close(self) -> None:
+        self._datastore.close()
+
+    def _newest(self) -> list[Record]:
+        return list(map(_record, self._recorder.select_events(STREAM, desc=True, limit=1)))
+
+    def _page(self, after: int, until: int, limit: int) -> list[Record]:
+        return list(map(_record, self._recorder.select_events(STREAM, gt=after, lte=until, limit=limit)))
+
+    @contextmanager
+    def _translating_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except IntegrityError:
+            raise PositionTaken from None
+        except (PersistenceError, self._driver_error) as error:
+            # The cause is dropped, because a traceback could show the connection's settings.
+            raise self._refusal(error) from None
 
     @abstractmethod
-    def _translating_errors(self) -> AbstractContextManager[None]: ...
+    def _refusal(self, error: Exception) -> StoreError: ...
 
 
 def as_bytes(state: object) -> bytes:

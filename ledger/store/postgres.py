@@ -6,21 +6,19 @@ lock, which a role that may only insert could not take.
 """
 
 import logging
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Collection, Iterable
+from contextlib import closing
 from typing import Any
 
 import psycopg
-from eventsourcing.persistence import IntegrityError, PersistenceError
 from eventsourcing.postgres import PostgresAggregateRecorder, PostgresDatastore
-from psycopg.conninfo import conninfo_to_dict
 from psycopg.sql import SQL, Composed, Identifier
 
 from ledger.errors import StoreError
 from ledger.event import Record
 from ledger.store.interface import LOCK_WAIT_SECONDS, STREAM, PositionTaken, Store, as_bytes
+from ledger.store.postgres_address import CONNECT_SECONDS, name_of, settings_in
 
-_CONNECT_SECONDS = 5
 _ATTEMPTS = 10
 """eventsourcing tries a statement so many times."""
 _GUARDS = f"""
@@ -40,9 +38,18 @@ CREATE OR REPLACE TRIGGER only_at_the_end BEFORE INSERT ON {{schema}}.stored_eve
 CREATE OR REPLACE TRIGGER no_change BEFORE UPDATE OR DELETE OR TRUNCATE ON {{schema}}.stored_events
     FOR EACH STATEMENT EXECUTE FUNCTION {{schema}}.guard_log();
 """
+_SCHEMAS = """SELECT (SELECT nspname FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+                      WHERE pg_class.oid = to_regclass('stored_events')),
+                     current_schema(), current_setting('search_path')"""
+_SESSION = f"""
+SELECT set_config(name, '{LOCK_WAIT_SECONDS // _ATTEMPTS}s', false) FROM pg_settings
+    WHERE name = 'lock_timeout' AND source <> 'client';
+SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') <> 'remote_apply'
+"""
+"""Set after connecting: as `options` they would displace PGOPTIONS and the options of a service file."""
 _REMEDIES = {
     "permission denied": "Your role may not do that: an auditor's only reads, and only the owner's runs init.",
-    "read-only": "This server or role is read-only.",
+    "read-only": "This server, role or connection is read-only. PGOPTIONS can make it so.",
     "lock timeout": f"Another process has held the ledger for {LOCK_WAIT_SECONDS} seconds. Try again when it is done.",
     "space": "Free some disk space on the server and run the command again.",
     "password": "Check the user and the password.",
@@ -53,49 +60,80 @@ _REMEDIES = {
 logging.getLogger("psycopg").addHandler(logging.NullHandler())
 
 
+class _SessionDatastore(PostgresDatastore):
+    schema: str
+
+    def after_connect_func(self) -> Callable[[psycopg.Connection[Any]], None]:
+        inherited = super().after_connect_func()
+
+        def after_connect(connection: psycopg.Connection[Any]) -> None:
+            inherited(connection)
+            connection.execute(_SESSION, prepare=False)
+
+        return after_connect
+
+    def register_type_adapters(self) -> None:
+        # eventsourcing looks its types up without quotes, and would miss those of a schema such as "Funds".
+        schema, self.schema = self.schema, Identifier(self.schema).as_string()
+        try:
+            super().register_type_adapters()
+        finally:
+            self.schema = schema
+
+
 class PostgresStore(Store):
-    def __init__(self, url: str) -> None:
-        self._settings = _settings_in(url)
-        user, host, port, database = (self._settings.get(key, "") for key in ("user", "host", "port", "dbname"))
-        server = f"{host}:{port}" if port else host
-        self.name = f"postgresql://{user}@{server}/{database}" if user else f"postgresql://{server}/{database}"
+    _datastore: PostgresDatastore
+    _driver_error = psycopg.Error
+
+    def __init__(self, address: str) -> None:
+        settings = settings_in(address)
+        self.name = name_of(settings)
         # The pool would wait in silence for a server that refuses, so a plain connection asks first.
-        with self._translating_errors(), psycopg.connect(**self._settings) as connection:
-            found = connection.execute("SELECT current_schema(), to_regclass('stored_events')").fetchone()
-        schema, self._has_table = (found[0] or "public", found[1] is not None) if found else ("public", False)
-        self._schema = Identifier(schema)
-        self._datastore = PostgresDatastore(
+        with self._translating_errors(), psycopg.connect(**settings) as connection:
+            ((with_table, current, self._search_path),) = connection.execute(_SCHEMAS).fetchall()
+            info = connection.info
+            reached = {"host": info.host, "port": info.port, "dbname": info.dbname}
+            named = settings if "dbname" in settings else reached | {"user": info.user}
+        schema = with_table or current
+        if schema is None:
+            raise StoreError(
+                f"{name_of(named)} has no schema that you may use on the search_path ({self._search_path}).\n"
+                "  Check its spelling, or have the owner create the schema and grant you USAGE on it."
+            )
+        self.name, self.identity = name_of(named, schema), name_of(reached, schema)
+        self._schema, self._has_table = Identifier(schema), with_table is not None
+        self._datastore = _SessionDatastore(
             "",
             "",
             "",
             "",
             "",
             connect_timeout=1,
-            pool_open_timeout=2 * _CONNECT_SECONDS,
+            pool_open_timeout=2 * CONNECT_SECONDS,
             schema=schema,
             originator_id_type="text",
         )
-        own = f"-c lock_timeout={LOCK_WAIT_SECONDS // _ATTEMPTS}s -c synchronous_commit=on"
         pool: Any = self._datastore.pool
-        pool.kwargs = self._settings | {
-            "row_factory": pool.kwargs["row_factory"],
-            "options": f"{own} {self._settings.get('options', '')}",
-        }
+        pool.kwargs = settings | {"row_factory": pool.kwargs["row_factory"]}
         with self._translating_errors():
             self._recorder = self._tables = PostgresAggregateRecorder(self._datastore)
 
     @classmethod
-    def open(cls, url: str) -> "PostgresStore":
-        store = cls(url)
+    def open(cls, address: str) -> "PostgresStore":
+        store = cls(address)
         if not store.holds_events():
             store.close()
-            raise StoreError(f"There is no ledger in {store.name}.\n  Check the address, or create it with init.")
+            raise StoreError(
+                f"There is no ledger in {store.name}.\n"
+                f"  Check the address, the search_path ({store._search_path}) and your USAGE of the schema,\n"
+                "  or create the ledger with init."
+            )
         return store
 
     @classmethod
-    def create(cls, url: str, records: Iterable[Record]) -> None:
+    def create(cls, address: str, records: Iterable[Record]) -> None:
         """The events go in with one transaction, and an empty table is no ledger, so it is whole or absent."""
-        with closing(cls(url)) as store:
+        with closing(cls(address)) as store:
             try:
                 store._fill(records)
             except PositionTaken:
@@ -124,36 +162,11 @@ class PostgresStore(Store):
             rows = cursor.execute(self._sql(query), (list(topics), STREAM, after, until), binary=True).fetchall()
         return [Record(row["originator_version"], row["topic"], as_bytes(row["state"])) for row in rows]
 
-    def close(self) -> None:
-        self._datastore.close()
-
     def _sql(self, text: str) -> Composed:
         return SQL(text).format(schema=self._schema)
 
-    @contextmanager
-    def _translating_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except IntegrityError:
-            raise PositionTaken from None
-        except (PersistenceError, psycopg.Error) as error:
-            cause = " ".join(str(error).partition("\n")[0].split())
-            remedies = [remedy for sign, remedy in _REMEDIES.items() if sign in cause.lower()]
-            remedy = remedies[0] if remedies else "Check that the server is up, and run the command again."
-            # The cause is dropped, because a traceback could show the connection's settings.
-            raise StoreError(f"{self.name}: {cause}.\n  {remedy}") from None
-
-
-def _settings_in(url: str) -> dict[str, Any]:
-    """No message quotes the address: a badly escaped password would be read, and shown, as a host."""
-    refusal = StoreError(
-        "The ledger's address cannot be read.\n"
-        "  Write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, with @ / ? % in a password as %40 %2F %3F %25."
-    )
-    before_host = url.partition("://")[2].rpartition("@")[0]
-    if any(sign in before_host for sign in "@/?"):
-        raise refusal
-    try:
-        return {"connect_timeout": _CONNECT_SECONDS, **conninfo_to_dict(url)}
-    except (psycopg.Error, UnicodeError):
-        raise refusal from None
+    def _refusal(self, error: Exception) -> StoreError:
+        cause = " ".join(str(error).partition("\n")[0].split())
+        remedies = [remedy for sign, remedy in _REMEDIES.items() if sign in cause.lower()]
+        remedy = remedies[0] if remedies else "Check that the server is up, and run the command again."
+        return StoreError(f"{self.name}: {cause}.\n  {remedy}")

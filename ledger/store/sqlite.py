@@ -2,18 +2,20 @@
 
 import os
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import closing, contextmanager
+from abc import abstractmethod
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import closing
 from itertools import islice
 from pathlib import Path
+from typing import Any
 from uuid import uuid4
 
-from eventsourcing.persistence import IntegrityError, PersistenceError
 from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
 
 from ledger.errors import StoreError
 from ledger.event import Record
-from ledger.store.interface import LOCK_WAIT_SECONDS, STREAM, PositionTaken, Store, as_bytes, check_format
+from ledger.store.interface import LOCK_WAIT_SECONDS, STREAM, Store, as_bytes, check_format
+from ledger.store.read_only import may_write, query_read_only
 from ledger.version import FORMAT
 
 _APPLICATION_ID = int.from_bytes(b"IdxL")
@@ -30,6 +32,9 @@ _GUARDS = (
              (SELECT max(originator_version) FROM stored_events WHERE originator_id = '{STREAM}'), 0)
         BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END""",
 )
+_BETWEEN = "AND originator_version > ? AND originator_version <= ? ORDER BY originator_version"
+_MARKS = """SELECT application_id, user_version, EXISTS (SELECT 1 FROM sqlite_master WHERE name = 'only_at_the_end')
+            FROM pragma_application_id, pragma_user_version"""
 _REMEDIES = {
     "full": "Free some disk space and run the command again.",
     "i/o error": "Check the disk and its free space, and run the command again.",
@@ -39,10 +44,58 @@ _REMEDIES = {
 }
 
 
-class SQLiteStore(Store):
+class _FileStore(Store):
+    _driver_error = sqlite3.Error
+
     def __init__(self, path: Path, name: str) -> None:
         self.name = name
-        self.path = path
+        self.path = path.resolve()
+        self.identity = str(self.path)
+
+    def read_without(self, topics: Collection[str], after: int, until: int) -> list[Record]:
+        state = f"CASE WHEN topic IN ({','.join('?' * len(topics))}) THEN NULL ELSE state END"
+        with self._translating_errors():
+            return self._select(state, _BETWEEN, *topics, after, until)
+
+    def _select(self, state: str, rest: str, *values: object) -> list[Record]:
+        query = f"SELECT originator_version, topic, {state} FROM stored_events WHERE originator_id = '{STREAM}' {rest}"
+        rows = self._query(query, values)
+        return [Record(at, topic, state if type(state) is bytes else as_bytes(state)) for at, topic, state in rows]
+
+    @abstractmethod
+    def _query(self, query: str, values: Sequence[object]) -> list[Any]: ...
+
+    def _refusal(self, error: Exception) -> StoreError:
+        return _refusal(self.name, error)
+
+
+class ReadOnlyStore(_FileStore):
+    """For a user who may not write to the file or to its folder. It holds nothing open between two queries."""
+
+    def append(self, records: Sequence[Record]) -> None:
+        raise StoreError(
+            f"{self.name} is read-only: appending needs write access to the file and to its folder.\n"
+            "  Ask for both, or work on a copy made with backup."
+        )
+
+    def close(self) -> None:
+        pass
+
+    def _newest(self) -> list[Record]:
+        return self._select("state", "ORDER BY originator_version DESC LIMIT 1")
+
+    def _page(self, after: int, until: int, limit: int) -> list[Record]:
+        return self._select("state", f"{_BETWEEN} LIMIT ?", after, until, limit)
+
+    def _query(self, query: str, values: Sequence[object]) -> list[Any]:
+        return query_read_only(self.path, query, values)
+
+
+class SQLiteStore(_FileStore):
+    _datastore: SQLiteDatastore
+
+    def __init__(self, path: Path, name: str) -> None:
+        super().__init__(path, name)
         self._datastore = SQLiteDatastore(
             _uri(path), lock_timeout=LOCK_WAIT_SECONDS, pool_size=1, max_overflow=0, originator_id_type="text"
         )
@@ -51,11 +104,6 @@ class SQLiteStore(Store):
             # An acknowledged append must survive a power cut, whatever this SQLite's defaults are.
             connection.cursor().execute("PRAGMA synchronous = FULL")
             connection.cursor().execute("PRAGMA fullfsync = ON")
-
-    @classmethod
-    def open(cls, path: Path) -> "SQLiteStore":
-        _check_is_ledger(path)
-        return cls(path, str(path))
 
     @classmethod
     def create(cls, path: Path, records: Iterable[Record]) -> None:
@@ -86,30 +134,15 @@ class SQLiteStore(Store):
                 for guard in _GUARDS:
                     cursor.execute(guard)
 
-    def read_without(self, topics: Collection[str], after: int, until: int) -> list[Record]:
-        with self._translating_errors(), self._datastore.transaction(commit=False) as cursor:
-            cursor.execute(
-                f"""SELECT originator_version, topic,
-                           CASE WHEN topic IN ({",".join("?" * len(topics))}) THEN NULL ELSE state END
-                    FROM stored_events
-                    WHERE originator_id = ? AND originator_version > ? AND originator_version <= ?
-                    ORDER BY originator_version""",
-                (*topics, STREAM, after, until),
-            )
-            rows = cursor.fetchall()
-        return [Record(at, topic, state if type(state) is bytes else as_bytes(state)) for at, topic, state in rows]
+    def _query(self, query: str, values: Sequence[object]) -> list[Any]:
+        with self._datastore.transaction(commit=False) as cursor:
+            cursor.execute(query, values)
+            return list(cursor.fetchall())
 
-    def close(self) -> None:
-        self._datastore.close()
 
-    @contextmanager
-    def _translating_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except IntegrityError:
-            raise PositionTaken from None
-        except (PersistenceError, sqlite3.Error) as error:
-            raise _refusal(self.name, error) from error
+def open_file(path: Path) -> Store:
+    _check_is_ledger(path)
+    return SQLiteStore(path, str(path)) if may_write(path) else ReadOnlyStore(path, str(path))
 
 
 def _refusal(name: str, error: Exception) -> StoreError:
@@ -120,11 +153,7 @@ def _refusal(name: str, error: Exception) -> StoreError:
 
 def _uri(path: Path) -> str:
     # With `mode`, SQLite never creates a file for a mistyped path.
-    if os.access(path, os.W_OK) and os.access(path.resolve().parent, os.W_OK):
-        return f"{path.resolve().as_uri()}?mode=rw"
-    # Reading in WAL mode needs side files, which cannot be made on a read-only copy.
-    in_use = Path(f"{path.resolve()}-wal").exists()
-    return f"{path.resolve().as_uri()}?mode=ro" + ("" if in_use else "&immutable=1")
+    return f"{path.resolve().as_uri()}?mode=rw"
 
 
 def _check_is_ledger(path: Path) -> None:
@@ -138,13 +167,14 @@ def _check_is_ledger(path: Path) -> None:
     if not path.is_file():
         raise stranger
     try:
-        with closing(sqlite3.connect(_uri(path), uri=True, timeout=LOCK_WAIT_SECONDS)) as connection:
-            (application,) = connection.execute("PRAGMA application_id").fetchone()
-            (found_format,) = connection.execute("PRAGMA user_version").fetchone()
-            # A dump in SQL keeps the guards but drops the pragmas.
-            guard = connection.execute("SELECT 1 FROM sqlite_master WHERE name = 'only_at_the_end'").fetchone()
+        if may_write(path):
+            with closing(sqlite3.connect(_uri(path), uri=True, timeout=LOCK_WAIT_SECONDS)) as connection:
+                application, found_format, guard = connection.execute(_MARKS).fetchone()
+        else:
+            ((application, found_format, guard),) = query_read_only(path, _MARKS)
     except sqlite3.Error as error:
         raise (stranger if "not a database" in str(error) else _refusal(str(path), error)) from error
+    # A dump in SQL keeps the guards but drops the pragmas.
     if application != _APPLICATION_ID and not guard:
         raise stranger
     check_format(str(path), found_format)

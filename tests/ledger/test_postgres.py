@@ -1,6 +1,7 @@
 """Roles, secrets, lock waits and lost connections."""
 
 import re
+from urllib.parse import quote, urlsplit
 from uuid import uuid4
 
 import pytest
@@ -23,6 +24,7 @@ def roles(owner):
     """The operator and the auditor, set up by the manual's own SQL."""
     (sql,) = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/servers.md").read_text(encoding="utf-8"), re.S)
     suffix = uuid4().hex
+    execute(owner.ledger, "REVOKE ALL ON SCHEMA public FROM PUBLIC")
     execute(owner.ledger, re.sub(r"\b(operator|auditor)\b", rf"\1_{suffix}", sql).replace("…", PASSWORD))
     people = [owner.named(role) for role in ("operator", "auditor")]
     for person in people:
@@ -122,3 +124,87 @@ def test_the_text_of_a_filing_goes_in_and_stays_on_the_server(owner):
     with Ledger(owner.ledger) as ledger:
         text, filing = ledger._opened.store.read_without(["filing-text.v1"], owner.position - 2, owner.position)
     assert (text.topic, text.state, filing.topic) == ("filing-text.v1", b"", "filing.v1")
+
+
+def in_schema(address, schema):
+    return f"{address}?options={quote(f'-csearch_path={schema}')}"
+
+
+def as_connection_string(address):
+    url = urlsplit(address)
+    return f"host={url.hostname} port={url.port} dbname={url.path[1:]} user={url.username} password={url.password}"
+
+
+def test_a_mistyped_search_path_creates_nothing(blank, postgres):
+    database = postgres.new_database()
+    blank.ledger = in_schema(database, "equitise")
+    outcome = blank.attempt("init")
+    assert outcome.code == 1 and "search_path (equitise)" in outcome.err
+    assert execute(database, "SELECT 1 FROM pg_class WHERE relname = 'stored_events'") == []
+
+
+@pytest.mark.parametrize("source", ["environment", "service file"])
+def test_a_read_only_connection_cannot_append(owner, monkeypatch, source):
+    read_only = "-c default_transaction_read_only=on"
+    if source == "environment":
+        monkeypatch.setenv("PGOPTIONS", read_only)
+    else:
+        owner.write(
+            "services", "\n".join(["[x]", *as_connection_string(owner.ledger).split(), f"options={read_only}\n"])
+        )
+        monkeypatch.setenv("PGSERVICEFILE", str(owner.folder / "services"))
+        owner.ledger = "service=x"
+    owner.run("verify")
+    assert "read-only" in owner.refused("record instrument D USD")
+
+
+def test_commits_stay_synchronous(owner, monkeypatch):
+    monkeypatch.setenv("PGOPTIONS", "-c synchronous_commit=off")
+    with Ledger(owner.ledger) as ledger, ledger._opened.store._datastore.cursor() as cursor:
+        assert cursor.execute("SHOW synchronous_commit").fetchone()["synchronous_commit"] == "on"
+
+
+def test_a_role_with_a_schema_of_its_own_name(owner, roles):
+    operator, _ = roles
+    execute(owner.ledger, f"CREATE SCHEMA AUTHORIZATION {urlsplit(operator.ledger).username}")
+    assert "already" in operator.run("init").out
+    operator.run("record instrument D USD")
+    assert operator.rows("head") == owner.rows("head")
+
+
+@pytest.mark.parametrize("encoding", ["SQL_ASCII", "LATIN1", "EUC_TW"])
+def test_any_encoding_keeps_any_text(blank, postgres, monkeypatch, encoding):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(blank.folder))
+    blank.ledger = postgres.new_database(f"ENCODING '{encoding}' LOCALE 'C' TEMPLATE template0")
+    blank.run("init\nrecord instrument Ż€日 USD\nverify")
+    assert blank.rows("log --last 1")[0]["subject"] == "instrument Ż€日"
+
+
+def test_a_connection_string_is_an_address(owner, postgres):
+    head = owner.rows("head")
+    copy = as_connection_string(postgres.new_database())
+    said = owner.run(f"backup '{copy}'").out
+    owner.ledger = copy
+    assert owner.rows("head") == head
+    said += owner.run("init").out + owner.run("record instrument D USD").out + owner.run("log --format json").out
+    assert PASSWORD not in said and not list(owner.folder.glob("host*"))
+
+
+@pytest.mark.parametrize("form", ["/{database}?user={user}", "?dbname={database}&user={user}"])
+def test_an_at_sign_in_a_parameter(owner, postgres, form):
+    user, head = f"{uuid4().hex}@example.org", owner.rows("head")
+    execute(owner.ledger, f"""CREATE ROLE "{user}" LOGIN PASSWORD 'a@b' IN ROLE pg_read_all_data""")
+    rest = form.format(database=owner.ledger.rpartition("/")[2], user=user)
+    owner.ledger = f"postgresql://127.0.0.1:{postgres.port}{rest}&password=a@b"
+    assert owner.rows("head") == head
+
+
+def test_each_schema_has_its_own_ledger_and_read_model(owner, monkeypatch):
+    execute(owner.ledger, "CREATE SCHEMA equities", 'CREATE SCHEMA "Funds"')
+    for schema in ("public", "equities", '"Funds"'):
+        monkeypatch.setenv("PGOPTIONS", f"-c search_path={schema}")
+        if schema != "public":
+            assert "search_path" in owner.run("init").out
+            owner.start_base()
+        assert owner.levels("BASE") == {"2021-03-01": "1000.00"}
+    assert len(list(owner.folder.glob("indexledger/*.cache"))) == 3
