@@ -9,9 +9,10 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator
 from pydantic_core import core_schema
 
+from ledger.minor_units import CODES_BY_SPELLING
+
 MOST_DIGITS = 34
 EARLIEST_DAY, LATEST_DAY = date(1800, 1, 1), date(2200, 12, 31)
-PENCE = "GBX"
 
 _WIDE = Context(prec=4 * MOST_DIGITS)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
@@ -99,7 +100,7 @@ def parse_moment(value: object) -> datetime:
 def parse_currency(value: object) -> str:
     text = str(value).strip()
     # Upper-casing GBp would turn pence into pounds.
-    code = PENCE if text == "GBp" else text.upper()
+    code = CODES_BY_SPELLING.get(text, text.upper())
     if not _CURRENCY.fullmatch(code):
         raise ValueError("is not a currency; use three letters, such as USD, or GBX for pence")
     return code

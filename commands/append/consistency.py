@@ -4,14 +4,17 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import singledispatch
 
+from commands.append.currency_remarks import remarks_on_currencies
 from ledger.facts import (
     Action,
     Closes,
     Closure,
     CommitteeDecision,
+    CurrencyChange,
     Disruption,
     DisruptionEnd,
     Fact,
+    Instrument,
     Recommendation,
     Ruling,
     SidePocket,
@@ -26,6 +29,7 @@ from projections.actions.exits import successor_in
 from projections.index.disruption_spans import Disruptions
 from projections.index.inputs import inputs_of
 from projections.index.limits import judge, unequal_weights
+from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 from projections.market.calendars import business_days, recorded_years
 from projections.market.figures import closes_in
@@ -126,8 +130,29 @@ def _(fact: Closure, facts: Facts) -> Iterator[str]:
         yield f'The ledger has no calendar "{fact.calendar}". Its indices use {listed(used)}.'
 
 
+@faults.register
+def _(fact: CurrencyChange, facts: Facts) -> Iterator[str]:
+    if facts.view(Currencies).on(fact.instrument, fact.date - timedelta(1)) == fact.currency:
+        yield (
+            f"{fact.instrument} is quoted in {fact.currency} before {fact.date} already.\n"
+            f"  If its earlier closes are in another currency, say so first: indexledger correct instrument "
+            f'{fact.instrument} CURRENCY --keep --reason "…"'
+        )
+
+
+@faults.register
+def _(fact: Instrument, facts: Facts) -> Iterator[str]:
+    changes = facts.view(Currencies).changes.get(fact.instrument)
+    if changes and (first := changes[0]).fact.currency == fact.currency:
+        yield (
+            f"{fact.instrument} changes to {fact.currency} on {first.fact.date}, and its own currency is that of the "
+            f'closes before.\n  If those are in {fact.currency} too: indexledger void {first.position} --reason "…"'
+        )
+
+
 def remarks(new_facts: list[Fact], facts: Facts, today: date) -> Iterator[str]:
     """What is recorded all the same, but should be known."""
+    yield from remarks_on_currencies(new_facts, facts)
     unchecked: dict[str, None] = {}
     for fact in new_facts:
         if isinstance(fact, Action) and fact.leaves:

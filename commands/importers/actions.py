@@ -27,6 +27,7 @@ from ledger.facts import Action
 from ledger.facts.action_terms import KINDS, TERMS, ActionTerm, TreatmentKind
 from ledger.values import parse_currency, parse_ratio
 from ledger.wording import did_you_mean, listed
+from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 
 EX_DATE = replace(DATE, preferred="ex date, ex dividend date, ex/eff date, ex tag, ex datum, date de détachement")
@@ -92,7 +93,9 @@ def _read_rows(file: File, table: Table, facts: Facts) -> None:
         currency = cast(str | None, terms["currency"]) or (given_currency if has_money else None)
         for name, numbers in money.items():
             try:
-                currency = currency_of(numbers.units.get(row), currency, facts.instruments.get(instrument or ""))
+                currency = currency_of(
+                    numbers.units.get(row), currency, facts.view(Currencies).find(instrument, days[row])
+                )
             except ValueError as fault:
                 table.complain(row, name, fault)
         if instrument and row not in table.faulty:

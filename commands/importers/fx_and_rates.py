@@ -15,7 +15,8 @@ from commands.tabular.number_formats import COMMON_CURRENCIES, currencies_of
 from commands.tabular.rows import Refusal
 from commands.tabular.table import Column, Table, header_of, read_table
 from ledger.facts import FxFixings, InterestRates
-from ledger.values import PENCE, parse_currency
+from ledger.minor_units import why_no_fixing
+from ledger.values import parse_currency
 from projections.known.facts import Facts
 
 _RATE = Field(
@@ -73,8 +74,8 @@ def read_fx(file: File, facts: Facts) -> None:
                 table.complain(row, column, f"is in {units[row]}, but the quote currency is {other}")
             elif units.get(row) == "%":
                 table.complain(row, column, "is a percentage")
-            elif PENCE in (one, other):
-                table.problem(row, "pence have no fixing of their own; record the rate of GBP.")
+            elif fault := why_no_fixing(one) or why_no_fixing(other):
+                table.problem(row, f"{fault}.")
             elif one != other:
                 continue
             elif one and Decimal(values[row]) != 1:

@@ -9,9 +9,10 @@ from commands.importers.file import File
 from commands.importers.panel import FIELDS, Panel
 from commands.importers.prices import warn_of_dividend_adjustment
 from commands.tabular.headers import Field, Header
-from commands.tabular.number_formats import currencies_of
-from ledger.facts import Action, Instrument
+from commands.tabular.number_formats import can_mean, currencies_of
+from ledger.facts import Action
 from ledger.values import parse_currency
+from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 
 
@@ -37,7 +38,9 @@ def read_price_actions(file: File, facts: Facts, header: Header, date_field: Fie
             if not amounts[entry] or not Decimal(amounts[entry]):
                 continue
             try:
-                currency = currency_of(units.get(entry), codes[entry] or given, facts.instruments.get(instrument))
+                currency = currency_of(
+                    units.get(entry), codes[entry] or given, facts.view(Currencies).find(instrument, day)
+                )
             except ValueError as fault:
                 panel.complain(entry, "dividend", fault)
                 continue
@@ -46,19 +49,19 @@ def read_price_actions(file: File, facts: Facts, header: Header, date_field: Fie
             file.build(Action, {"date": day, "instrument": instrument, **terms}, panel.line(entry))
 
 
-def currency_of(unit: str | None, stated: str | None, instrument: Instrument | None) -> str | None:
+def currency_of(unit: str | None, stated: str | None, own: str | None) -> str | None:
     """The currency of an action's amount. None stands for the instrument's own."""
     if unit is None:
         return stated
     if unit == "%":
         raise ValueError("is a percentage; give the amount per share")
     meanings = currencies_of(unit)
-    if stated and stated not in meanings:
+    if stated and not can_mean(unit, stated):
         raise ValueError(f"is not in {stated}, the currency given for it")
-    if stated or (instrument and instrument.currency in meanings):
+    if stated or (own and can_mean(unit, own)):
         return stated
-    if len(meanings) > 1 and instrument:
-        raise ValueError(f"is not in the instrument's {instrument.currency}; name its currency with --currency")
+    if len(meanings) > 1 and own:
+        raise ValueError(f"is not in the instrument's {own}; name its currency with --currency")
     return meanings[0] if len(meanings) == 1 else None
 
 

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 
 from commands.importers.adjusted_closes import (
     SplitJudge,
@@ -17,10 +18,11 @@ from commands.importers.batches import Group, grouped
 from commands.importers.file import File
 from commands.importers.panel import FIELDS, Panel
 from commands.tabular.headers import Header
-from commands.tabular.number_formats import currencies_of, is_no_value
+from commands.tabular.number_formats import can_mean, is_no_value
 from commands.tabular.table import header_of
 from ledger.facts import Closes, Volumes
 from ledger.values import parse_currency, plain
+from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 from projections.market.figures import closes_in
 
@@ -88,19 +90,15 @@ def _check_currencies(panel: Panel, facts: Facts, field: str, values: list[str],
         stated += [(entry, code) for entry, code in enumerate(codes) if code and values[entry]]
     if given:
         stated += [(entry, given) for entry, value in enumerate(values) if value]
-    fits: dict[tuple[str | None, str], bool] = {}
+    currencies, fits = facts.view(Currencies), cache(can_mean)
     for entry, unit in stated:
-        name = panel.instruments[entry]
-        if (name, unit) not in fits:
-            instrument = facts.instruments.get(name or "")
-            fits[name, unit] = unit != "%" and (not instrument or instrument.currency in currencies_of(unit))
-        if not fits[name, unit]:
+        name, day = panel.instruments[entry], panel.days[entry]
+        if unit == "%":
             values[entry] = ""
-            if unit == "%":
-                panel.complain(entry, field, "is a percentage")
-            else:
-                currency = facts.instruments[name or ""].currency
-                panel.complain(entry, field, f"is in {unit}, but {name} is registered in {currency}")
+            panel.complain(entry, field, "is a percentage")
+        elif name and day and (currency := currencies.find(name, day)) and not fits(unit, currency):
+            values[entry] = ""
+            panel.complain(entry, field, f"is in {unit}, but {name} is {currencies.in_words(name, day)}")
 
 
 def _undo_split_adjustment(

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from commands.importers.fields import CLOSE, INSTRUMENT
 from commands.importers.file import File
 from commands.tabular.headers import Field
-from commands.tabular.number_formats import currencies_of
+from commands.tabular.number_formats import can_mean
 from commands.tabular.table import Table, read_table
+from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 
 FIELDS = (
@@ -35,12 +36,13 @@ def ticks_in(file: File, facts: Facts) -> list[Tick]:
     table.require("date" if "date" in table else "time", "instrument", "price")
     moments, names = _moments(file, table), table.ids("instrument", required=True)
     prices, units = table.numbers("price", "positive")
+    currencies = facts.view(Currencies)
     for row, unit in units.items():
-        instrument = facts.instruments.get(file.resolve(names[row] or "") or "")
+        name, day = file.resolve(names[row] or ""), moment.date() if (moment := moments[row]) else None
         if unit == "%":
             table.complain(row, "price", "is a percentage")
-        elif instrument and instrument.currency not in currencies_of(unit):
-            table.complain(row, "price", f"is in {unit}, but {names[row]} is registered in {instrument.currency}")
+        elif name and day and (currency := currencies.find(name, day)) and not can_mean(unit, currency):
+            table.complain(row, "price", f"is in {unit}, but {names[row]} is {currencies.in_words(name, day)}")
     ticks = [
         Tick(moment, name, Decimal(price), f"{file.name}, line {line}")
         for moment, name, price, line in zip(moments, names, prices, table.lines, strict=True)

@@ -14,6 +14,7 @@ from projections.arithmetic import WORKING, exact_sum, shown
 from projections.basket.holdings import Holding
 from projections.calculation import Calculation
 from projections.index.published import published
+from projections.known.currencies import Currencies
 from projections.performance import Return, Statistics
 from projections.read_model.invalidation import first_day_affected_by
 from projections.timeline.chronology import timeline
@@ -72,9 +73,14 @@ class Contents:
         self.holdings = calculation.holdings(self.main.name, self.main.dates[-1])
         places = inputs.rules.on(self.holdings.date).rounding.units
         self.components = [
-            Component(each._replace(units=shown(each.units, places)), self.facts.instruments[each.instrument])
+            Component(each._replace(units=shown(each.units, places)), self._as_quoted(each.instrument))
             for each in sorted(self.holdings.components, key=lambda each: each.weight, reverse=True)
         ]
+
+    def _as_quoted(self, name: str) -> Instrument:
+        """With the currency of the holdings' prices."""
+        currency = self.facts.view(Currencies).on(name, self.holdings.date)
+        return self.facts.instruments[name].model_copy(update={"currency": currency})
 
     @property
     def periods(self) -> list[PeriodReturns]:

@@ -9,7 +9,8 @@ from typing import Literal, NamedTuple
 
 from commands.tabular.layout import DecimalMark
 from commands.tabular.rows import Exact
-from ledger.values import MOST_DIGITS, PENCE, parse_number, plain
+from ledger.minor_units import CODES_BY_SPELLING, MINOR_UNITS, PENCE, is_same_currency
+from ledger.values import MOST_DIGITS, parse_number, plain
 
 Bound = Literal["any", "not negative", "positive"]
 EXACT = Context(prec=4 * MOST_DIGITS)
@@ -31,7 +32,7 @@ _CURRENCIES_OF_SIGNS = {
     "€": "EUR",
     "£": "GBP",
     "p": PENCE,
-    "GBp": PENCE,
+    **CODES_BY_SPELLING,
     "¥": "JPY CNY CNH",
     "₹": "INR",
     "₩": "KRW",
@@ -40,7 +41,7 @@ _CURRENCIES_OF_SIGNS = {
     "zł": "PLN",
 }
 _OTHER_CURRENCIES = "AED BGN CZK EGP HUF IDR ILS MYR NGN PEN PHP QAR RON RUB SAR THB TRY VND ZAR"
-COMMON_CURRENCIES = sorted({*" ".join(_CURRENCIES_OF_SIGNS.values()).split(), *_OTHER_CURRENCIES.split()})
+COMMON_CURRENCIES = sorted({*" ".join(_CURRENCIES_OF_SIGNS.values()).split(), *_OTHER_CURRENCIES.split(), *MINOR_UNITS})
 """Only these are taken for a unit, since other capitals, as in CLOSE_ADJ, are words."""
 UNIT = "|".join(("%", *COMMON_CURRENCIES, *map(re.escape, _CURRENCIES_OF_SIGNS)))
 _MULTIPLES = {"K": 3, "k": 3, "M": 6, "B": 9, "Mio.": 6, "Mrd.": 9, "Md": 9}
@@ -85,6 +86,10 @@ def is_no_value(text: str) -> bool:
 
 def currencies_of(unit: str) -> list[str]:
     return _CURRENCIES_OF_SIGNS.get(unit, unit).split()
+
+
+def can_mean(unit: str, currency: str) -> bool:
+    return any(is_same_currency(each, currency) for each in currencies_of(unit))
 
 
 def looks_like_number(text: str) -> bool:

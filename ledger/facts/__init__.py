@@ -9,7 +9,7 @@ from ledger.facts.index_decisions import Adjustment, Treatment, UnitChange
 from ledger.facts.indices import Amendment, IndexAdded, Recommendation, Termination
 from ledger.facts.market import Closes, DailyFigures, FxFixings, InterestRates, Volumes
 from ledger.facts.publications import Publication, Restatement
-from ledger.facts.reference import Alias, CalendarYears, Closure, Instrument, Withholding
+from ledger.facts.reference import Alias, CalendarYears, Closure, CurrencyChange, Instrument, Withholding
 from ledger.facts.research import AnnualFiling, Attributes, FilingText, HoldingsReport
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "Closes",
     "Closure",
     "CommitteeDecision",
+    "CurrencyChange",
     "DailyFigures",
     "Disruption",
     "DisruptionEnd",

@@ -12,7 +12,7 @@ from ledger.facts.disruptions import CommitteeDecision, Disruption, Ruling
 from ledger.facts.fund_splits import SidePocketTransaction
 from ledger.facts.index_decisions import UnitChange
 from ledger.facts.indices import Amendment, Recommendation
-from ledger.facts.reference import Alias, Closure, Instrument, Withholding
+from ledger.facts.reference import Alias, Closure, CurrencyChange, Instrument, Withholding
 from ledger.values import plain
 
 _FLAGS: dict[tuple[type[Fact], str], str] = {
@@ -57,6 +57,8 @@ def _arguments(fact: Fact) -> list[object]:
             return [fact.action.replace("_", "-"), fact.instrument, fact.date, *terms]
         case Instrument():
             return ["instrument", fact.instrument, fact.currency]
+        case CurrencyChange():
+            return ["currency-change", fact.instrument, fact.date, fact.currency]
         case Alias():
             return ["alias", fact.alias, fact.instrument]
         case Closure():

@@ -9,7 +9,8 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from ledger.facts.base import Batch, Key
-from ledger.values import PENCE, Currency, Day, Name, Number, Positive, plain
+from ledger.minor_units import MINOR_UNITS, why_no_fixing
+from ledger.values import Currency, Day, Name, Number, Positive, plain
 
 _PLAIN_NUMBERS = re.compile(r"\d+(?:\.\d+)?+(?:,\d++(?:\.\d++)?+)*+", re.ASCII)
 
@@ -89,8 +90,9 @@ class FxFixings(Batch):
     def _names_two_whole_currencies(self) -> Self:
         if self.base in self.rates:
             raise ValueError(f"base and quote are both {self.base}")
-        if self.base == PENCE or PENCE in self.rates:
-            raise ValueError("pence have no fixing of their own; record the rate of GBP")
+        for currency in MINOR_UNITS:
+            if (currency == self.base or currency in self.rates) and (fault := why_no_fixing(currency)):
+                raise ValueError(fault)
         return self
 
     @property

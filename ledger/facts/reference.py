@@ -37,6 +37,27 @@ class Instrument(Fact):
         return standing.model_copy(update=new)
 
 
+class CurrencyChange(Fact):
+    """From `date` on, the instrument is quoted in `currency`. Earlier closes stay in the currency that they were in."""
+
+    topic: ClassVar[str] = "currency-change.v1"
+    instrument: Name
+    date: Day
+    currency: Currency
+
+    @property
+    def key(self) -> Key:
+        return (self.instrument, self.date)
+
+    @property
+    def subject(self) -> str:
+        return f"the currency of {self.instrument} from {self.date}"
+
+    @property
+    def statement(self) -> str:
+        return self.currency
+
+
 class Alias(Fact):
     """From `date` on, `alias` means `instrument`, until a later date gives it to another."""
 

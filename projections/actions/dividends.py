@@ -11,13 +11,13 @@ from projections.arithmetic import ONE, ZERO
 
 
 def _ex_price(step: Step, price: Decimal, terms: Terms) -> Decimal:
-    return less_payout(step, price, sum((terms.local(each.amount, each.currency) for each in step.dividends), ZERO))
+    return less_payout(step, price, sum((terms.stated(each.amount, each) for each in step.dividends), ZERO))
 
 
 def _effect(step: Step, price: Decimal, terms: Terms, conventions: Conventions) -> Effect:
     gross = reinvested = ZERO
     for dividend in step.dividends:
-        amount = terms.local(dividend.amount, dividend.currency)
+        amount = terms.stated(dividend.amount, dividend)
         gross += amount
         taken = _in_price_return(dividend, conventions) if conventions.returns == "price" else conventions.returns
         if taken == "net":

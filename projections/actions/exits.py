@@ -50,7 +50,7 @@ def exit_price(step: Step, theoretical: Decimal, per_old_share: Decimal, terms: 
     """The cash for one share. Stated terms are for a share of before any split on the ex-date or since."""
     action = step.action
     if in_shares:
-        return terms.local(action.amount, action.currency) / per_old_share
+        return terms.stated(action.amount, action) / per_old_share
     if action.price is None and theoretical and not exit_of(action).is_worthless:
         return theoretical
     worth = worth_by_terms(step, terms)
@@ -66,8 +66,8 @@ def worth_by_terms(step: Step, terms: Terms) -> Decimal | None:
     """What an exit gives for a share, without asking the share's own price. None if its terms do not tell."""
     action = step.action
     if action.price is not None or exit_of(action).is_worthless:
-        return terms.local(action.price, action.currency)
+        return terms.stated(action.price, action)
     if action.ratio and (acquirer := terms.price_of_other(step)):
         new, held = terms.ratio(action)
-        return acquirer * new / held + terms.local(action.amount, action.currency)
+        return acquirer * new / held + terms.stated(action.amount, action)
     return None

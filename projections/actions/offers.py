@@ -22,7 +22,7 @@ def rule(kind: OfferKind) -> Rule:
 def _ex_rights(step: Step, price: Decimal, terms: Terms) -> Decimal:
     action = step.action
     new, held = terms.ratio(action)
-    offer, disadvantage = terms.local(action.price, action.currency), terms.local(action.amount, action.currency)
+    offer, disadvantage = terms.stated(action.price, action), terms.stated(action.amount, action)
     right = (price - offer - disadvantage) * new / (held + new)
     return price - max(right, ZERO)
 
@@ -34,7 +34,7 @@ def _rights(step: Step, price: Decimal, terms: Terms, conventions: Conventions) 
 
 def _ex_buyback(step: Step, price: Decimal, terms: Terms) -> Decimal:
     bought, held = terms.ratio(step.action)
-    offer = terms.local(step.action.price, step.action.currency)
+    offer = terms.stated(step.action.price, step.action)
     return price if offer <= price else less_payout(step, price, offer * bought / held) * held / (held - bought)
 
 

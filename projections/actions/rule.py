@@ -43,6 +43,9 @@ class Terms(Protocol):
 
     def local(self, amount: Decimal | None, currency: str | None) -> Decimal: ...
 
+    def stated(self, amount: Decimal | None, action: Action) -> Decimal:
+        """An amount of the action. Unless that names a currency, it is in the instrument's of the ex-date."""
+
     def ratio(self, action: Action) -> Ratio: ...
 
     def child_price(self, step: Step) -> Decimal: ...

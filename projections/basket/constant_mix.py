@@ -114,7 +114,7 @@ class ConstantMix(Engine):
         payouts = [s.fact for s in steps if s.instrument == name and isinstance(s.fact, SidePocketTransaction)]
         nav = traced(ZERO if any(payout.final for payout in payouts) else price.value, working)
         if payouts and self.inputs.rules.on(day).basket.side_pocket_proceeds == "counted":
-            nav += exact_sum(payout.proceeds for payout in payouts)
+            nav += exact_sum(self.prices.carried(payout.proceeds, name, payout.date, day) for payout in payouts)
         return nav * self.prices.fx_of(name, day)
 
     def _standing(self, weights: Mapping[str, Decimal], day: date, opened_on: date | None = None) -> dict[str, Decimal]:

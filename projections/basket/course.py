@@ -13,7 +13,7 @@ from ledger.facts import UnitChange
 from projections.actions.exits import exit_price, pays_in_shares, successor_in
 from projections.actions.families import effect_of
 from projections.actions.step import Step
-from projections.arithmetic import WORKING
+from projections.arithmetic import ONE, WORKING
 from projections.basket.opening import Opening
 from projections.basket.state import BookedExit
 from projections.index.pricing import LocalTerms, Prices
@@ -36,7 +36,7 @@ class Course:
         self.factors: dict[str, Fraction] = {}
         """By how much each instrument's own actions have multiplied a unit."""
         self.proceeds: dict[str, Fraction] = {}
-        """Cash that the basket is due, by the instrument that it comes from and in that one's currency."""
+        """Cash that the basket is due, by the instrument that it comes from and in that one's latest currency."""
         self.payouts: dict[str, Fraction] = {}
         """Likewise, the cash of changed dividends and offers, which goes through the divisor."""
         self.left: set[str] = set()
@@ -45,7 +45,7 @@ class Course:
         """Those of them whose stated terms pay for all that they have spun off since."""
         self.gave: dict[str, tuple[Fraction, Fraction]] = {}
         """For each exit that it took by its terms, the shares and the cash for one unit."""
-        self._state = opening.state
+        self._state, self._eve = opening.state, opening.eve
         self._prices = Prices(opening.inputs, opening.prices.facts, seen_on)
         self._conventions = opening.conventions._replace(is_rebalancing=False)
         self._concerned, self._part = concerned, part
@@ -140,10 +140,12 @@ class Course:
     def _pay(self, cause: Step | BookedExit, into: dict[str, Fraction], units: Fraction, per_unit: Fraction) -> None:
         cash = units * per_unit
         self._explain(cause, "cash", units, per_unit)
-        if (
-            into is self.proceeds
-            and (scale := self._divisor_since(cause.date if isinstance(cause, Step) else cause.day)) != 1
-        ):
+        day = cause.date if isinstance(cause, Step) else cause.day
+        rate = Fraction(self._prices.carried(ONE, cause.instrument, self._prices.inputs.days.before(day), self._eve))
+        if rate != 1:
+            self._explain(cause, "the same in its new currency", cash, rate)
+            cash *= rate
+        if into is self.proceeds and (scale := self._divisor_since(day)) != 1:
             self._explain(cause, "the same points at today's divisor", cash, scale)
             cash *= scale
         into[cause.instrument] = into.get(cause.instrument, Fraction(0)) + cash

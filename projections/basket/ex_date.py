@@ -128,13 +128,14 @@ def _pay_out(opening: Opening, step: Step, transaction: SidePocketTransaction) -
     if opening.conventions.formula == "weights":
         return
     book, carried_at, units = opening.inputs.actions, opening.value_of([side]), opening.state.units[side]
-    cash = units * transaction.proceeds * opening.fx(side)
-    opening.reprice(side, max(opening.price(side) - transaction.proceeds, ZERO))
+    proceeds = opening.prices.carried(transaction.proceeds, side, transaction.date, opening.eve)
+    cash = units * proceeds * opening.fx(side)
+    opening.reprice(side, max(opening.price(side) - proceeds, ZERO))
     if transaction.final:
         opening.set_units(side, ZERO)
     opening.realise(side, carried_at, cash if transaction.final else max(cash, carried_at))
     if part := opening.note(transaction.subject, step.positions, "side_pocket"):
-        part.add("cash", cash, "{} × {} × {}", units, transaction.proceeds, opening.fx(side))
+        part.add("cash", cash, "{} × {} × {}", units, proceeds, opening.fx(side))
     if parent := book.heir(book.parents[side], opening.inputs.days.all[0], step.date):
         invest(opening, parent, cash, part)
     else:

@@ -43,6 +43,10 @@ def at_close(state: State, prices: Prices, day: date) -> list[Holding]:
 
 
 def at_opening(opening: Opening) -> list[Holding]:
+    currencies, eve, day = opening.prices.currencies, opening.eve, opening.day
+    for name in sorted(currencies.changes.keys() & opening.state.units.keys()):
+        if (old := currencies.on(name, eve)) != (new := currencies.on(name, day)):
+            opening.warn(f"The price and FX rate of {name} are in {old}, as on {eve}. On {day} it is quoted in {new}.")
     return _weighed({name: (x, opening.price(name), opening.fx(name)) for name, x in opening.state.units.items()})
 
 

@@ -64,6 +64,7 @@ def apply_exit(
     opening.realise(name, carried_at, shares_worth + cash)
     if reinvested_on and cash and not successor:
         booked.stays, state.proceeds[name], state.leaving[name] = True, price, reinvested_on
+        state.proceeds_fixed_on[name] = opening.eve
         opening.reprice(name, price)
         if part:
             part.add(f"held at these proceeds until {reinvested_on}")

@@ -123,7 +123,9 @@ class Opening:
     def look_up(self, instruments: Iterable[str]) -> None:
         """Fetches in one go the prices that are about to be asked for."""
         fetched = self.prices.plain_closes(instruments, self.eve)
-        self._repriced = fetched | self.state.proceeds | self._repriced
+        for name in self.state.proceeds:
+            fetched[name] = price_held(self.state, self.prices, name, self.eve).value
+        self._repriced = fetched | self._repriced
 
     def reprice(self, instrument: str, price: Decimal) -> None:
         self._repriced[instrument] = price
@@ -170,7 +172,9 @@ class Opening:
         """Sets each instrument's units to what its value buys: `buy` and `set_units` in bulk."""
         known, currency_of, own = self._repriced, self.prices.currency_of, self.inputs.rulebook.currency
         bought = {
-            name: value / price if (price := known.get(name)) and currency_of(name) == own else self.buy(name, value)
+            name: value / price
+            if (price := known.get(name)) and currency_of(name, self.eve) == own
+            else self.buy(name, value)
             for name, value in values.items()
         }
         if self.conventions.rulebook.rounding.units is not None or not all(bought.values()):
@@ -243,5 +247,6 @@ class Opening:
 
 def price_held(state: State, prices: Prices, instrument: str, day: date) -> Price:
     if instrument in state.proceeds:
-        return Price(state.proceeds[instrument], "proceeds", day)
+        price = Price(state.proceeds[instrument], "proceeds", day)
+        return prices.carried_price(price, instrument, state.proceeds_fixed_on[instrument], day)
     return prices.price(instrument, day)

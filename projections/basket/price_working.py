@@ -5,12 +5,12 @@ from decimal import Decimal
 
 from ledger.facts import Action
 from ledger.rulebook.model import Rulebook
-from ledger.values import PENCE, Ratio
+from ledger.values import Ratio
 from projections.actions.families import ex_price
 from projections.actions.step import Step
 from projections.basket.opening import Opening, price_held
 from projections.basket.state import State
-from projections.index.pricing import LocalTerms, Price, Prices, decimal_shift
+from projections.index.pricing import LocalTerms, Price, Prices
 from projections.market.fixings import FxRates
 from projections.tracing import Traced, formula_of, traced
 from projections.working import Working, figure, rounded
@@ -31,14 +31,16 @@ def explain_price(part: Working, state: State, prices: Prices, name: str, day: d
 
 
 def explain_fx(part: Working, prices: Prices, name: str, day: date, label: str = "") -> None:
-    currency = prices.currency_of(name)
+    currency = prices.currency_of(name, day)
+    if change := prices.currencies.last_change(name, day):
+        part.add(f"currency{label}", None, f"{currency} since {change.fact.date}", positions=[change.position])
     if route := prices.route(currency, day, name):
         legs = " ".join(
             f"{'/' if leg.inverted else '×'} {leg.fixing.value:f} ({leg.base}/{leg.quote} of {leg.fixing.date})"
             for leg in route.legs
         )
         positions = [prices.facts.view(FxRates).position_of(leg) for leg in route.legs]
-        shift = decimal_shift(currency, prices.inputs.rulebook.currency)
+        shift = prices.decimal_shift(currency, prices.inputs.rulebook.currency, day)
         places = prices.inputs.rules.on(day).rounding.fx
         formula = rounded(f"{Decimal(1).scaleb(shift):f} {legs}", None if places is None else max(places - shift, 0))
         part.add(f"FX rate{label}", prices.fx_of(name, day), formula, positions=positions, topic="fx")
@@ -75,9 +77,32 @@ def _add_price(part: Working, label: str, price: Price, prices: Prices, name: st
     if price.origin == "proceeds":
         exits = (step for step in prices.inputs.actions.about(name, day) if step.exit and step.date <= day)
         positions = tuple(position for step in exits for position in step.positions)
-    added = part.add(label, price.value, origin, positions=positions, topic="prices")
-    if price.origin == "theoretical" and (formula := formula_of(_TracedPrices(prices, added).price(name, day).value)):
-        added.label, added.formula = f"{label}, {origin}", formula
+    value = price.value
+    if price.as_quoted:
+        value, currency = price.as_quoted
+        conversion = _conversion(prices, name, day, value, currency, price.value)
+        conversion.label = f"{label}: {conversion.label}"
+        part.parts.append(conversion)
+        part, label = conversion, f"price in {currency}"
+    added = part.add(label, value, origin, positions=positions, topic="prices")
+    if price.origin == "theoretical":
+        worked = _TracedPrices(prices, added).price(name, day)
+        if formula := formula_of((worked.as_quoted or worked).value):
+            added.label, added.formula = f"{label}, {origin}", formula
+
+
+def _conversion(prices: Prices, name: str, day: date, amount: Decimal, currency: str, local: Decimal) -> Working:
+    """Of an amount into the instrument's currency of the day."""
+    own = prices.currency_of(name, day)
+    part = Working(f"{figure(amount)} {currency} in {own}")
+    if prices.fixed_as(currency, day) == prices.fixed_as(own, day):
+        part.fill(local, "{} × {}", amount, local / amount)
+    else:
+        routes = [route for each in (currency, own) if (route := prices.route(each, day, name))]
+        part.positions = tuple(prices.facts.view(FxRates).position_of(leg) for each in routes for leg in each.legs)
+        part.label += f", at the FX rates of {day}"
+        part.fill(local, "{} × {} / {}", amount, prices.fx(currency, day, name), prices.fx_of(name, day))
+    return part
 
 
 class TracedTerms(LocalTerms):
@@ -91,7 +116,7 @@ class TracedTerms(LocalTerms):
     def local(self, amount: Decimal | None, currency: str | None) -> Decimal:
         local = super().local(amount, currency)
         if amount and currency and local != amount:
-            self._explain_conversion(amount, currency, local)
+            self._add(_conversion(self.prices, self.instrument, self.eve, amount, currency, local))
         return Traced(local)
 
     def ratio(self, action: Action) -> Ratio:
@@ -123,19 +148,6 @@ class TracedTerms(LocalTerms):
     def _add(self, part: Working) -> None:
         if part not in self._part.parts:
             self._part.parts.append(part)
-
-    def _explain_conversion(self, amount: Decimal, currency: str, local: Decimal) -> None:
-        prices, name, eve = self.prices, self.instrument, self.eve
-        own = prices.currency_of(name)
-        part = Working(f"{figure(amount)} {currency} in {own}")
-        if {own, currency} == {"GBP", PENCE}:
-            part.fill(local, "{} × {}", amount, local / amount)
-        else:
-            routes = [route for each in (currency, own) if (route := prices.route(each, eve, name))]
-            part.positions = tuple(prices.facts.view(FxRates).position_of(leg) for each in routes for leg in each.legs)
-            part.label += f", at the FX rates of {eve}"
-            part.fill(local, "{} × {} / {}", amount, prices.fx(currency, eve, name), prices.fx_of(name, eve))
-        self._add(part)
 
 
 class _TracedPrices(Prices):

@@ -50,7 +50,7 @@ class BookedExit:
     positions: tuple[int, ...]
     units: Decimal
     price: Decimal = ZERO
-    """The cash for a unit that went across the basket, in the instrument's currency."""
+    """The cash for a unit that went across the basket, in the instrument's currency of the day before."""
     shares: dict[str, Decimal] = field(default_factory=dict)
     """The units of acquirers and successors that came in its place."""
     stays: bool = False
@@ -85,6 +85,8 @@ class State:
     proceeds: dict[str, Decimal] = field(default_factory=dict)
     leaving: dict[str, date] = field(default_factory=dict)
     """Ad hoc situations: the fixed price of a position, and the day on which it is reinvested."""
+    proceeds_fixed_on: dict[str, date] = field(default_factory=dict)
+    """The close in whose currency each such price is."""
     mix: dict[str, Decimal] = field(default_factory=dict)
     pockets: list[Pocket] = field(default_factory=list)
     """A constant mix's target weights, and the side pockets that share them."""

@@ -47,6 +47,7 @@ def _substitute_value(returns: TotalReturns, name: str, traded: list[str], part:
     is_alone, units, fx = len(opening.flags.halted) == 1, opening.state.units[name], prices.fx_of(name, day)
     price = decision.fact.price if decision else span.event.fact.limit_price if is_alone else None
     if price:
+        price = prices.carried(price, name, (decision or span.event).fact.date, day)
         value = units * price * fx
         if part:
             origin, event = ("the committee's value", decision) if decision else ("its limit price", span.event)

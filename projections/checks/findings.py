@@ -9,6 +9,7 @@ from projections.calculation import Calculation
 from projections.checks import jumps, missing_closes, notices, outstanding, stale_fixings
 from projections.checks.changed_selections import changed_selections
 from projections.checks.close_matrix import CloseMatrix
+from projections.checks.currency_changes import currency_changes
 from projections.checks.forward_changes import undecided
 from projections.checks.window import Finding, Window, period
 from projections.index.published import published
@@ -19,6 +20,7 @@ UNACCEPTABLE = ("stopped", "restate")
 
 _ON_THE_WINDOW = (
     missing_closes.lone_navs,
+    currency_changes,
     stale_fixings.stale_fx,
     stale_fixings.fx_jumps,
     stale_fixings.stale_rates,

@@ -9,11 +9,12 @@ import numpy as np
 
 from ledger.errors import CalculationError
 from ledger.facts import Action
-from ledger.values import PENCE
+from ledger.minor_units import mix_up_in
 from projections.actions.families import ex_price
 from projections.actions.step import Step
 from projections.arithmetic import ZERO, round_result
 from projections.checks.close_matrix import CloseMatrix
+from projections.checks.currency_changes import is_first_in_currency
 from projections.checks.window import Finding, Window
 from projections.index.pricing import LocalTerms
 from projections.working import figure
@@ -38,7 +39,11 @@ def jumps(window: Window, matrix: CloseMatrix) -> Iterator[Finding]:
             if not _is_small_dividend(step, before):
                 cells.add((step.instrument, number))
     for name, number in sorted(cells):
-        if number and name not in inputs.actions.parents:
+        if (
+            number
+            and name not in inputs.actions.parents
+            and not is_first_in_currency(window, name, window.days[number])
+        ):
             yield from _judge(window, name, window.days[number - 1], window.days[number])
 
 
@@ -86,7 +91,7 @@ def _unpriced_child(window: Window, step: Step, terms: LocalTerms, day: date, pr
     if not (step.child and close and isinstance(step.fact, Action) and step.fact.ratio) or terms.child_price(step):
         return ZERO
     new, held = step.fact.ratio
-    worth = terms.local(close, window.prices.currency_of(step.child)) * new / held
+    worth = terms.local(close, window.prices.currency_of(step.child, day)) * new / held
     return worth if worth < price else ZERO
 
 
@@ -100,6 +105,6 @@ def _jump(window: Window, name: str, day: date, fall: Fraction, text: str) -> Fi
     remedy = f"indexledger record split {name} {day} {split}"
     if max(ratio, 1 / ratio) not in (100, 1000):
         return Finding("jump", day, name, f"{text} That fits a missed {split} split.", f"{remedy}, or {correction}")
-    unit = "pounds for pence" if window.prices.currency_of(name) in (PENCE, "GBP") else "cents for the whole currency"
+    unit = mix_up_in(window.prices.currency_of(name, day))
     text += f" That is a likely change of unit (a mix-up of {unit}), or a missed {split} split."
     return Finding("unit-change", day, name, text, f"{correction}, or {remedy}")

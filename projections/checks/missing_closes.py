@@ -16,14 +16,14 @@ def missing_closes(window: Window, matrix: CloseMatrix) -> Iterator[Finding]:
     gaps = matrix.cells(absent)
     if not gaps:
         return
-    currencies = np.array([window.prices.currency_of(name) for name in matrix.names])
+    currencies = np.array([window.prices.currency_of(name, window.last) for name in matrix.names])
     # Where no stock of a currency has a close, its market is taken to have been closed.
     shut = {
         currency: np.asarray(absent[:, currencies == currency].all(axis=1)) for currency in set(currencies.tolist())
     }
     by_period: dict[range, list[str]] = {}
     for name, numbers in gaps.items():
-        closed, allowed = shut[window.prices.currency_of(name)], window.checks.stale_close_days
+        closed, allowed = shut[window.prices.currency_of(name, window.last)], window.checks.stale_close_days
         unexplained = [
             number
             for number in numbers

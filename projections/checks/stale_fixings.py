@@ -17,12 +17,12 @@ def stale_fx(window: Window) -> Iterator[Finding]:
     stale: dict[str, list[int]] = {}
     own = window.rulebook.currency
     for numbers, components in window.stretches:
-        for currency in {window.prices.currency_of(name) for name in components} - {own}:
-            for number in numbers:
-                day = window.days[number]
+        in_use = window.prices.currencies.days_in_use(components, window.days[numbers.start : numbers.stop])
+        for currency in in_use.keys() - {own}:
+            for day in in_use[currency]:
                 route = window.prices.route(currency, day, currency)
                 if route and (day - route.date).days > window.checks.stale_fx_days:
-                    stale.setdefault("GBP" if currency == "GBX" else currency, []).append(number)
+                    stale.setdefault(window.prices.fixed_as(currency, day), []).append(window.inputs.days.number(day))
     for currency, numbers_stale in sorted(stale.items()):
         for run in runs_of(sorted(set(numbers_stale))):
             first, last = window.days[run[0]], window.days[run[-1]]
@@ -34,12 +34,19 @@ def fx_jumps(window: Window) -> Iterator[Finding]:
     """A slipped point, or a pair that was quoted the wrong way round."""
     prices, own = window.prices, window.rulebook.currency
     for numbers, components in window.stretches:
-        currencies = {"GBP" if each == "GBX" else each for each in map(prices.currency_of, components)}
-        for currency in sorted(currencies - {own}):
-            days = window.days[max(numbers.start - 1, 0) : numbers.stop]
-            routes = [(day, route.rate) for day in days if (route := prices.route(currency, day, currency))]
-            for (_, before), (day, rate) in pairwise(routes):
-                if abs(rate / before - 1) > window.checks.jump:
+        in_use: dict[str, set[date]] = {}
+        stretch = window.days[max(numbers.start - 1, 0) : numbers.stop]
+        for quoted_in, days in prices.currencies.days_in_use(components, stretch).items():
+            for day in days:
+                in_use.setdefault(prices.fixed_as(quoted_in, day), set()).add(day)
+        for currency in sorted(in_use.keys() - {own}):
+            routes = [
+                (day, route.rate)
+                for day in sorted(in_use[currency])
+                if (route := prices.route(currency, day, currency))
+            ]
+            for (eve, before), (day, rate) in pairwise(routes):
+                if eve == window.inputs.days.before(day) and abs(rate / before - 1) > window.checks.jump:
                     old, new = (figure(round_result(each, 6)) for each in (before, rate))
                     text = f"The rate of {currency} in {own} went from {old} to {new} on {day}."
                     yield Finding("jump", day, None, text, f'indexledger correct fx BASE QUOTE {day} RATE --reason "…"')

@@ -5,7 +5,7 @@ from datetime import date
 from functools import cached_property
 
 from ledger.errors import CalculationError
-from ledger.facts import Action, Fact, Recommendation, Termination, UnitChange
+from ledger.facts import Action, CurrencyChange, Fact, Recommendation, Termination, UnitChange
 from ledger.facts.control import CorrectionTreatment
 from ledger.wording import listed
 from projections.arithmetic import calculating
@@ -67,6 +67,8 @@ class IndexInputs:
             for action in self.facts.counting(Action)
             if action.fact.currency and action.fact.instrument in self.universe
         )
+        changes = (event.fact for event in self.facts.counting(CurrencyChange))
+        currencies.update(change.currency for change in changes if change.instrument in self.universe)
         return bool(currencies - {self.rulebook.currency})
 
     @cached_property

@@ -1,6 +1,7 @@
 """The price and FX rate that an index uses for an instrument on a day.
 
 A price is a function of the facts alone. Nothing has to be carried along for instruments that are not held.
+A price for a day is in the instrument's currency of that day, so an opening works in the currencies of its eve.
 """
 
 from bisect import bisect_right
@@ -12,17 +13,24 @@ from typing import Literal, NamedTuple
 
 from ledger.errors import CalculationError
 from ledger.facts import Action, SidePocket
+from ledger.minor_units import MINOR_UNITS, PLACES
 from ledger.rulebook.model import Rulebook
-from ledger.values import PENCE, Ratio
+from ledger.values import Ratio
 from projections.actions.exits import worth_by_terms
 from projections.actions.families import ex_price
 from projections.actions.step import Step
 from projections.arithmetic import EXACT, ONE, ZERO, round_input, round_result
 from projections.index.inputs import IndexInputs
+from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 from projections.market.calendars import DAY
 from projections.market.figures import closes_in
 from projections.market.fixings import FxRates, Route
+
+
+class Quote(NamedTuple):
+    value: Decimal
+    currency: str
 
 
 class Price(NamedTuple):
@@ -31,15 +39,8 @@ class Price(NamedTuple):
     date: date
     positions: tuple[int, ...] = ()
     """Of a close, the position is looked up only when it is asked for."""
-
-
-def _whole(currency: str) -> str:
-    return "GBP" if currency == PENCE else currency
-
-
-def decimal_shift(source: str, target: str) -> int:
-    """The power of ten by which pence change a rate between whole currencies."""
-    return (2 if target == PENCE else 0) - (2 if source == PENCE else 0)
+    as_quoted: Quote | None = None
+    """What it was converted from, if it dates from before a change of currency."""
 
 
 class Prices:
@@ -53,8 +54,8 @@ class Prices:
         self.inputs = inputs
         self.facts = facts
         self.closes = closes_in(facts)
-        self._currencies = inputs.facts.currencies
-        self.currency_of = self._currencies.__getitem__
+        self.currencies = inputs.facts.view(Currencies)
+        self.currency_of = self.currencies.on
         self._currency = inputs.rulebook.currency
         self._fx: dict[tuple[str, date], Decimal] = {}
 
@@ -78,8 +79,29 @@ class Prices:
         steps = self.inputs.actions.about(instrument, seen_on)
         steps = steps[: bisect_right(steps, day, key=lambda step: step.date)]
         if not steps or (price and steps[-1].date <= price.date):
+            return price and self.carried_price(price, instrument, price.date, day)
+        price = self._theoretical(instrument, list(steps), seen_on)
+        return price and self.carried_price(price, instrument, self.inputs.days.before(steps[-1].date), day)
+
+    def carried(self, amount: Decimal, instrument: str, quoted_on: date, day: date) -> Decimal:
+        """An amount in the instrument's currency of one day, in its currency of another and at that one's rates."""
+        if instrument not in self.currencies.changes:
+            return amount
+        source, target = self.currency_of(instrument, quoted_on), self.currency_of(instrument, day)
+        return amount if source == target else self.converted(amount, source, target, day, instrument)
+
+    def carried_price(self, price: Price, instrument: str, quoted_on: date, day: date) -> Price:
+        """It is worth what it would be without a change of currency in between."""
+        if instrument not in self.currencies.changes or not price.value:
             return price
-        return self._theoretical(instrument, list(steps), seen_on)
+        if (currency := self.currency_of(instrument, quoted_on)) == self.currency_of(instrument, day):
+            return price
+        changes = self.currencies.changes_between(instrument, *sorted((quoted_on, day)))
+        return price._replace(
+            value=self.carried(price.value, instrument, quoted_on, day),
+            positions=(*price.positions, *(each.position for each in changes)),
+            as_quoted=Quote(price.value, currency),
+        )
 
     def before(self, instrument: str, step: Step) -> Decimal:
         """The theoretical price at a step's turn in its opening."""
@@ -107,7 +129,9 @@ class Prices:
         return close and Price(round_input(close.value, inputs.rules.on(day).rounding.price), "close", close.date)
 
     def positions_of(self, instrument: str, price: Price) -> tuple[int, ...]:
-        return (self.closes.position_of(instrument, price.date),) if price.origin == "close" else price.positions
+        if price.origin == "close":
+            return self.closes.position_of(instrument, price.date), *price.positions
+        return price.positions
 
     def _theoretical(self, instrument: str, steps: list[Step], seen_on: date) -> Price | None:
         """The price before the last of the steps, carried through all that were applied on its day."""
@@ -125,17 +149,17 @@ class Prices:
         return Price(value, "theoretical", step.date, self.positions_of(step.instrument, price) + step.positions)
 
     def child_price(self, step: Step, eve: date) -> Price:
-        """What a spun-off share joins at, in its own currency: its stated price, or its last close.
+        """What a spun-off share joins at, in its own currency of the eve: its stated price, or its last close.
 
         With neither, it is worth what a deal of the same day gives for it, or else 0 until it trades.
         """
         fact, child = step.fact, step.child
         assert child is not None
         if isinstance(fact, SidePocket):
-            return Price(fact.side_nav, "theoretical", step.date, step.positions)
+            return Price(self.carried(fact.side_nav, child, step.date, eve), "theoretical", step.date, step.positions)
         assert isinstance(fact, Action)
         if fact.price is not None:
-            stated = LocalTerms(self, child, eve).local(fact.price, fact.currency)
+            stated = LocalTerms(self, child, eve).stated(fact.price, fact)
             return Price(stated, "theoretical", step.date, step.positions)
         price = self.find(child, step.date - DAY)
         own_steps = self.inputs.actions.about(child, self._seen_on or step.date)
@@ -144,6 +168,7 @@ class Prices:
             return (
                 self._by_its_deal(step, of_the_day, eve) or price or Price(ZERO, "untraded", step.date, step.positions)
             )
+        price = self.carried_price(price, child, step.date - DAY, eve)
         # Shares of a listed company can go ex something themselves, earlier on the same day.
         for own in of_the_day:
             if own.rank < step.rank:
@@ -169,7 +194,7 @@ class Prices:
         return Price(worth, "theoretical", spin_off.date, spin_off.positions + deal.positions) if worth else None
 
     def fx_of(self, instrument: str, day: date) -> Decimal:
-        return self.fx(self._currencies[instrument], day, instrument)
+        return self.fx(self.currency_of(instrument, day), day, instrument)
 
     def fx(self, currency: str, day: date, needed_for: str) -> Decimal:
         """Index currency per unit of a currency."""
@@ -183,12 +208,29 @@ class Prices:
                     f"The rate of {currency} in {self._currency} on {day} rounds to 0.",
                     f"Correct the fixing, or amend rounding.fx of {self.inputs.id}.",
                 )
-            self._fx[currency, day] = rate.scaleb(decimal_shift(currency, self._currency), EXACT)
+            self._fx[currency, day] = rate.scaleb(self.decimal_shift(currency, self._currency, day), EXACT)
         return self._fx[currency, day]
+
+    def converted(self, amount: Decimal, source: str, target: str, day: date, needed_for: str) -> Decimal:
+        if self.fixed_as(source, day) == self.fixed_as(target, day):
+            return amount.scaleb(self.decimal_shift(source, target, day))
+        return amount * self.fx(source, day, needed_for) / self.fx(target, day, needed_for)
+
+    def fixed_as(self, currency: str, day: date) -> str:
+        """The currency whose fixings count: for a minor unit the whole one, unless it has fixings of its own."""
+        unit = MINOR_UNITS.get(currency)
+        if unit is None or (unit.can_be_fixed and self.inputs.facts.view(FxRates).is_fixed(currency, day)):
+            return currency
+        return unit.whole
+
+    def decimal_shift(self, source: str, target: str, day: date) -> int:
+        """The power of ten by which minor units change a rate between whole currencies."""
+        down, up = (0 if self.fixed_as(each, day) == each else PLACES for each in (source, target))
+        return up - down
 
     def route(self, currency: str, day: date, needed_for: str) -> Route | None:
         """None where no fixing is involved."""
-        source, target = _whole(currency), _whole(self._currency)
+        source, target = self.fixed_as(currency, day), self.fixed_as(self._currency, day)
         if source == target:
             return None
         route = self.facts.view(FxRates).route(source, target, day)
@@ -203,7 +245,7 @@ class Prices:
 
 
 class LocalTerms:
-    """Puts an action's terms into its instrument's currency, at the rates of the day before."""
+    """Puts an action's terms into its instrument's currency of the day before, at that day's rates."""
 
     def __init__(self, prices: Prices, instrument: str, eve: date) -> None:
         self.prices, self.instrument, self.eve = prices, instrument, eve
@@ -212,10 +254,14 @@ class LocalTerms:
         amount = amount or ZERO
         if currency is None:
             return amount
-        prices, own = self.prices, self.prices.currency_of(self.instrument)
-        if _whole(currency) == _whole(own):
-            return amount.scaleb(decimal_shift(currency, own))
-        return amount * prices.fx(currency, self.eve, self.instrument) / prices.fx_of(self.instrument, self.eve)
+        own = self.prices.currency_of(self.instrument, self.eve)
+        return self.prices.converted(amount, currency, own, self.eve, self.instrument)
+
+    def stated(self, amount: Decimal | None, action: Action) -> Decimal:
+        currency, name = action.currency, self.instrument
+        if amount and currency is None and name in self.prices.currencies.changes:
+            currency = self.prices.currency_of(name, action.date)
+        return self.local(amount, currency)
 
     def ratio(self, action: Action) -> Ratio:
         assert action.ratio is not None
@@ -223,12 +269,13 @@ class LocalTerms:
 
     def child_price(self, step: Step) -> Decimal:
         assert step.child is not None
-        return self.local(self.prices.child_price(step, self.eve).value, self.prices.currency_of(step.child))
+        return self.local(self.prices.child_price(step, self.eve).value, self.prices.currency_of(step.child, self.eve))
 
     def price_of_other(self, step: Step) -> Decimal:
         other = step.action.other
         assert other is not None
-        return self.local(self.prices.before(other, step), self.prices.currency_of(other))
+        currency = self.prices.currency_of(other, self.prices.inputs.days.before(step.date))
+        return self.local(self.prices.before(other, step), currency)
 
     def child_has_price(self, step: Step) -> bool:
         return self.prices.child_price(step, self.eve).origin != "untraded"

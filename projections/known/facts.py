@@ -221,10 +221,6 @@ class Facts:
         return {event.fact.instrument: event.fact for event in self.standing(Instrument).values()}
 
     @cached_property
-    def currencies(self) -> dict[str, str]:
-        return {name: instrument.currency for name, instrument in self.instruments.items()}
-
-    @cached_property
     def rulebooks(self) -> dict[str, Rulebook]:
         """Each index's rulebook as it was added, before any amendment."""
         return {event.fact.scope: event.fact.rulebook for event in self.standing(IndexAdded).values()}

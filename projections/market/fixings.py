@@ -98,6 +98,10 @@ class FxRates:
                 best, best_date = route, fixed_on
         return best
 
+    def is_fixed(self, currency: str, day: date) -> bool:
+        """Whether a fixing on or before the day names it."""
+        return any(self._leg(currency, partner, day) for partner in self._partners.get(currency, ()))
+
     def position_of(self, leg: Leg) -> int:
         return self._facts.positions_of_parts(FxFixings, (leg.fixing.date, leg.base))[leg.quote]
 

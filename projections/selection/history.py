@@ -67,7 +67,7 @@ class MarketHistory:
         self._prices = sheet.prices
         self._total_returns: dict[tuple[str, Returns], DatedValues] = {}
         self.closes = self._read(closes_in(sheet.facts))
-        """In each instrument's own currency."""
+        """Each in its instrument's currency of that day."""
 
     @cached_property
     def volumes(self) -> dict[str, DatedValues]:
@@ -98,12 +98,12 @@ class MarketHistory:
     def turnovers(self, instrument: str, days: list[date]) -> list[Decimal]:
         """Close × volume. A day without trades counts 0."""
         volumes, closes = dict(zip(*self.volumes[instrument], strict=True)), self.closes[instrument]
-        return [
-            self.converted(instrument, day, volume * (closes.latest(day) or ZERO))
-            if (volume := volumes.get(day))
-            else ZERO
-            for day in days
-        ]
+
+        def turnover(day: date, volume: Decimal) -> Decimal:
+            close = self._prices.carried(closes.latest(day) or ZERO, instrument, closes.latest_date(day) or day, day)
+            return self.converted(instrument, day, volume * close)
+
+        return [turnover(day, volume) if (volume := volumes.get(day)) else ZERO for day in days]
 
     def total_return(self, instrument: str, returns: Returns) -> DatedValues:
         """The worth of one share, bought at the first close, with its actions applied as in a basket of units."""
@@ -117,12 +117,14 @@ class MarketHistory:
         for step in sheet.inputs.actions.about(instrument, sheet.day):
             if step.instrument == instrument and (at := bisect_left(dates, step.date)):
                 steps_before.setdefault(at, []).append(step)
-        jump = sheet.rulebook.checks.jump
+        jump, changes_currency = sheet.rulebook.checks.jump, instrument in self._prices.currencies.changes
         least, most, units, values = 1 - jump, 1 + jump, ONE, list[Decimal]()
         for at, (day, close) in enumerate(zip(dates, closes, strict=True)):
             price = closes[at - 1] if at else close
             if at in steps_before:
                 units, price = self._after(steps_before[at], units, price, (dates[at - 1], day), returns)
+            if changes_currency and at:
+                price = self._prices.carried(price, instrument, dates[at - 1], day)
             if not least * price <= close <= most * price:
                 sheet.note(f"Returns of over {as_percent(jump)} that no action explains", f"{instrument} on {day}")
             values.append(self.converted(instrument, day, units * close))
@@ -154,7 +156,7 @@ class MarketHistory:
             step for step in own if closed_on < step.date and (step.date, step.rank) < (leaving.date, leaving.rank)
         ]
         units, price = self._after(since, units, close, (closed_on, leaving.date), "gross")
-        terms = LocalTerms(self._prices, name, eve)
+        price, terms = self._prices.carried(price, name, closed_on, eve), LocalTerms(self._prices, name, eve)
         per_old_share = shares_per_old_share(action, action.date, self._prices, seen_on)
         cash, shares = exit_price(leaving, price, per_old_share, terms, in_shares), ZERO
         if in_shares:

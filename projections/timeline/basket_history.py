@@ -10,6 +10,8 @@ from projections.basket.state import Run
 from projections.index.disruption_spans import Span
 from projections.index.inputs import IndexInputs
 from projections.index.targets import Target
+from projections.known.currencies import Currencies
+from projections.market.calendars import DAY
 from projections.timeline.entry import TimelineEntry, heading
 
 _MOST_NAMES = 12
@@ -33,7 +35,13 @@ class BasketHistory:
             self._held.append(held)
 
     def entries(self) -> list[TimelineEntry]:
-        return [*self._rebalancings(), *self._actions(), *self._late_actions(), *self._disruptions()]
+        return [
+            *self._rebalancings(),
+            *self._actions(),
+            *self._late_actions(),
+            *self._disruptions(),
+            *self._currency_changes(),
+        ]
 
     def held_around(self, day: date) -> frozenset[str]:
         """The instruments whose data of a day can matter: a rebalancing fixes its prices some days ahead."""
@@ -78,6 +86,15 @@ class BasketHistory:
         goes_on = number + 1 in self._targets and self._days[number] not in self._inputs.plan
         was_kept = name in before and (goes_on or name in self._inputs.actions.parents)
         return was_kept or (is_wanted and (step.exit is not None or name in before))
+
+    def _currency_changes(self) -> Iterator[TimelineEntry]:
+        currencies = self._inputs.facts.view(Currencies)
+        for name, changes in currencies.changes.items():
+            for event in changes:
+                day = event.fact.date
+                if 0 < (number := self._inputs.days.number(day)) < len(self._held) and name in self._held[number]:
+                    detail = f"From {currencies.on(name, day - DAY)} to {event.fact.currency}."
+                    yield TimelineEntry(day, "action", f"Currency change of {name}", detail, (event.position,))
 
     def _late_actions(self) -> Iterator[TimelineEntry]:
         for change in (*self._inputs.actions.late, *self._inputs.unit_changes.late):

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from commands.importers.research.edgar import ReportedHolding
 from projections.arithmetic import WORKING, exact_sum
+from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 from projections.known.identifiers import Identifiers
 from projections.market.figures import closes_in
@@ -59,9 +60,10 @@ def _by_closes(prices: dict[str, Decimal], period: date, facts: Facts) -> Unit |
     identifiers, closes, ratios = facts.view(Identifiers), closes_in(facts), list[Decimal]()
     for cusip, price in prices.items():
         instrument = identifiers.resolve(cusip, period)
-        if len(ratios) < _MOST_COMPARED and instrument and facts.instruments[instrument].currency == "USD":
+        if len(ratios) < _MOST_COMPARED and instrument:
             close = closes.latest(instrument, period)
-            if close and close.value and period - close.date <= timedelta(days=7):
+            is_in_dollars = close and facts.view(Currencies).on(instrument, close.date) == "USD"
+            if close and is_in_dollars and close.value and period - close.date <= timedelta(days=7):
                 ratios.append(WORKING.divide(close.value, price))
     if not ratios:
         return None

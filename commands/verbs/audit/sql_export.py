@@ -10,7 +10,18 @@ from commands.open_ledger import OpenLedger
 from commands.results import Cell, text_of
 from commands.verbs.audit.events import log
 from ledger.errors import CalculationError, InputError
-from ledger.facts import Action, Batch, Closes, Fact, FxFixings, Instrument, InterestRates, Recommendation, Withholding
+from ledger.facts import (
+    Action,
+    Batch,
+    Closes,
+    CurrencyChange,
+    Fact,
+    FxFixings,
+    Instrument,
+    InterestRates,
+    Recommendation,
+    Withholding,
+)
 from projections.arithmetic import shown
 from projections.index.published import published, rows_of
 from projections.known.facts import Facts
@@ -50,6 +61,7 @@ def write_tables(ledger: OpenLedger, facts: Facts, path: Path) -> list[str]:
         "fx": (("date", "base", "quote", "rate", "position"), _parts(facts, FxFixings, facts.keys(FxFixings))),
         "rates": (("name", "date", "percent", "position"), _parts(facts, InterestRates, facts.keys(InterestRates))),
         "instruments": _fields(facts, Instrument),
+        "currency_changes": _fields(facts, CurrencyChange),
         "actions": _fields(facts, Action),
         "withholding": _fields(facts, Withholding),
         "recommendations": (("index", "date", "instrument", "weight", "units", "position"), _targets(facts)),

@@ -7,6 +7,7 @@ from ledger.facts import (
     Alias,
     Attributes,
     Closure,
+    CurrencyChange,
     Instrument,
     Withholding,
 )
@@ -36,6 +37,15 @@ def instrument(
     return given(
         Instrument, instrument=instrument, currency=currency, country=country, isin=isin, cusip=cusip, name=name
     )
+
+
+@as_form()
+def currency_change(instrument: str, date: DayLike, currency: str) -> Given:
+    """The currency of an instrument's closes from a date on. Earlier closes stay in the old one.
+
+    currency-change AAA 2023-01-02 EUR
+    """
+    return given(CurrencyChange, instrument=instrument, date=date, currency=currency)
 
 
 @as_form(since=Option("DATE", "The first day."), until=Option("DATE", "The last day."))
@@ -89,4 +99,4 @@ def attribute(subject: str, date: DayLike, *values: str, is_manager: bool = Fals
     return given(Attributes, date=date, values=pairs_in(values, "NAME=VALUE"), **key)
 
 
-REFERENCE_FORMS = [instrument, alias, withholding, closure, attribute]
+REFERENCE_FORMS = [instrument, currency_change, alias, withholding, closure, attribute]

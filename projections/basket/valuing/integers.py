@@ -4,11 +4,11 @@ Units have 34 digits, which no int64 holds, so each is cut into limbs that are s
 of products to fit. The limbs' sums are put together again as Python integers, which cannot overflow.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from itertools import groupby, repeat
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +24,7 @@ _UNSIGNED = {width: np.dtype(f"<u{width}") for width in (1, 2, 4)}
 
 
 class _Group:
-    """The components of one currency, with their units as integers."""
+    """The components that share a currency on every day, with their units as integers."""
 
     def __init__(self, names: list[str], units: list[int], grid: Grid) -> None:
         self.names, self.units, self.columns = names, units, grid.columns(names)
@@ -74,12 +74,14 @@ class IntegerValuer:
             self._rebuild(state)
 
     def _rebuild(self, state: State) -> None:
-        units, currency_of = state.units, self._prices.currency_of
+        units, history = state.units, self._prices.currencies.history
         # The exponent of an exact sum is the least of its terms'.
         self._places = _SPARE_DIGITS - int(exact_sum(units.values()).as_tuple().exponent)
         scale, self._groups = ONE.scaleb(self._places, EXACT), []
-        for _, of_currency in groupby(sorted(units, key=currency_of), currency_of):
-            names = list(of_currency)
+        by_history: dict[Hashable, list[str]] = {}
+        for name in units:
+            by_history.setdefault(history(name), []).append(name)
+        for names in by_history.values():
             scaled = map(EXACT.multiply, map(units.__getitem__, names), repeat(scale))
             self._groups.append(_Group(names, list(map(int, scaled)), self._grid))
         self._slots = {name: (group, slot) for group in self._groups for slot, name in enumerate(group.names)}
@@ -101,6 +103,6 @@ class IntegerValuer:
                     price = prices.price(group.names[slot], block.days[row]).value
                     units = EXACT.scaleb(group.units[slot], -self._places)
                     values[first + row] = EXACT.fma(units, price, values[first + row])
-        if prices.currency_of(group.names[0]) == prices.inputs.rulebook.currency:
+        if prices.currencies.history(group.names[0]) == prices.inputs.rulebook.currency:
             return values
         return list(map(EXACT.multiply, values, (prices.fx_of(group.names[0], day) for day in days)))
