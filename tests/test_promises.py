@@ -1,6 +1,6 @@
 """Programs and ledgers that were made with one release keep working in every later one.
 
-The fixtures are never regenerated. A release may add lines to interface.txt, and a ledger for each new format.
+The fixtures are never regenerated. A release may add lines to interface.txt, and a ledger for each new format or topic.
 """
 
 import json
@@ -42,6 +42,13 @@ def test_an_old_ledger_opens_whole_and_gives_its_published_levels(old):
     operator.run("verify\nrecord note later\nverify")
     # 5 of A and 10 of B. On the third day A splits to 55, and B pays 2 and falls to 48.
     assert list(operator.levels("PLAIN").values())[:3] == ["1000.00", "1050.00", "1050.00"]
+
+
+def test_a_ledger_with_a_currency_change_gives_its_published_levels(blank):
+    shutil.copyfile(FIXTURES / "format-1-currency-change.db", blank.ledger)
+    blank.run("verify\nrecord note later\nverify")
+    # Simulated: 10 of A, at 750 kuna and 7.5 to the euro, and then at 100 and 110 euros.
+    assert list(blank.levels("PLAIN").values()) == ["1000.00", "1000.00", "1100.00"]
 
 
 def test_outputs_keep_their_columns(old):

@@ -20,6 +20,7 @@ from commands.tabular.number_formats import from_percent, is_no_value
 from commands.tabular.table import Table, read_table
 from ledger.facts import Alias, Instrument, Withholding
 from ledger.values import parse_country, parse_currency
+from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 
 _START = replace(DATE, others=f"from, valid from, start, start date, since, gültig ab, ab, von, début, {DATE.others}")
@@ -89,6 +90,7 @@ def read_instruments(file: File, facts: Facts) -> None:
         "cusip": table.codes("cusip", _cusip),
         "name": table.codes("name", table.words),
     }
+    columns["currency"] = list(map(facts.view(Currencies).as_registered, columns["instrument"], columns["currency"]))
     file.build_rows(table, Instrument, columns)
 
 

@@ -79,8 +79,8 @@ def _add_price(part: Working, label: str, price: Price, prices: Prices, name: st
         positions = tuple(position for step in exits for position in step.positions)
     value = price.value
     if price.as_quoted:
-        value, currency = price.as_quoted
-        conversion = _conversion(prices, name, day, value, currency, price.value)
+        value, currency, converted_on = price.as_quoted
+        conversion = _conversion(prices, name, converted_on, value, currency, price.value)
         conversion.label = f"{label}: {conversion.label}"
         part.parts.append(conversion)
         part, label = conversion, f"price in {currency}"

@@ -31,6 +31,7 @@ from projections.market.fixings import FxRates, Route
 class Quote(NamedTuple):
     value: Decimal
     currency: str
+    converted_on: date
 
 
 class Price(NamedTuple):
@@ -100,7 +101,7 @@ class Prices:
         return price._replace(
             value=self.carried(price.value, instrument, quoted_on, day),
             positions=(*price.positions, *(each.position for each in changes)),
-            as_quoted=Quote(price.value, currency),
+            as_quoted=Quote(price.value, currency, day),
         )
 
     def before(self, instrument: str, step: Step) -> Decimal:

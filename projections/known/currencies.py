@@ -26,6 +26,15 @@ class Currencies:
         """For a file's row, which may lack a known instrument or a date."""
         return self.on(instrument, day) if instrument in self.registered and day else None
 
+    def as_registered(self, instrument: str | None, currency: str | None) -> str | None:
+        """A list of instruments that gives one the currency that it has changed to says nothing new."""
+        changes = self.changes.get(instrument or "", ())
+        return (
+            self.registered[instrument]
+            if instrument and any(each.fact.currency == currency for each in changes)
+            else currency
+        )
+
     def in_words(self, instrument: str, day: date) -> str:
         if instrument in self.changes:
             return f"quoted in {self.on(instrument, day)} on {day}"
