@@ -47,6 +47,7 @@ class ForwardModel(Model):
         """For each day on which a change was made, the first day that it concerned."""
         self.carried_out_on = {}
         """For each late exit, the day on which the stock really left."""
+        self.corrected_exits = set()
         self.spreads = []
         """The day, the leavers and the factor of each spreading of cash."""
         self.changes = {}
@@ -155,6 +156,10 @@ class ForwardModel(Model):
         was_dropped = [each for each in self.gone if each.kind in EXITS and self.day_of(each) < self.reset]
         undefined_if(was_dropped and self.reset == self.number, "an exit changes as the index rebalances")
         undefined_if(was_dropped and self.s.formula == "weights", "a mix that has gone without the stock")
+        corrected = [each for each in self.come if each.kind in EXITS and each.name in had_left]
+        moved_back = any(self.day_of(each) < self.reset for each in corrected) and not was_dropped
+        undefined_if(moved_back, "an exit that is moved to before a rebalancing")
+        self.corrected_exits.update(each.name for each in corrected)
         late_exits = [action for action in self.come if action.kind in EXITS and action.name not in had_left]
         if self.s.formula != "weights":
             # A share deal is followed from its ex-date, unless a rebalancing has reset the units since.
@@ -279,6 +284,7 @@ class ForwardModel(Model):
         """The others, or the divisor, give back what a voided exit gave them."""
         undefined_if(len(self.gone + self.come) > 1, "a voided cash exit beside another change")
         undefined_if(len(booked.cash) > 1 or never_left & self.carried_out_on.keys(), "a voided exit among other cash")
+        undefined_if(never_left & self.corrected_exits, "a voided exit whose cash has been corrected before")
         self.did.add("voided exit")
         for _, factor in self.spreads_since(first):
             for name in list(self.units):
