@@ -20,11 +20,12 @@ from commands.verbs.levels import holdings as index_holdings
 from commands.verbs.levels import levels as index_levels
 from commands.verbs.reconciling import Reconciliation
 from commands.verbs.record import correcting, recording, undoing
+from ledger.errors import InputError
 from projections.arithmetic import calculating
 from projections.working import Working
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame, Series
 
 # indexledger.py fetches its classes from here.
 __all__ = ["Ledger", "Receipt", "Reconciliation", "Verification", "Working"]
@@ -43,9 +44,14 @@ def _converting(
 ) -> Callable[Concatenate["Ledger", P], Returned]:
     """Makes a method of a verb. It checks its arguments, and is shielded from the caller's decimal context."""
     declared = signature(verb)
+    takes_end = "to" in declared.parameters
 
     @calculating
     def method(self: "Ledger", /, *args: P.args, **kwargs: P.kwargs) -> Returned:
+        if takes_end and (end := kwargs.pop("end", None)) is not None:
+            if kwargs.get("to") is not None:
+                raise InputError("end and to are two names for the last day.\n  Give one of them.")
+            kwargs["to"] = checked("end", end, declared.parameters["to"].annotation)
         try:
             call = declared.bind(self._opened, *args, **kwargs)
         except TypeError as error:
@@ -57,6 +63,9 @@ def _converting(
 
     # What help(), notebooks and inspect.signature show.
     _ledger, *own = (each.replace(annotation=unmarked(each.annotation)) for each in declared.parameters.values())
+    if takes_end:
+        at = [each.name for each in own].index("to")
+        own.insert(at, own[at].replace(name="end"))
     converted = signature(convert).return_annotation
     shown = vars(method)["__signature__"] = declared.replace(
         parameters=[Parameter("self", Parameter.POSITIONAL_ONLY), *own],
@@ -71,6 +80,15 @@ def _converting(
 
 def _frame(result: ResultTable | ResultStream) -> "DataFrame":
     return (result.table() if isinstance(result, ResultStream) else result).frame()
+
+
+def _floats(levels: ResultTable) -> "Series[float]":
+    from pandas import DatetimeIndex, Series
+
+    frame = levels.frame()
+    series = Series(frame["level"].to_numpy(float), DatetimeIndex(frame["date"], name="date"), name="level")
+    series.attrs = frame.attrs
+    return series
 
 
 def _json(checkpoint: checkpoints.Checkpoint) -> str:
@@ -146,6 +164,8 @@ class Ledger:
     list_indices = _converting(listing.list_indices, _frame)
     show_index = _converting(listing.show_index, _frame)
     levels = _converting(index_levels, _frame)
+    level_series = _converting(index_levels, _floats)
+    level_series.__doc__ = "An index's levels as floats on a DatetimeIndex, for plots and statistics."
     holdings = _converting(index_holdings, _frame)
     select = _converting(selecting.select, _frame)
     check = _converting(checking.check, _frame)

@@ -1,6 +1,7 @@
 """What a query answers with."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 Cell = str | int | bool | Decimal | date | datetime | None
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?%?")
 
 
 @dataclass
@@ -22,6 +24,8 @@ class ResultTable:
     """Warnings and remarks, which are no part of the result."""
     main_columns: Sequence[str] | None = None
     """Those that a terminal shows, if not all."""
+    abridged: Mapping[str, str] = field(default_factory=dict)
+    """What a terminal shows in place of some long cells."""
 
     def frame(self) -> "DataFrame":
         """Decimals and dates stay what they are. The notes are in `attrs["notes"]`."""
@@ -56,4 +60,6 @@ def text_of(cell: Cell) -> str:
 
 def as_csv_cell(cell: Cell) -> str:
     """A spreadsheet would run text that starts like a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else text_of(cell)
+    if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) and not _NEGATIVE_NUMBER.fullmatch(cell):
+        return f"'{cell}"
+    return text_of(cell)

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from itertools import groupby
+
+_MOST_RANGES = 4
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
@@ -23,6 +26,16 @@ def plural(noun: str, count: int) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {plural(noun, count)}"
+
+
+def named_positions(numbers: Iterable[int]) -> str:
+    """Neighbours are joined, as in "positions 4, 7–9", and many scattered ones are counted."""
+    every = sorted(set(numbers))
+    runs = [[number for _, number in run] for _, run in groupby(enumerate(every), lambda each: each[1] - each[0])]
+    if len(runs) > _MOST_RANGES:
+        return f"{len(every):,} positions from {every[0]} to {every[-1]}"
+    ranges = (f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return f"{plural('position', len(every))} {', '.join(ranges)}"
 
 
 def capitalised(text: str) -> str:

@@ -4,8 +4,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
+from typing import NamedTuple
 
+from ledger.readable import Readable, one_line
 from ledger.rulebook.model import Clause
+from ledger.wording import plural
 from projections.arithmetic import shown
 
 _READABLE = Context(prec=20, rounding=ROUND_HALF_UP)
@@ -24,8 +27,18 @@ def sum_of(count: int) -> str:
     return " + ".join(["{}"] * count)
 
 
-@dataclass
-class Working:
+class Branch(NamedTuple):
+    """One line of a working that is drawn as a tree."""
+
+    lead: str
+    text: str
+    sources: str
+    indent: str
+    """The lead of further lines, if the text is wrapped."""
+
+
+@dataclass(repr=False)
+class Working(Readable):
     label: str
     value: Decimal | None = None
     formula: str = ""
@@ -73,6 +86,31 @@ class Working:
         yield depth, self
         for part in self.parts:
             yield from part.walk(depth + 1)
+
+    def branches(self, lead: str = "", indent: str = "") -> Iterator[Branch]:
+        run_on = indent + ("│    " if self.parts else "  ")
+        yield Branch(lead, one_line(self._statement()), one_line(self._sources()), run_on)
+        for part in self.parts:
+            is_last = part is self.parts[-1]
+            yield from part.branches(indent + ("└─ " if is_last else "├─ "), indent + ("   " if is_last else "│  "))
+
+    def __str__(self) -> str:
+        return "\n".join(each.lead + each.text + each.sources for each in self.branches())
+
+    def _statement(self) -> str:
+        value = self.value
+        figures = [] if value is None else [format(value, "f") if len(value.as_tuple().digits) < 20 else figure(value)]
+        is_words = self.formula[:1].islower() and not self.formula.startswith(("min(", "ln²("))
+        statement = (", " if is_words else " = ").join(dict.fromkeys(filter(None, [*figures, self.formula])))
+        return f"{self.label}: {statement}" if statement else self.label
+
+    def _sources(self) -> str:
+        sources = []
+        if positions := sorted(set(self.positions)):
+            sources.append(f"{plural('position', len(positions))} {', '.join(map(str, positions))}")
+        if self.clause:
+            sources.append(f"§ {self.clause}")
+        return f"  [{'; '.join(sources)}]" if sources else ""
 
 
 @dataclass

@@ -4,6 +4,12 @@ from tests.machinery import postgres_server
 from tests.operator import Operator
 
 
+@pytest.fixture(autouse=True)
+def no_screen(monkeypatch):
+    """Lines stay whole, however wide the terminal that runs the tests."""
+    monkeypatch.delenv("COLUMNS", raising=False)
+
+
 @pytest.fixture
 def blank(tmp_path, monkeypatch):
     """An operator in an empty folder, with no ledger yet."""

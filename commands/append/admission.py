@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from commands.append.drafts import Draft
 from ledger.facts import Batch, Fact, IndexAdded, Instrument
+from ledger.readable import one_line
 from ledger.wording import did_you_mean
 from projections.known.facts import Facts
 
@@ -126,10 +127,12 @@ class _Sorter:
         self.result.conflicting += 1
         if not self._correct:
             self.last_conflict = len(self.result.problems)
-            self.result.problems.append(f"{where}{subject} is {new}, but position {position} recorded {old}.")
+            self.result.problems.append(one_line(f"{where}{subject} is {new}, but position {position} recorded {old}."))
 
     def _contradicts(self, where: str, subject: str, new: str, earlier: str, old: str) -> None:
-        self.result.problems.append(f"{where}{subject} is {new}, but {earlier.rstrip(': ')} has {old}. Keep one.")
+        self.result.problems.append(
+            one_line(f"{where}{subject} is {new}, but {earlier.rstrip(': ')} has {old}. Keep one.")
+        )
 
 
 def _unknown_names(drafts: list[Draft], facts: Facts) -> Iterator[str]:

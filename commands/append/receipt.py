@@ -1,7 +1,7 @@
 """What a command tells its user about a change."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from commands.append.admission import Admission
@@ -10,15 +10,17 @@ from commands.append.change import Change
 from commands.append.consistency import remarks
 from commands.append.impact import Impact, changed_levels, changes_without_effect
 from commands.append.losses import losses_of_change
+from commands.display.aligning import excerpt
 from commands.open_ledger import OpenLedger
 from commands.results import ResultTable
+from ledger.readable import Readable, one_line, printable
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-@dataclass(frozen=True)
-class Receipt:
+@dataclass(frozen=True, repr=False)
+class Receipt(Readable):
     """What a verb appended, or in a dry run would append."""
 
     positions: range
@@ -28,12 +30,24 @@ class Receipt:
     """The positions that count only once a second actor approves them."""
     warnings: tuple[str, ...] = ()
     details: tuple[str, ...] = ()
-    table: ResultTable | None = field(default=None, repr=False)
+    table: ResultTable | None = None
 
     @property
     def changes(self) -> "DataFrame | None":
         """The old and new levels of a restatement, or of a correction in a dry run."""
         return self.table.frame() if self.table else None
+
+    @property
+    def outcome(self) -> list[str]:
+        """The summary, and what is still to be done."""
+        lines = [one_line(self.summary)]
+        if self.waiting and not self.dry_run:
+            lines.append(f"It counts once another actor approves it: indexledger approve {self.waiting[0]}")
+        return lines
+
+    def __str__(self) -> str:
+        table = [*excerpt(self.table, "changes"), *self.table.notes] if self.table else []
+        return printable("\n".join([*map(one_line, self.details), *table, *self.outcome, *self.warnings]))
 
 
 def receipt_for(ledger: OpenLedger, admission: Admission, change: Change, impact: Impact, dry_run: bool) -> Receipt:

@@ -68,7 +68,8 @@ def run(arguments: Sequence[str]) -> int:
             raise IndexLedgerError("An argument is not valid text.\n  Set your terminal and locale to UTF-8.")
         if _splits_a_connection_string(arguments):
             raise IndexLedgerError('A connection string is one argument.\n  Quote it: "host=HOST password=PASSWORD"')
-        _root()(list(arguments), prog_name="indexledger", obj=invocation)
+        # Only a file's name may be a pattern, never a reason: see commands/wildcards.py.
+        _root()(list(arguments), prog_name="indexledger", obj=invocation, windows_expand_args=False)
     except SystemExit as stop:
         if stop.code == _INTERRUPTED:
             advice = " It recorded all or nothing; run it again to complete it." if invocation.appends else ""

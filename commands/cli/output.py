@@ -2,59 +2,67 @@
 
 import csv
 import json
+import os
 import sys
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime
-from decimal import Context, Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 import typer
 
 from commands.cli.options import AsFormat, Format
+from commands.display.aligning import aligned
+from commands.display.wrapping import wrapped, wrapped_message
 from commands.results import Cell, ResultTable, as_csv_cell, text_of
-from ledger.wording import plural
+from ledger.readable import one_line, printable
 
 if TYPE_CHECKING:
     from commands.append.pipeline import Receipt
     from projections.working import Working
 
 _MOST_NOTES = 20
-_TABLE_DIGITS = Context(prec=16)
 
 
-def printable(text: str) -> str:
-    """Users' text must not steer the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(each if each.isprintable() or each == "\n" else repr(each)[1:-1] for each in text)
+def screen_width(stream: TextIO) -> int | None:
+    """None for a file or a pipe, where a line stays whole unless COLUMNS asks otherwise."""
+    asked = os.environ.get("COLUMNS", "")
+    if asked.isdecimal() and int(asked):
+        return int(asked)
+    try:
+        return os.get_terminal_size(stream.fileno()).columns or None
+    except (OSError, ValueError):
+        return None
 
 
 def say(*lines: str) -> None:
+    width = screen_width(sys.stdout)
     for line in lines:
-        print(printable(line))
+        print(*wrapped_message(printable(line), width), sep="\n")
 
 
 def tell(lines: Iterable[str], colour: str = "yellow", most: int = _MOST_NOTES) -> None:
     every = list(dict.fromkeys(lines))
     rest = [f"… and {len(every) - most:,} more."] if len(every) > most else []
     for line in every[:most] + rest:
-        typer.secho(printable(line), fg=colour, err=True)
+        typer.secho("\n".join(wrapped_message(printable(line), screen_width(sys.stderr))), fg=colour, err=True)
 
 
 def print_table(table: ResultTable, form: AsFormat = Format.table) -> None:
     if form is Format.json:
         rows = [{name: _json_value(cell) for name, cell in zip(table.columns, row, strict=True)} for row in table.rows]
-        print(json.dumps(rows, indent=2, ensure_ascii=False))
+        text = json.dumps(rows, indent=2, ensure_ascii=False)
+        # JSON itself escapes only the first 32 control codes.
+        print(json.dumps(rows, indent=2) if sys.stdout.isatty() and printable(text) != text else text)
     elif form is Format.csv:
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(table.columns)
-        writer.writerows([as_csv_cell(cell) for cell in row] for row in table.rows)
+        lines = (map(as_csv_cell, row) for row in (table.columns, *table.rows))
+        writer.writerows((map(one_line, line) for line in lines) if sys.stdout.isatty() else lines)
     elif form is Format.xlsx:
         _print_workbook(table)
     elif table.rows:
-        shown = table.main_columns or table.columns
-        _print_aligned(table, [number for number, name in enumerate(table.columns) if name in shown])
+        header, *body = aligned(table, screen_width(sys.stdout))
+        typer.secho(header, bold=True)
+        print("\n".join(body))
     sys.stdout.flush()
     tell(table.notes)
 
@@ -66,39 +74,25 @@ def print_receipt(receipt: "Receipt", form: AsFormat = Format.table) -> None:
             receipt, table=ResultTable(("receipt",), [[line] for line in (*receipt.details, receipt.summary)])
         )
     if form is Format.table or receipt.table is None:
-        say(*receipt.details)
+        say(*map(one_line, receipt.details))
     else:
-        tell(receipt.details)
+        tell(map(one_line, receipt.details))
     if receipt.table:
         print_table(receipt.table, form)
-    lines = [receipt.summary]
-    if receipt.waiting and not receipt.dry_run:
-        lines.append(f"It counts once another actor approves it: indexledger approve {receipt.waiting[0]}")
     if form is Format.table or receipt.table is None:
-        say(*lines)
+        say(*receipt.outcome)
     else:
-        tell(lines)
+        tell(receipt.outcome)
     sys.stdout.flush()
     tell(receipt.warnings)
 
 
-def print_tree(working: "Working", lead: str = "", indent: str = "") -> None:
-    from projections.working import figure
-
-    value = working.value
-    figures = [] if value is None else [text_of(value) if len(value.as_tuple().digits) < 20 else figure(value)]
-    is_words = working.formula[:1].islower() and not working.formula.startswith(("min(", "ln²("))
-    statement = (", " if is_words else " = ").join(dict.fromkeys(filter(None, [*figures, working.formula])))
-    sources = []
-    if positions := sorted(set(working.positions)):
-        sources.append(f"{plural('position', len(positions))} {', '.join(map(str, positions))}")
-    if working.clause:
-        sources.append(f"§ {working.clause}")
-    line = printable(f"{lead}{working.label}: {statement}" if statement else f"{lead}{working.label}")
-    typer.echo(line + (typer.style(printable(f"  [{'; '.join(sources)}]"), dim=True) if sources else ""))
-    for part in working.parts:
-        is_last = part is working.parts[-1]
-        print_tree(part, indent + ("└─ " if is_last else "├─ "), indent + ("   " if is_last else "│  "))
+def print_tree(working: "Working") -> None:
+    width = screen_width(sys.stdout)
+    for branch in working.branches():
+        text = "\n".join(wrapped(branch.text + branch.sources, width, branch.lead, branch.indent))
+        start = text.rfind("[") if branch.sources else len(text)
+        typer.echo(text[:start] + (typer.style(text[start:], dim=True) if branch.sources else ""))
 
 
 def _print_workbook(table: ResultTable) -> None:
@@ -112,26 +106,3 @@ def _print_workbook(table: ResultTable) -> None:
 def _json_value(cell: Cell) -> object:
     """Decimals stay text, since most readers of JSON turn numbers into floats."""
     return cell if cell is None or isinstance(cell, bool | int | str) else text_of(cell)
-
-
-def _print_aligned(table: ResultTable, numbers: list[int]) -> None:
-    """rich takes seconds to lay out ten years of levels, so the columns are padded here."""
-    columns = []
-    for number in numbers:
-        name, cells = table.columns[number], [row[number] for row in table.rows]
-        is_long = name in ("unrounded", "weight", "exposure", "volatility", "fx", "price", "score")
-        texts = [name, *(_for_the_eye(cell, is_long) for cell in cells)]
-        width = max(map(len, texts))
-        is_numeric = any(isinstance(cell, Decimal | int) and not isinstance(cell, bool) for cell in cells)
-        columns.append([text.rjust(width) if is_numeric else text.ljust(width) for text in texts])
-    header, *lines = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
-    typer.secho(header, bold=True)
-    print("\n".join(lines))
-
-
-def _for_the_eye(cell: Cell, may_shorten: bool) -> str:
-    if isinstance(cell, Decimal) and may_shorten:
-        cell = _TABLE_DIGITS.plus(cell)
-    if isinstance(cell, datetime):
-        cell = cell.replace(microsecond=0)
-    return printable(text_of(cell)).replace("\n", " ")

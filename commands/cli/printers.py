@@ -84,7 +84,7 @@ def print_checkpoint(
 
 
 def print_reconciliation(result: "Reconciliation", form: AsFormat = Format.table) -> None:
-    lines, table = [result.summary, *(f"  Likely cause: {cause}" for cause in result.causes)], result.table
+    lines, table = result.outcome, result.table
     if form is Format.table:
         say(*lines)
         notes = list(table.notes)

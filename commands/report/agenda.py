@@ -3,8 +3,7 @@
 from itertools import groupby
 from typing import NamedTuple
 
-from commands.report import phrases
-from ledger.wording import counted
+from ledger.wording import counted, named_positions
 from projections.timeline.entry import TimelineEntry, TimelineKind
 
 TIMELINE_LABELS: dict[TimelineKind, str] = {
@@ -64,5 +63,5 @@ def as_one(dividends: list[TimelineEntry]) -> TimelineEntry:
 
 def _folded(dividends: list[TimelineEntry]) -> AgendaItem:
     """Twenty thousand rows would bury the rest, and take a browser seconds to lay out."""
-    lines = (f"{e.date}  {e.title}: {e.detail} ({phrases.positions(e.positions)})" for e in dividends)
+    lines = (f"{e.date}  {e.title}: {e.detail} ({named_positions(e.positions)})" for e in dividends)
     return AgendaItem(as_one(dividends), tuple(lines))

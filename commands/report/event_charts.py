@@ -20,6 +20,7 @@ from commands.report.drawing import (
     time_axis,
 )
 from commands.report.phrases import digits
+from ledger.wording import named_positions
 from projections.timeline.entry import TimelineKind
 
 KIND_COLOURS: dict[TimelineKind, str] = {
@@ -44,7 +45,7 @@ def timeline_chart(contents: Contents) -> Json:
         if found := [entry for entry in entries if entry.kind == kind and entry.overlaps(first, last)]:
             hovers = [
                 f"<b>{phrases.days(each.date, each.until)}</b><br>{paragraph(each.title)}<br>"
-                + paragraph(phrases.positions(each.positions))
+                + paragraph(named_positions(each.positions))
                 for each in found
             ]
             shape = {"symbol": "circle", "size": 10} if len(found) < 40 else {"symbol": "line-ns", "size": 12}

@@ -17,10 +17,10 @@ from commands.report.destination import SIGNATURE
 from commands.report.drawing import colour
 from commands.report.event_charts import KIND_COLOURS
 from ledger.version import VERSION
-from ledger.wording import counted
+from ledger.wording import counted, named_positions
 from projections.performance import months_before
 
-_WORDINGS = ("change", "digits", "figure", "moment", "percent", "positions", "recipe", "signed")
+_WORDINGS = ("change", "digits", "figure", "moment", "percent", "recipe", "signed")
 
 
 def page(contents: Contents) -> str:
@@ -48,7 +48,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters.update({name: getattr(phrases, name) for name in _WORDINGS})
-    environment.filters.update(counted=counted, mean=mean, months_before=months_before)
+    environment.filters.update(counted=counted, positions=named_positions, mean=mean, months_before=months_before)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.globals.update(
         colour=colour,

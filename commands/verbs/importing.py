@@ -13,6 +13,7 @@ from commands.importers.kinds import kind_named, read_files
 from commands.importers.read_options import read_options, table_options
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DryRun, Place, Reason, switch
+from commands.wildcards import expanded
 from ledger.errors import InputError
 from ledger.facts import Batch
 from ledger.facts.dropped_terms import dropped_terms
@@ -51,7 +52,7 @@ def import_files(
     if how.index:
         ledger.facts().rulebook(how.index)
     with ledger.progress(f"Importing {kind}") as advance:
-        reading = read_files(kind, data, how, ledger.facts(), advance, may_lack_terms=keep)
+        reading = read_files(kind, expanded(data), how, ledger.facts(), advance, may_lack_terms=keep)
         reading.warnings[:0] = needless
         advance(1, 2)
         receipt = append(ledger, lambda facts: _admit(reading, facts, correct, keep, dry_run), reason, dry_run)

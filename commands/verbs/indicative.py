@@ -15,6 +15,7 @@ from commands.importers.trades import Tick
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DayLike, IndexId, KnownAt, Option, Place, VariantName, optional_day
 from commands.results import ResultStream
+from commands.wildcards import only_match
 from ledger.errors import InputError
 from ledger.facts.publications import Status
 from ledger.validation import parsed
@@ -119,7 +120,7 @@ def _ticks(given: object, options: ReadOptions, facts: Facts) -> Iterable[Tick]:
     """Standard input is taken as it comes, so it must be plain CSV. A file is read whole, as import reads it."""
     if isinstance(given, str) and given == "-":
         return _ticks_in(io.TextIOWrapper(sys.stdin.buffer, "utf-8-sig", newline=""), "standard input")
-    return read_trades(given, options, facts)
+    return read_trades(only_match(given), options, facts)
 
 
 def _ticks_in(lines: Iterator[str], name: str) -> Iterator[Tick]:

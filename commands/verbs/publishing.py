@@ -13,6 +13,7 @@ from commands.verbs.per_index import for_each_index
 from ledger.errors import InputError
 from ledger.facts import Publication, Restatement
 from ledger.facts.publications import RestatedLevel
+from ledger.readable import one_line
 from ledger.values import plain
 from ledger.version import VERSION
 from ledger.wording import counted, listed, plural
@@ -137,9 +138,9 @@ def _notice(ledger: OpenLedger, index: str, changes: list[Difference], reason: s
     span = f"of {days[0]} is" if len(days) == 1 else f"of {len(days)} days from {days[0]} to {days[-1]} are"
     return (
         f"Notice of restatement, {ledger.clock().date()}",
-        f"{rulebook.name} ({listed([index, *codes], 20)})",
+        one_line(f"{rulebook.name} ({listed([index, *codes], 20)})"),
         "",
-        f"The {plural('level', len(days))} {span} restated. Reason: {reason or '…'}",
+        f"The {plural('level', len(days))} {span} restated. Reason: {one_line(reason or '…')}",
         *([f"The largest change is {largest.bp:+f} basis points, on {largest.date}."] if largest.bp else []),
         "",
     )

@@ -6,13 +6,16 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated
 
+from commands.display.aligning import excerpt
 from commands.importers.kinds import LEVEL_OPTIONS, read_levels
 from commands.importers.read_options import read_options
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, IndexId, KnownAt, Option, Place, VariantName, switch
 from commands.results import Cell, ResultTable
 from commands.verbs.levels import levels
+from commands.wildcards import only_match
 from ledger.errors import InputError
+from ledger.readable import Readable, one_line, printable
 from ledger.validation import parsed
 from ledger.values import parse_number
 from ledger.wording import listed
@@ -24,8 +27,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-@dataclass
-class Reconciliation:
+@dataclass(repr=False)
+class Reconciliation(Readable):
     table: ResultTable
     """Every day on which the two differ."""
     compared: int
@@ -41,6 +44,13 @@ class Reconciliation:
     @property
     def differences(self) -> "DataFrame":
         return self.table.frame()
+
+    @property
+    def outcome(self) -> list[str]:
+        return [self.summary, *(f"  Likely cause: {one_line(cause)}" for cause in self.causes)]
+
+    def __str__(self) -> str:
+        return printable("\n".join([*self.outcome, *excerpt(self.table, "differences"), *self.table.notes]))
 
 
 @calculating
@@ -69,7 +79,7 @@ def reconcile(
         raise InputError(f"--tolerance {tolerance} must not be negative.")
     name = facts.rulebook(index).variant_named(variant)
     how, needless = read_options(options | {"index": index}, LEVEL_OPTIONS, "levels")
-    reading = read_levels(data, how)
+    reading = read_levels(only_match(data), how)
     if reading.problems:
         raise InputError(*reading.problems)
     last = max(reading.levels, default=None)

@@ -13,6 +13,7 @@ from ledger.facts.fund_splits import SidePocketTransaction
 from ledger.facts.index_decisions import UnitChange
 from ledger.facts.indices import Amendment, Recommendation
 from ledger.facts.reference import Alias, Closure, CurrencyChange, Instrument, Withholding
+from ledger.readable import one_line
 from ledger.values import plain
 
 _FLAGS: dict[tuple[type[Fact], str], str] = {
@@ -27,7 +28,7 @@ _MOST_TARGETS = 12
 
 def as_typed(fact: Fact, terms: Mapping[str, object]) -> str:
     """Some of a fact's terms, such as "--other CCC --treatment replacement"."""
-    return " ".join(_term(fact, term, value) for term, value in terms.items())
+    return one_line(" ".join(_term(fact, term, value) for term, value in terms.items()))
 
 
 def correction_of(fact: Fact, replaces: int | None = None, **changes: object) -> str:

@@ -3,6 +3,7 @@
 from datetime import date
 
 from ledger.errors import CalculationError
+from ledger.readable import one_line
 from projections.arithmetic import calculating
 from projections.audit.differences import unrestated
 from projections.calculation import Calculation
@@ -60,4 +61,5 @@ def findings(calculation: Calculation, until: date | None, today: date) -> list[
         stop = Finding("stopped", None, None, error.fault, error.remedy)
         found = [*(each for each in found if each.text != stop.text), stop]
     found += changed_selections(inputs, until)
+    found = [each._replace(text=one_line(each.text)) for each in found]
     return sorted(found, key=lambda each: (each.date or date.min, each.kind, each.instrument or "", each.text))

@@ -82,8 +82,8 @@ def test_a_method_shows_its_own_name_help_and_signature(ledger):
     assert Ledger.restate.__doc__.startswith("Record the old and new value")
     assert str(signature(ledger.backup)) == "(destination: str | os.PathLike[str]) -> None"
     assert signature(ledger.levels).return_annotation == "DataFrame"
-    with pytest.raises(TypeError, match=r"Ledger\.levels\(\): .* 'end'"):
-        ledger.levels("BASE", end=TUESDAY)
+    with pytest.raises(TypeError, match=r"Ledger\.levels\(\): .* 'until'"):
+        ledger.levels("BASE", until=TUESDAY)
 
 
 @pytest.mark.parametrize(

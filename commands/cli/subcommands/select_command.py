@@ -1,7 +1,5 @@
 """select, which is two verbs: it asks, or with --record it appends."""
 
-from dataclasses import replace
-from decimal import Context, Decimal
 from typing import Annotated, Any
 
 import typer
@@ -10,13 +8,11 @@ from commands.cli.declaring import call, help_of, parameters_of
 from commands.cli.mistyped_options import CheckedCommand
 from commands.cli.options import AsFormat, Format, opened, with_parameters
 from commands.cli.output import print_receipt, print_table
-from commands.results import ResultTable
 from commands.verbs.selecting import record_selection, select
 from ledger.errors import InputError
 
 app = typer.Typer(add_completion=False)
 
-_FOR_THE_EYE = Context(prec=8)
 _Record = Annotated[bool, typer.Option("--record", help="Record the result as a recommendation.")]
 
 
@@ -27,23 +23,9 @@ def _select(context: typer.Context, record: bool, form: Format, **given: Any) ->
         raise InputError("--correct, --reason and --dry-run say how to record.\n  Add --record, or leave them out.")
     with opened(context, appends=record) as ledger:
         if record:
-            receipt = call(record_selection, ledger, given)
-            print_receipt(replace(receipt, table=receipt.table and _shortened(receipt.table, form)), form)
+            print_receipt(call(record_selection, ledger, given), form)
         else:
-            print_table(_shortened(call(select, ledger, given), form), form)
-
-
-def _shortened(table: ResultTable, form: Format) -> ResultTable:
-    """A terminal has no room for a dozen columns of thirty digits. CSV and JSON keep them all."""
-    if form is not Format.table or "score" not in table.columns:
-        return table
-    return replace(
-        table, rows=[[_short(cell) if isinstance(cell, Decimal) else cell for cell in row] for row in table.rows]
-    )
-
-
-def _short(number: Decimal) -> Decimal:
-    return number.to_integral_value() if number.adjusted() >= _FOR_THE_EYE.prec else _FOR_THE_EYE.plus(number)
+            print_table(call(select, ledger, given), form)
 
 
 _summary, _example = help_of(select)

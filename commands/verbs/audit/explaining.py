@@ -1,6 +1,6 @@
 """The working of one level, and why levels differ between two positions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
@@ -20,6 +20,9 @@ from commands.parameters import (
 )
 from commands.results import Cell, ResultTable
 from ledger.errors import CalculationError, InputError
+from ledger.facts import Review, Void
+from ledger.readable import one_line
+from ledger.wording import capitalised, counted, named_positions
 from projections.arithmetic import shown
 from projections.audit.differences import differences
 from projections.calculation import Calculation
@@ -27,6 +30,8 @@ from projections.index.published import published as publications_of
 from projections.known.facts import Facts
 from projections.read_model.invalidation import first_day_affected
 from projections.working import Working
+
+_MOST_EVENTS_NAMED = 3
 
 
 def explain(
@@ -112,10 +117,12 @@ def diff(
         for each in changes
     ]
     named = sorted({position for each in changes for position in causes.get((each.variant, each.date), ())})
-    notes = [_described(new, position) for position in named] or [
+    notes = [one_line(line) for line in _described(new, named)] or [
         f"No level of {index} that was known at position {old.position} differs at {new.position}."
     ]
-    return ResultTable(("date", "variant", "old", "new", "bp", "events"), rows, notes)
+    many = {tuple(positions) for positions in causes.values() if len(positions) > _MOST_EVENTS_NAMED}
+    abridged = {" ".join(map(str, positions)): named_positions(positions) for positions in many}
+    return ResultTable(("date", "variant", "old", "new", "bp", "events"), rows, notes, abridged=abridged)
 
 
 def _causes(
@@ -134,12 +141,36 @@ def _causes(
             changed = differences(before, step)
         except (CalculationError, InputError):
             continue  # This command left the facts incomplete, so it is judged together with the next.
+        approved = {target for position in pending for target in _approved_by(facts, position)}
+        first_days |= {target: first_day_affected(after.inputs, [target]) for target in approved - first_days.keys()}
+        causes = sorted({*approved, *pending})
         for each in changed:
-            yield (each.variant, each.date), [position for position in pending if first_days[position] <= each.date]
+            yield (each.variant, each.date), [position for position in causes if first_days[position] <= each.date]
         before, pending = step, []
 
 
-def _described(facts: Facts, position: int) -> str:
-    event = facts.log.event(position)
-    reason = f" ({event.reason})" if event.reason else ""
-    return f"Position {position}, by {event.actor}: {event.fact.subject}: {event.fact.statement}{reason}"
+def _approved_by(facts: Facts, position: int) -> tuple[int, ...]:
+    fact = facts.log.outline(position).fact
+    return fact.targets if isinstance(fact, Review) and fact.approved else ()
+
+
+def _described(facts: Facts, positions: Iterable[int]) -> Iterator[str]:
+    """A line for each event, or one for a command that recorded many."""
+    for _, command in groupby(map(facts.log.outline, positions), lambda event: (event.recorded_at, event.actor)):
+        events = list(command)
+        own = [event.position for event in events]
+        reason = f" ({events[0].reason})" if events[0].reason else ""
+        for some in [own] if len(own) > _MOST_EVENTS_NAMED else [[position] for position in own]:
+            yield f"{capitalised(named_positions(some))}, by {events[0].actor}: {_change(facts, some)}{reason}"
+
+
+def _change(facts: Facts, positions: Sequence[int]) -> str:
+    first = facts.log.event(positions[0])
+    if isinstance(first.fact, Review):
+        return f"{named_positions(first.fact.targets)}: {first.fact.statement}"
+    if len(positions) == 1:
+        return f"{first.fact.subject}: {first.fact.statement}"
+    voided = [fact.target for at in positions if isinstance(fact := facts.log.outline(at).fact, Void)]
+    if len(voided) == len(positions):
+        return f"the undoing of {named_positions(voided)}, from {facts.log.outline(min(voided)).source.name}"
+    return f"{counted(len(positions), 'event')} from {first.source.name}"

@@ -15,9 +15,12 @@ from commands.verbs.audit import packs
 from commands.verbs.audit.controls import bypassed_controls
 from commands.verbs.per_index import for_each_index
 from commands.verbs.selecting import repeat_selections
+from commands.wildcards import expanded, only_match
 from ledger.errors import InputError, IntegrityError
 from ledger.event import chained, decode
 from ledger.facts import BULKY_TOPICS, LedgerCreated, Override, Publication, Restatement, Review, Void
+from ledger.readable import Readable, printable
+from ledger.wording import counted
 from projections.audit.caches import falsified
 from projections.audit.recalculation import Fault, Proof, prove
 from projections.known.facts import Facts
@@ -25,8 +28,8 @@ from projections.known.log import Log
 from projections.read_model.run_cache import RunCache
 
 
-@dataclass
-class Verification:
+@dataclass(repr=False)
+class Verification(Readable):
     proved: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
 
@@ -45,6 +48,10 @@ class Verification:
             for each in self.faults
         ]
         return ResultTable(("result", "position", "detail"), [*faults, *(("ok", None, text) for text in self.proved)])
+
+    def __str__(self) -> str:
+        verdict = "Verified." if self.ok else f"Not verified: {counted(len(self.faults), 'fault')}."
+        return printable("\n".join([verdict, *(each.sentence for each in self.faults), *self.proved]))
 
 
 def verify(
@@ -65,7 +72,8 @@ def verify(
     Example: indexledger verify --checkpoint 2024-06.json --public-key signing.key.pub
     """
     several = [checkpoints] if isinstance(checkpoints, str | PathLike) else checkpoints
-    files = [Path(checked("checkpoints", each, Place)) for each in several]
+    files = [Path(file) for file in expanded(checked("checkpoints", each, Place) for each in several)]
+    pack = pack and only_match(pack)
     return _verified(ledger, _path(pack), files, _path(public_key), jobs, known_at)
 
 

@@ -1,9 +1,11 @@
 """BASE holds 5 of A and 10 of B, so with B at 50 its level is 5 × A + 500."""
 
 from datetime import date
+from decimal import Decimal
 
 import pytest
 
+from commands.report.phrases import figure
 from tests.commands.report.pages import report
 from tests.operator import weekdays
 
@@ -142,3 +144,8 @@ def test_the_command_that_a_report_names_gives_the_same_bytes_later(week):
     week.run("correct price A 2021-03-02 122 --reason typo")
     is_same = report(week, before.text("command").removeprefix("indexledger report ")).source == before.source
     assert is_same
+
+
+def test_a_close_that_was_once_a_float_is_shown_without_its_noise():
+    assert figure(Decimal("101.12999725341797")) == "101.1299973"
+    assert figure(Decimal("1234.12345678")) == "1234.12345678"

@@ -1,0 +1,1 @@
+"""Lays results out for the eye, in a terminal or a notebook."""
