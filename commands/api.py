@@ -11,7 +11,17 @@ from commands.arguments import checked, tidy, unmarked
 from commands.open_ledger import OpenLedger
 from commands.parameters import Place
 from commands.results import ResultStream, ResultTable
-from commands.verbs import checking, creating, importing, oversight, publishing, reconciling, reporting, selecting
+from commands.verbs import (
+    calendar_names,
+    checking,
+    creating,
+    importing,
+    oversight,
+    publishing,
+    reconciling,
+    reporting,
+    selecting,
+)
 from commands.verbs.audit import checkpoints, events, explaining, packs, verifying
 from commands.verbs.audit.verifying import Verification
 from commands.verbs.index import adding, amending, listing
@@ -162,6 +172,7 @@ class Ledger:
     head = _method(events.head)
     log = _converting(events.log, _frame)
     list_indices = _converting(listing.list_indices, _frame)
+    calendars = _converting(calendar_names.calendars, _frame)
     show_index = _converting(listing.show_index, _frame)
     levels = _converting(index_levels, _frame)
     level_series = _converting(index_levels, _floats)

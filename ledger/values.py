@@ -114,6 +114,13 @@ def parse_country(value: object) -> str:
     return "GB" if code == "UK" else code
 
 
+def parse_mic(value: object) -> str:
+    code = str(value).strip().upper()
+    if not re.fullmatch("[A-Z0-9]{4}", code):
+        raise ValueError("is not a MIC; use four characters, such as XNYS (indexledger calendars lists them)")
+    return code
+
+
 def parse_name(value: object) -> str:
     if not isinstance(value, str) or not value.strip():
         raise ValueError("is empty" if isinstance(value, str) else "is not text")
@@ -196,5 +203,6 @@ Portion = Annotated[Decimal, _Parsed(_DECIMAL, parse_share, _at_most_whole)]
 Day = Annotated[date, _Parsed(core_schema.date_schema(), parse_day)]
 Currency = Annotated[str, _Parsed(_TEXT, parse_currency)]
 Country = Annotated[str, _Parsed(_TEXT, parse_country)]
+Mic = Annotated[str, _Parsed(_TEXT, parse_mic)]
 Name = Annotated[str, _Parsed(_TEXT, parse_name)]
 NewPerHeld = Annotated[Ratio, PlainValidator(parse_ratio), PlainSerializer(str, return_type=str)]

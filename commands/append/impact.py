@@ -8,7 +8,17 @@ from commands.append.change import Change
 from commands.open_ledger import OpenLedger
 from commands.results import Cell, ResultTable
 from ledger.errors import CalculationError, InputError
-from ledger.facts import Amendment, Closure, Fact, InterestRates, Override, Recommendation, Review, Termination
+from ledger.facts import (
+    Amendment,
+    Closure,
+    Fact,
+    Instrument,
+    InterestRates,
+    Override,
+    Recommendation,
+    Review,
+    Termination,
+)
 from projections.audit.differences import Stated, differences, stated
 from projections.calculation import Calculation
 from projections.index.inputs import IndexInputs, inputs_of
@@ -40,10 +50,17 @@ def published_days_touched(new_facts: list[Fact], before: Facts, after: Facts) -
     latest = max(last_days.values(), default=None)
     return [
         [index for index, last_day in last_days.items() if _touches(fact, index, last_day, before, after)]
-        if latest and may_touch(fact, latest)
+        if latest and may_touch(fact, latest) and not _only_names_an_exchange(fact, before)
         else []
         for fact in new_facts
     ]
+
+
+def _only_names_an_exchange(fact: Fact, before: Facts) -> bool:
+    """`check` reads an instrument's exchange, and no calculation does."""
+    if not isinstance(fact, Instrument) or fact.instrument not in before.instruments:
+        return False
+    return fact.differs_only_in_exchange(before.instruments[fact.instrument])
 
 
 def may_touch(fact: Fact, last_published: date) -> bool:

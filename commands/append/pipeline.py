@@ -7,6 +7,7 @@ from commands.append.approval import hold_for_approval
 from commands.append.change import change_of
 from commands.append.committing import back_off, commit
 from commands.append.drafts import Draft
+from commands.append.exchange_days import add_exchange_calendars
 from commands.append.impact import weigh
 from commands.append.receipt import Receipt, receipt_for
 from commands.append.validating import validate
@@ -26,6 +27,7 @@ def append(ledger: OpenLedger, decide: Callable[[Facts], Admission], reason: str
     while True:
         facts = ledger.facts()
         admission = decide(facts)
+        add_exchange_calendars(admission, facts, ledger.clock().year)
         change = validate(ledger, facts, admission, reason, dry_run)
         impact = weigh(change)
         change = hold_for_approval(change, impact, dry_run)

@@ -29,6 +29,7 @@ _BY_TASK = {
         "demo": Listed("cli.subcommands.demo_command:app", None, "Build a ledger of simulated data."),
         "init": Listed("verbs.creating:init", print_receipt, "Create an empty ledger."),
         "index": Listed("cli.subcommands.index_group:app", None, "Add, list, show, amend and terminate indices."),
+        "calendars": Listed("verbs.calendar_names:calendars", print_table, "List the calendars and exchanges."),
     },
     "Recording": {
         "import": Listed("cli.subcommands.imports:app", None, "Record the facts in files."),

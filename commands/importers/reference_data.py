@@ -4,6 +4,7 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 
+from commands.calendars.libraries import is_known_mic
 from commands.importers.fields import (
     COUNTRY,
     CURRENCY,
@@ -20,6 +21,7 @@ from commands.tabular.number_formats import from_percent, is_no_value
 from commands.tabular.table import Table, read_table
 from ledger.facts import Alias, Instrument, Withholding
 from ledger.values import parse_country, parse_currency
+from ledger.wording import listed
 from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 
@@ -35,6 +37,12 @@ _INSTRUMENT_FIELDS = (
     Field("isin", "isin code, code isin"),
     Field("cusip"),
     Field("name", "security name, company name, company, description, bezeichnung, nom, libellé"),
+    Field(
+        "exchange",
+        "primary exchange, listing exchange, stock exchange, exchange code, trading venue, venue, börse, börsenplatz, "
+        "handelsplatz, bourse, place de cotation",
+        preferred="mic, mic code, code mic, exchange mic, primary mic, operating mic, market identifier code",
+    ),
 )
 _ALIAS_FIELDS = (
     Field("alias", "ticker, symbol"),
@@ -91,7 +99,29 @@ def read_instruments(file: File, facts: Facts) -> None:
         "name": table.codes("name", table.words),
     }
     columns["currency"] = list(map(facts.view(Currencies).as_registered, columns["instrument"], columns["currency"]))
-    file.build_rows(table, Instrument, columns)
+    file.build_rows(table, Instrument, columns | {"exchange": _exchanges(file, table, columns["instrument"])})
+
+
+def _exchanges(file: File, table: Table, instruments: list[str | None]) -> list[str | None]:
+    """Vendors fill such a column with words of their own, which are no reason to refuse the instruments."""
+    if len(table.header.candidates.get("exchange", ())) > 1:
+        file.warn("several columns fit exchange, so none is read. Name one with --column exchange=HEADER.")
+        return [None] * len(table)
+    cells = [cell.strip() for cell in table.cells("exchange")]
+    mics = {cell: cell.upper() for cell in set(cells) if is_known_mic(cell.upper())}
+    if words := sorted(cell for cell in set(cells) - mics.keys() if cell and not is_no_value(cell)):
+        file.warn(
+            f"left out as no MIC of an exchange with a calendar: {listed((repr(word[:40]) for word in words), 5)}.\n"
+            "  Write codes such as XNYS or XLON. To list them: indexledger calendars"
+        )
+    named: dict[str | None, set[str]] = {}
+    for name, cell in zip(instruments, cells, strict=True):
+        if cell in mics:
+            named.setdefault(name, set()).add(mics[cell])
+    if doubtful := [name for name, found in named.items() if name and len(found) > 1]:
+        file.warn(f"no exchange is recorded for {listed(doubtful, 5)}, since the file gives several.")
+    agreed = {name: found.pop() for name, found in named.items() if len(found) == 1}
+    return [agreed.get(name) for name in instruments]
 
 
 def read_aliases(file: File, facts: Facts) -> None:

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 from pydantic import model_validator
 
 from ledger.facts.base import Fact, Key
-from ledger.values import Country, Currency, Day, Name, Portion, as_percent
+from ledger.values import Country, Currency, Day, Mic, Name, Portion, as_percent
 
 
 class Instrument(Fact):
@@ -17,6 +17,7 @@ class Instrument(Fact):
     isin: str | None = None
     cusip: str | None = None
     name: str | None = None
+    exchange: Mic | None = None
 
     @property
     def key(self) -> Key:
@@ -28,7 +29,10 @@ class Instrument(Fact):
 
     @property
     def statement(self) -> str:
-        return ", ".join(filter(None, (self.currency, self.country, self.isin, self.cusip, self.name)))
+        return ", ".join(filter(None, (self.currency, self.country, self.isin, self.cusip, self.name, self.exchange)))
+
+    def differs_only_in_exchange(self, other: Self) -> bool:
+        return self.exchange != other.exchange and self.model_copy(update={"exchange": other.exchange}) == other
 
     def completed_by(self, standing: Self) -> Self | None:
         new, old = self.model_dump(exclude_none=True), standing.model_dump(exclude_none=True)
@@ -94,7 +98,7 @@ class CalendarYears(Fact):
     first_year: int
     last_year: int
     weekend: tuple[int, ...]
-    """Days of the week, Monday being 0."""
+    """The days of the week that are closed throughout, Monday being 0."""
     closures: tuple[date, ...]
     resolved_by: str
 

@@ -1,5 +1,6 @@
 """Calendars and recurring dates, as a rulebook writes them."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -9,12 +10,22 @@ from ledger.values import Day, Frozen, Name
 WEEKDAYS = "weekdays"
 FROM_DATA = "data"
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday")
+_PAYMENT_SYSTEMS = ("TARGET", "XECB", "ECB", "TAR", "XFED", "FED", "USNY", "SIFMA", "XSIF", "USGS")
+"""With the American bond market, whose days say as little about stocks."""
 
 Count = Annotated[int, Field(ge=0, le=1000, strict=True)]
 
 
 def calendar_name(name: str) -> str:
     return name.lower() if name.lower() in (WEEKDAYS, FROM_DATA) else name.upper()
+
+
+def calendar_kind(name: str) -> Literal["built-in", "country", "region", "payments", "exchange"]:
+    if name in (WEEKDAYS, FROM_DATA):
+        return "built-in"
+    if re.fullmatch("[A-Z]{2}(-.*)?", name):
+        return "region" if "-" in name else "country"
+    return "payments" if name in _PAYMENT_SYSTEMS else "exchange"
 
 
 class CalendarRule(Frozen):

@@ -13,7 +13,7 @@ from ledger.rulebook.overlays import MONEY_MARKET, ExcessReturn, MoneyMarket, Ov
 from ledger.rulebook.policies import Checks, Corrections
 from ledger.rulebook.selection_methods import Selection
 from ledger.validation import MissingKeyError
-from ledger.values import Country, Currency, Day, Frozen, Name, Positive
+from ledger.values import Country, Currency, Day, Frozen, Mic, Name, Positive
 from ledger.wording import did_you_mean, listed
 
 Clause = Literal[
@@ -57,6 +57,7 @@ class Variant(Frozen):
 class Listing(Frozen):
     currency: Currency | None = None
     country: Country | None = None
+    exchange: Mic | None = None
 
 
 class Recipe(NamedTuple):
@@ -141,7 +142,7 @@ class Rulebook(Frozen):
     @property
     def calendar_names(self) -> set[str]:
         """The calendars whose closures must be in the log."""
-        rules: list[CalendarRule | None] = [self.calendar, self.rebalance.calendar]
+        rules: list[CalendarRule | None] = [self.calendar, self.rebalance.calendar, self.checks.fx_calendar]
         if self.rebalance.schedule:
             rules.append(self.rebalance.schedule.calendar)
         if self.money_market:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StrictBool
 
-from ledger.rulebook.dates import Count
+from ledger.rulebook.dates import Calendar, Count
 from ledger.values import Frozen, PositiveShare
 
 
@@ -21,6 +21,7 @@ class Checks(Frozen):
     stale_close_days: Count = 0
     unchanged_close_days: Annotated[Count, Field(ge=2, le=60)] = 10
     stale_fx_days: Count = 0
+    fx_calendar: Calendar | None = None
     stale_rate_days: Count = 0
     duplicate_days: Count = 5
     committee_after_days: Count = 6

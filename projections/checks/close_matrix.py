@@ -6,12 +6,15 @@ from numpy.typing import NDArray
 from projections.basket.valuing.grid import Grid
 from projections.checks.window import Window
 
+_HOLIDAYS_AMONG_THEM = 10
+
 
 class CloseMatrix:
     def __init__(self, window: Window) -> None:
         inputs, days = window.inputs, window.days
         checks = window.checks
-        self.first = max(window.numbers.start - max(checks.unchanged_close_days, checks.stale_close_days + 1), 0)
+        rows_before = max(checks.unchanged_close_days + _HOLIDAYS_AMONG_THEM, checks.stale_close_days + 1)
+        self.first = max(window.numbers.start - rows_before, 0)
         """The day number of row 0. The rows begin some days before the window."""
         bought = {
             number: inputs.actions.inherited(planned.target.amounts, planned.target.date, close).keys()

@@ -7,7 +7,7 @@ from ledger.readable import one_line
 from projections.arithmetic import calculating
 from projections.audit.differences import unrestated
 from projections.calculation import Calculation
-from projections.checks import jumps, missing_closes, notices, outstanding, stale_fixings
+from projections.checks import jumps, missing_closes, notices, outstanding, stale_fixings, trading_days
 from projections.checks.changed_selections import changed_selections
 from projections.checks.close_matrix import CloseMatrix
 from projections.checks.currency_changes import currency_changes
@@ -15,13 +15,15 @@ from projections.checks.forward_changes import undecided
 from projections.checks.window import Finding, Window, period
 from projections.index.published import published
 
-REMINDERS = ("overdue-publication", "short-notice-ahead", "unequal-weights-ahead")
-"""Findings that never hold up `publish`. Publishing ends an overdue publication, and the rest concern later days."""
+REMINDERS = ("overdue-publication", "short-notice-ahead", "unequal-weights-ahead", "holiday-close")
+"""Findings that never hold up `publish`. Publishing ends an overdue publication, a close on a holiday is
+mostly the one before it again, and the rest concern later days."""
 UNACCEPTABLE = ("stopped", "restate")
 
 _ON_THE_WINDOW = (
     missing_closes.lone_navs,
     currency_changes,
+    trading_days.closes_on_holidays,
     stale_fixings.stale_fx,
     stale_fixings.fx_jumps,
     stale_fixings.stale_rates,

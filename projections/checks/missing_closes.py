@@ -1,48 +1,113 @@
 """Closes that are missing, or that have stopped moving."""
 
 from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledger.wording import listed
 from projections.checks.close_matrix import CloseMatrix
+from projections.checks.trading_days import by_exchange, days_of, exchange_of, is_closed, own_exchange_trading
 from projections.checks.window import Finding, Window, period, runs_of
 from projections.market.calendars import DAY, business_days
 
 
+class _Gap(NamedTuple):
+    """Instruments that have no close on any day of `absent`, and need one on the first and last of `needed`."""
+
+    names: list[str]
+    needed: range
+    absent: range
+
+
 def missing_closes(window: Window, matrix: CloseMatrix) -> Iterator[Finding]:
-    inputs, days = window.inputs, window.days
-    absent = np.isnan(matrix.closes)
-    gaps = matrix.cells(absent)
-    if not gaps:
+    absences = matrix.cells(np.isnan(matrix.closes))
+    if not absences:
         return
-    currencies = np.array([window.prices.currency_of(name, window.last) for name in matrix.names])
-    # Where no stock of a currency has a close, its market is taken to have been closed.
-    shut = {
-        currency: np.asarray(absent[:, currencies == currency].all(axis=1)) for currency in set(currencies.tolist())
-    }
-    by_period: dict[range, list[str]] = {}
-    for name, numbers in gaps.items():
-        closed, allowed = shut[window.prices.currency_of(name, window.last)], window.checks.stale_close_days
-        unexplained = [
-            number
-            for number in numbers
-            if not _needs_no_close(window, name, number)
-            and (not closed[row := number - matrix.first] or closed[max(row - allowed, 0) : row + 1].all())
-        ]
-        for numbers_in_a_row in runs_of(unexplained):
-            by_period.setdefault(numbers_in_a_row, []).append(name)
-    for gap, names in by_period.items():
-        first, last = days[gap[0]], days[gap[-1]]
-        price = window.prices.find(names[0], first)
-        if price and price.origin == "untraded":
-            text = f"{listed(names)} was spun off and has not traded, so it is held at 0 {period(first, last)}."
+    judge = _Judge(window, matrix)
+    gaps = []
+    for name, numbers in absences.items():
+        for absent in runs_of(numbers):
+            if needed := [number for number in absent if judge.needs_close(name, number)]:
+                gaps.append(_Gap([name], range(needed[0], needed[-1] + 1), absent))
+    for gap in _joined(gaps):
+        yield _finding(window, judge, gap)
+
+
+class _Judge:
+    """Tells a close that is missing from one that there never was."""
+
+    def __init__(self, window: Window, matrix: CloseMatrix) -> None:
+        self._window, self._matrix, self._facts = window, matrix, window.inputs.facts
+        absent = np.isnan(matrix.closes)
+        currencies = np.array([window.prices.currency_of(name, window.last) for name in matrix.names])
+        self._shut = {
+            currency: np.asarray(absent[:, currencies == currency].all(axis=1)) for currency in set(currencies.tolist())
+        }
+        self._is_empty = np.asarray((absent | ~matrix.matters).all(axis=1))
+
+    def needs_close(self, name: str, number: int) -> bool:
+        window = self._window
+        if _needs_no_close(window, name, number):
+            return False
+        if self.has_no_close_at_all(number) and own_exchange_trading(window, window.days[number]):
+            return True
+        if exchange_of(self._facts, name):
+            return self.session_without_close(name, number) is not None
+        # Where no stock of a currency has a close, its market is taken to have been closed, for a while.
+        closed, row = self._shut[window.prices.currency_of(name, window.last)], number - self._matrix.first
+        return not closed[row] or bool(closed[max(row - window.checks.stale_close_days, 0) : row + 1].all())
+
+    def has_no_close_at_all(self, number: int) -> bool:
+        return bool(self._is_empty[number - self._matrix.first])
+
+    def session_without_close(self, name: str, number: int) -> date | None:
+        """On a holiday the last session's close stands in, and that may have been no calculation day."""
+        inputs, day, exchange = self._window.inputs, self._window.days[number], exchange_of(self._facts, name)
+        while is_closed(self._facts, exchange, day):
+            day -= DAY
+            if number and day == self._window.days[number - 1]:
+                return None
+        return None if inputs.closes.on(name, day) or inputs.disruptions.span(name, day) else day
+
+
+def _joined(gaps: list[_Gap]) -> Iterator[_Gap]:
+    """Gaps are one where they differ only in days that need no close, such as one exchange's holiday."""
+    current: list[_Gap] = []
+    for gap in sorted(gaps, key=lambda each: (each.needed.start, each.names)):
+        yield from (each for each in current if each.absent.stop <= gap.needed.start)
+        current = [each for each in current if each.absent.stop > gap.needed.start]
+        for at, other in enumerate(current):
+            needed = range(other.needed.start, max(other.needed.stop, gap.needed.stop))
+            absent = range(max(other.absent.start, gap.absent.start), min(other.absent.stop, gap.absent.stop))
+            if absent.start <= needed.start and needed.stop <= absent.stop:
+                current[at] = _Gap(other.names + gap.names, needed, absent)
+                break
         else:
-            text = f"There is no close for {listed(names)} {period(first, last)}; the last price stands in."
-        remedy = f"indexledger record price {names[0]} {first} CLOSE, or record disruption {names[0]} {first}"
-        if len(names) == len(matrix.names) and not inputs.rulebook.calendar.is_from_data:
-            remedy = f"indexledger import prices FILE, or record closure {inputs.rulebook.calendar.names[0]} {first}"
-        yield Finding("missing-close", first, names[0] if len(names) == 1 else None, text, remedy)
+            current.append(gap)
+    yield from current
+
+
+def _finding(window: Window, judge: _Judge, gap: _Gap) -> Finding:
+    facts, names, number = window.inputs.facts, gap.names, gap.needed[0]
+    first, last, name = window.days[number], window.days[gap.needed[-1]], names[0]
+    session = judge.session_without_close(name, number) or first
+    price, exchange = window.prices.find(name, first), exchange_of(facts, name)
+    if price and price.origin == "untraded":
+        text = f"{listed(names)} was spun off and has not traded, so it is held at 0 {period(first, last)}."
+    else:
+        text = f"There is no close for {listed(names)} {period(session, last)}; the last price stands in."
+    remedy = f"indexledger record price {name} {session} CLOSE, or record disruption {name} {session}"
+    calendar = window.inputs.rules.on(first).calendar
+    if exchange and not days_of(facts, exchange).knows(first):
+        text += f" The holidays of {exchange} in {first.year} are not recorded."
+        remedy = f"indexledger record calendar {exchange} {first.year}, or record price {name} {first} CLOSE"
+    elif judge.has_no_close_at_all(number) and session == first and not calendar.is_from_data:
+        closed = own_exchange_trading(window, first) or calendar.names[0]
+        remedy = f"indexledger import prices FILE, or record closure {closed} {first}"
+    return Finding("missing-close", first, name if len(names) == 1 else None, text, remedy)
 
 
 def _needs_no_close(window: Window, name: str, number: int) -> bool:
@@ -53,19 +118,33 @@ def _needs_no_close(window: Window, name: str, number: int) -> bool:
 
 
 def unchanged_closes(window: Window, matrix: CloseMatrix) -> Iterator[Finding]:
-    length = window.checks.unchanged_close_days
-    same = matrix.growth() == 1
-    if not same.any():
-        return
+    """An exchange's holidays neither count towards a run of equal closes, nor end it."""
+    facts, length = window.inputs.facts, window.checks.unchanged_close_days
+    for exchange, names in by_exchange(facts, matrix.names).items():
+        numbers = [
+            n for n in range(matrix.first, window.numbers.stop) if not is_closed(facts, exchange, window.days[n])
+        ]
+        cells = np.ix_([number - matrix.first for number in numbers], [matrix.column_of[name] for name in names])
+        still = _ends_of_runs(matrix.closes[cells], length) & matrix.matters[cells]
+        for column in np.flatnonzero(still.any(axis=0)).tolist():
+            name, rows = names[column], np.flatnonzero(still[:, column]).tolist()
+            for run in runs_of([row for row in rows if not _needs_no_close(window, name, numbers[row])]):
+                first, noticed, last = (window.days[numbers[row]] for row in (run[0] - length + 1, run[0], run[-1]))
+                text = f"{name} has closed at {window.inputs.closes.on(name, last)} every day from {first} to {last}."
+                remedy = (
+                    f'indexledger correct price {name} {last} CLOSE --reason "…", or record disruption {name} {first}'
+                )
+                yield Finding("stale-close", noticed, name, text, remedy)
+
+
+def _ends_of_runs(closes: NDArray[np.float64], length: int) -> NDArray[np.bool_]:
+    """The cells that end so many equal closes in a row."""
+    same = np.zeros(closes.shape, bool)
+    same[1:] = closes[1:] == closes[:-1]
     still = same.copy()
     for back in range(1, length - 1):
         still[back:] &= same[:-back]
-    for name, numbers in matrix.cells(still).items():
-        for run in runs_of([number for number in numbers if not _needs_no_close(window, name, number)]):
-            first, last = window.days[run[0] - length + 1], window.days[run[-1]]
-            text = f"{name} has closed at {window.inputs.closes.on(name, last)} every day from {first} to {last}."
-            remedy = f'indexledger correct price {name} {last} CLOSE --reason "…", or record disruption {name} {first}'
-            yield Finding("stale-close", window.days[run[0]], name, text, remedy)
+    return still
 
 
 def lone_navs(window: Window) -> Iterator[Finding]:

@@ -50,7 +50,7 @@ def short_notice(window: Window) -> Iterator[Finding]:
         for action, position in _actions_in(inputs.actions.between(max(window.after, live), window.last)):
             needs_notice = checks.notice_for == "all" or not KINDS[action.action].is_ordinary
             announced = action.announced or log.event(position).recorded_at.date()
-            is_late = needs_notice and announced > calendar.shift(action.date, -checks.action_notice_days)
+            is_late = needs_notice and announced > calendar.reach(action.date, -checks.action_notice_days)
             if is_late and action.treatment != "ad_hoc" and window.holds(action.instrument, action.date):
                 text = (
                     f"{action.instrument}: {action.label} on {action.date} has under {checks.action_notice_days} "
@@ -62,7 +62,7 @@ def short_notice(window: Window) -> Iterator[Finding]:
     if checks.amendment_notice_days:
         for event in inputs.facts.of_index(Amendment, inputs.id):
             day, recorded = event.fact.date, event.recorded_at.date()
-            if day > window.after and recorded > calendar.shift(day, -checks.amendment_notice_days):
+            if day > window.after and recorded > calendar.reach(day, -checks.amendment_notice_days):
                 text = (
                     f"The amendment from {day} was recorded on {recorded}, with under "
                     f"{checks.amendment_notice_days} days' notice."

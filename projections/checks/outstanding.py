@@ -79,7 +79,7 @@ def decisions(window: Window) -> Iterator[Finding]:
             yield Finding(
                 "ruling", first, name, text, f'indexledger record ruling {name} {first} confirm|dismiss --reason "…"'
             )
-        due, last = calendar.shift(span.began, window.checks.committee_after_days), min(span.last, window.last)
+        due, last = calendar.reach(span.began, window.checks.committee_after_days), min(span.last, window.last)
         is_decided = any(not each.fact.volatility_only for each in disruptions.decisions(inputs.id, name, last))
         if due <= last and last > window.after and not is_decided and window.holds(name, max(due, window.after + DAY)):
             text = (
@@ -121,7 +121,7 @@ def publication(window: Window) -> Iterator[Finding]:
     oldest = inputs.days.later(max(last_published + DAY, inputs.rulebook.start_date))
     if (
         oldest <= window.last
-        and business_days(inputs.facts, window.rulebook.calendar).shift(oldest, allowed) < window.today
+        and business_days(inputs.facts, window.rulebook.calendar).reach(oldest, allowed) < window.today
     ):
         text = f"The level of {oldest} is still unpublished after {allowed} calculation days."
         yield Finding("overdue-publication", oldest, None, text, f"indexledger publish {inputs.id}")

@@ -1,16 +1,20 @@
 """FX and interest rates that are carried forward for too long."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import pairwise
 
 from ledger.rulebook.overlays import MONEY_MARKET, RiskControl
+from ledger.wording import listed
 from projections.arithmetic import round_result
+from projections.checks.trading_days import by_exchange, is_closed
 from projections.checks.window import Finding, Window, period, runs_of
-from projections.market.calendars import business_days
+from projections.market.calendars import DAY, business_days
 from projections.market.fixings import Rates
 from projections.market.schedules import dates_of
 from projections.working import figure
+
+_LONGEST_HOLIDAY = 2
 
 
 def stale_fx(window: Window) -> Iterator[Finding]:
@@ -21,13 +25,30 @@ def stale_fx(window: Window) -> Iterator[Finding]:
         for currency in in_use.keys() - {own}:
             for day in in_use[currency]:
                 route = window.prices.route(currency, day, currency)
-                if route and (day - route.date).days > window.checks.stale_fx_days:
+                if route and route.date < day and _is_overdue(window, components, route.date, day):
                     stale.setdefault(window.prices.fixed_as(currency, day), []).append(window.inputs.days.number(day))
+    by_gap: dict[range, list[str]] = {}
     for currency, numbers_stale in sorted(stale.items()):
         for run in runs_of(sorted(set(numbers_stale))):
-            first, last = window.days[run[0]], window.days[run[-1]]
-            text = f"There is no FX fixing for {currency} in {own} {period(first, last)}; an older one stands in."
-            yield Finding("stale-fx", first, None, text, f"indexledger record fx {currency} {own} {first} RATE")
+            by_gap.setdefault(run, []).append(currency)
+    for run, currencies in by_gap.items():
+        first, last = window.days[run[0]], window.days[run[-1]]
+        text = f"There is no FX fixing for {listed(currencies)} in {own} {period(first, last)}; an older one stands in."
+        if not window.checks.fx_calendar and len(run) <= _LONGEST_HOLIDAY:
+            text += " If the source was closed, checks.fx_calendar can say so."
+        yield Finding("stale-fx", first, None, text, f"indexledger record fx {currencies[0]} {own} {first} RATE")
+
+
+def _is_overdue(window: Window, components: Iterable[str], fixed_on: date, day: date) -> bool:
+    """No fixing is due while its source is closed. Without its calendar, that is when every exchange is."""
+    facts, due = window.inputs.facts, day
+    if window.checks.fx_calendar:
+        due = business_days(facts, window.checks.fx_calendar).around(day, day).on_or_before(day)
+    else:
+        exchanges = by_exchange(facts, components)
+        while exchanges and all(is_closed(facts, each, due) for each in exchanges):
+            due -= DAY
+    return (due - fixed_on).days > window.checks.stale_fx_days
 
 
 def fx_jumps(window: Window) -> Iterator[Finding]:

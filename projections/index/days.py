@@ -9,7 +9,7 @@ from ledger.wording import listed
 from projections.index.disruption_spans import Disruptions
 from projections.index.in_force import Rules
 from projections.known.facts import Facts
-from projections.market.calendars import DAY, business_days
+from projections.market.calendars import DAY, BusinessDays, business_days
 from projections.market.figures import closes_in
 
 _LOOK_AHEAD = timedelta(days=45)
@@ -59,9 +59,10 @@ def calculation_days(
     first = business_days(facts, rules.on(start).calendar).shift(start, -rulebook.basket.valuation_lag)
     closes, suspensions = closes_in(facts), disruptions.of_everything
     days: list[date] = []
+    lag = rulebook.basket.valuation_lag
     for period in rules.periods:
         calendar = business_days(facts, period.rulebook.calendar)
-        within = max(first, period.first), min(max(last_close, start) + _LOOK_AHEAD, period.last)
+        within = max(first, period.first), min(_horizon(calendar, max(last_close, start), lag), period.last)
         open_days = calendar.between(*within) if within[0] <= within[1] else []
         for span in suspensions:
             open_days = [day for day in open_days if not span.covers(day)]
@@ -71,9 +72,16 @@ def calculation_days(
         for day in open_days:
             if day > last_close or all(fund in closes.instruments_on(day) for fund in priced_on(days, day)):
                 days.append(day)
-    if days[: rulebook.basket.valuation_lag + 1][-1:] != [start]:
+    if days[: lag + 1][-1:] != [start]:
         raise _without_start(facts, rules, priced_on)
-    return Days(days, rulebook.basket.valuation_lag)
+    return Days(days, lag)
+
+
+def _horizon(calendar: BusinessDays, last_close: date, lag: int) -> date:
+    """Looking ahead stops with the calendar's last year, unless a level is dated later."""
+    wanted = last_close + _LOOK_AHEAD
+    is_cut_short = last_close <= calendar.last_known < wanted and calendar.reach(last_close, lag) <= calendar.last_known
+    return calendar.last_known if is_cut_short else wanted
 
 
 def _without_start(facts: Facts, rules: Rules, priced_on: PricedOn) -> CalculationError:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ledger.rulebook.model import Rulebook
 from projections.known.facts import Facts
 from projections.market.calendars import business_days
-from projections.market.schedules import dates_of
+from projections.market.schedules import dates_in
 
 
 class Appointment(NamedTuple):
@@ -22,15 +22,22 @@ def appointments(facts: Facts, rulebook: Rulebook, first: date, last: date) -> l
     if rebalance.schedule is None or first > last:
         return []
     counted_in = rebalance.calendar or rulebook.calendar
-    calendar, index_days = business_days(facts, counted_in), business_days(facts, rulebook.calendar)
+    scheduled, calendar, index_days = (
+        business_days(facts, rule).around(first, last)
+        for rule in (rebalance.schedule.calendar or counted_in, counted_in, rulebook.calendar)
+    )
     found = []
     reach = timedelta(days=2 * rebalance.lag + 14)
-    for day in dates_of(rebalance.schedule, facts, counted_in, first - reach, last):
+    for day in dates_in(scheduled, rebalance.schedule, first - reach, last):
         if rebalance.schedule.marks == "selection":
             selection, due = day, calendar.shift(day, rebalance.lag)
         else:
             selection, due = calendar.shift(day, -rebalance.lag), day
         due = index_days.on_or_after(due)
-        if first <= due <= last:
-            found.append(Appointment(selection, calendar.shift(due, -rebalance.fixing_lag), due))
+        if not first <= due <= last:
+            continue
+        if rebalance.schedule.marks == "selection":
+            # The rebalancing is counted from that day, so here its year must be recorded: this raises if it is not.
+            business_days(facts, counted_in).shift(day, rebalance.lag)
+        found.append(Appointment(selection, calendar.shift(due, -rebalance.fixing_lag), due))
     return found

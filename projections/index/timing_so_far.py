@@ -52,5 +52,5 @@ class TimingSoFar:
         lag = rebalance.lag if fact.lag is None else fact.lag
         if rebalance.calendar is None:
             return bisect_left(self._earlier, fact.date) + lag
-        calendar = business_days(self._facts, rebalance.calendar)
+        calendar = business_days(self._facts, rebalance.calendar).around(fact.date, fact.date)
         return bisect_left(self._earlier, calendar.shift(calendar.on_or_after(fact.date), lag))

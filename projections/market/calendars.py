@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from functools import cached_property
 
 from ledger.errors import CalculationError
 from ledger.facts import CalendarYears, Closure
@@ -13,11 +14,36 @@ _SATURDAY_AND_SUNDAY = (5, 6)
 
 
 class BusinessDays:
-    def __init__(self, facts: Facts, rule: CalendarRule) -> None:
+    def __init__(self, facts: Facts, rule: CalendarRule, needed: range | None = None) -> None:
+        self._needed = needed
         self._facts = facts
         self._rule = rule
         self._sorted: dict[int, list[date]] = {}
         self._years: dict[int, frozenset[date]] = {}
+
+    @cached_property
+    def last_known(self) -> date:
+        spans = [recorded_years(self._facts, name) for name in self._rule.names if name not in (WEEKDAYS, FROM_DATA)]
+        return min((date(each[-1].last_year, 12, 31) if each else date.min for each in spans), default=date.max)
+
+    def knows(self, day: date) -> bool:
+        try:
+            self._year(day.year)
+        except CalculationError:
+            return False
+        return True
+
+    def around(self, first: date, last: date) -> "BusinessDays":
+        """For looking just beyond some days: in other years than theirs, weekdays stand in for what is not recorded.
+
+        Use it only where a date in such a year is then thrown away, or means "earlier" or "later" and no more.
+        """
+        needed = range(first.year, last.year + 1)
+        return self._facts.derived((self._rule, needed), lambda: BusinessDays(self._facts, self._rule, needed))
+
+    def reach(self, day: date, count: int) -> date:
+        """Like `shift`, for a deadline, which may lie beyond the calendar's first or last year."""
+        return self.around(day, day).shift(day, count)
 
     def is_open(self, day: date) -> bool:
         return day in self._year(day.year)
@@ -48,6 +74,12 @@ class BusinessDays:
         return self._sorted[year]
 
     def _year(self, year: int) -> frozenset[date]:
+        if self._needed is not None and year not in self._years:
+            exact = business_days(self._facts, self._rule)
+            if year in self._needed or exact.knows(date(year, 1, 1)):
+                self._years[year] = exact._year(year)
+            else:
+                self._years[year] = frozenset(self._open_days(WEEKDAYS, year))
         if year not in self._years:
             first, *others = (frozenset(self._open_days(name, year)) for name in self._rule.names)
             self._years[year] = first.intersection(*others) if self._rule.all else first.union(*others)
@@ -58,8 +90,7 @@ class BusinessDays:
         name = WEEKDAYS if name == FROM_DATA else name
         weekend, closures = (_SATURDAY_AND_SUNDAY, set()) if name == WEEKDAYS else self._recorded(name, year)
         late = self._facts.standing(Closure)
-        for ordinal in range(date(year, 1, 1).toordinal(), date(year, 12, 31).toordinal() + 1):
-            day = date.fromordinal(ordinal)
+        for day in days_in(year):
             exception = late.get((name, day))
             closed = exception.fact.closed if exception else day.weekday() in weekend or day in closures
             if not closed:
@@ -75,6 +106,10 @@ class BusinessDays:
             f"The calendar {name} is known for {known}, and {year} is needed.",
             f"Record that year: indexledger record calendar {name} {year}",
         )
+
+
+def days_in(year: int) -> Iterator[date]:
+    return map(date.fromordinal, range(date(year, 1, 1).toordinal(), date(year, 12, 31).toordinal() + 1))
 
 
 def recorded_years(facts: Facts, name: str) -> list[CalendarYears]:

@@ -13,7 +13,10 @@ _LONGEST_ROLL = timedelta(days=14)
 
 def dates_of(rule: DateRule, facts: Facts, default: CalendarRule, first: date, last: date) -> list[date]:
     """The rule's dates from `first` to `last`. A roll moves one date and never the later ones."""
-    calendar = business_days(facts, rule.calendar or default)
+    return dates_in(business_days(facts, rule.calendar or default).around(first, last), rule, first, last)
+
+
+def dates_in(calendar: BusinessDays, rule: DateRule, first: date, last: date) -> list[date]:
     earliest = first if rule.roll == "preceding" else first - _LONGEST_ROLL
     latest = last if rule.roll == "following" else last + _LONGEST_ROLL
     unrolled = (day for day in _unrolled(rule, calendar, earliest, latest) if earliest <= day <= latest)

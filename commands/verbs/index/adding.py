@@ -13,12 +13,13 @@ from typing import Annotated, Any
 from commands.append.admission import Admission, admit
 from commands.append.drafts import Draft
 from commands.append.pipeline import Receipt, append, supposing
+from commands.calendars.resolving import calendars_for
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DryRun, Option, Place, Reason, switch
-from commands.verbs.index.holiday_calendars import calendars_for
 from ledger.errors import CalculationError, InputError
 from ledger.event import Source
 from ledger.facts import Amendment, Fact, IndexAdded, Instrument
+from ledger.facts.command_words import correction_of
 from ledger.rulebook.loading import build_rulebook, differences, parse_settings, parse_toml, shipped_names, shipped_toml
 from ledger.rulebook.model import Listing, Rulebook
 from ledger.rulebook.revisions import EARLIER_VALUES
@@ -64,7 +65,7 @@ def add_index(
         admission = admit(drafts, facts, correct, remedy)
         if correct and admission.conflicting:
             _check_amendments(ledger, facts, needed, rules)
-        admission.warnings += _assumed_currencies(rules, needed)
+        admission.warnings += [*_assumed_currencies(rules, needed, facts), *_other_exchanges(rules, facts)]
         if earlier:
             admission.warnings += _how_to_update(earlier, rules, facts)
         return admission
@@ -146,14 +147,27 @@ def _text(content: bytes, where: str) -> str:
 
 def new_instruments(rulebook: Rulebook, facts: Facts) -> Iterator[Instrument]:
     for name in rulebook.instruments_named:
-        if name not in facts.instruments:
-            listing = rulebook.instruments.get(name) or Listing()
-            yield Instrument(instrument=name, currency=listing.currency or rulebook.currency, country=listing.country)
+        listing, known = rulebook.instruments.get(name) or Listing(), facts.instruments.get(name)
+        if known is None:
+            currency = listing.currency or rulebook.currency
+            yield Instrument(instrument=name, currency=currency, country=listing.country, exchange=listing.exchange)
+        elif listing.exchange and not known.exchange:
+            yield known.model_copy(update={"exchange": listing.exchange})
 
 
-def _assumed_currencies(rulebook: Rulebook, needed: list[Fact]) -> Iterator[str]:
+def _other_exchanges(rulebook: Rulebook, facts: Facts) -> Iterator[str]:
+    for name, listing in rulebook.instruments.items():
+        known = facts.instruments.get(name)
+        if known and known.exchange and listing.exchange not in (None, known.exchange):
+            yield (
+                f"{name} stays on {known.exchange}, as the ledger has it.\n  To move it: "
+                f"{correction_of(known, exchange=listing.exchange)}"
+            )
+
+
+def _assumed_currencies(rulebook: Rulebook, needed: list[Fact], facts: Facts) -> Iterator[str]:
     """A vendor's file seldom names its currency, so nothing later would notice a wrong one."""
-    stated = {name for name, listing in rulebook.instruments.items() if listing.currency}
+    stated = {name for name, listing in rulebook.instruments.items() if listing.currency} | facts.instruments.keys()
     if names := [each.instrument for each in needed if isinstance(each, Instrument) and each.instrument not in stated]:
         yield (
             f"Taken to be quoted in {rulebook.currency}, the index's currency: {listed(names, 5)}.\n"

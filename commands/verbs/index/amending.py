@@ -5,10 +5,10 @@ from typing import Annotated
 from commands.append.admission import Admission, admit
 from commands.append.drafts import Draft
 from commands.append.pipeline import Receipt, append, from_command
+from commands.calendars.resolving import calendars_for
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DayLike, DryRun, IndexId, Option, Place, Reason, day_from, switch
 from commands.verbs.index.adding import Settings, new_instruments, read_rulebook
-from commands.verbs.index.holiday_calendars import calendars_for
 from commands.verbs.index.significance import ask_to_confirm, move_by_amendment
 from ledger.errors import InputError
 from ledger.facts import Amendment, Fact, Termination

@@ -11,6 +11,7 @@ from ledger.values import as_percent, flattened
 from projections.index.inputs import IndexInputs, inputs_of
 from projections.index.published import published
 from projections.index.timetable import appointments
+from projections.market.calendars import business_days
 
 _COMING = 4
 _LONGEST_WAIT = timedelta(days=4 * 366)
@@ -98,7 +99,12 @@ def _coming(inputs: IndexInputs, day: date) -> list[list[Cell]]:
             inputs.facts,
             period.rulebook,
             max(day, period.first),
-            min(day + _LONGEST_WAIT, period.last, inputs.terminated_on or date.max),
+            min(
+                day + _LONGEST_WAIT,
+                period.last,
+                inputs.terminated_on or date.max,
+                business_days(inputs.facts, period.rulebook.calendar).last_known,
+            ),
         )
     ]
     return [

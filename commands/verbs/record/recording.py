@@ -7,9 +7,9 @@ from typing import Annotated
 
 from commands.append.admission import Admission, admit
 from commands.append.pipeline import Receipt, append, append_facts, from_command
+from commands.calendars.resolving import missing_years
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DayLike, DryRun, Option, Place, Reason
-from commands.verbs.index.holiday_calendars import missing_years
 from commands.verbs.index.significance import Significant, confirm_withdrawal
 from commands.verbs.record.all_forms import form_of
 from commands.verbs.record.naming import resolved, telling_the_reading

@@ -19,13 +19,21 @@ from ledger.rulebook.dates import calendar_name
     isin=Option("CODE", "Its ISIN."),
     cusip=Option("CODE", "Its CUSIP."),
     name=Option("NAME", "Its name."),
+    exchange=Option("MIC", "Where it trades, such as XLON. It needs a close whenever that is open."),
 )
 def instrument(
-    instrument: str, currency: str, *, country: Text = None, isin: Text = None, cusip: Text = None, name: Text = None
+    instrument: str,
+    currency: str,
+    *,
+    country: Text = None,
+    isin: Text = None,
+    cusip: Text = None,
+    name: Text = None,
+    exchange: Text = None,
 ) -> Given:
     """An instrument, with the currency of its closes.
 
-    instrument AAPL USD --country US --isin US0378331005
+    instrument AAPL USD --country US --isin US0378331005 --exchange XNAS
     """
     from stdnum import cusip as cusips
     from stdnum import isin as isins
@@ -35,7 +43,14 @@ def instrument(
             raise InputError(f'{label} "{code}" is not valid: check its length and its last digit.')
     isin, cusip = isin and isins.compact(isin), cusip and cusips.compact(cusip)
     return given(
-        Instrument, instrument=instrument, currency=currency, country=country, isin=isin, cusip=cusip, name=name
+        Instrument,
+        instrument=instrument,
+        currency=currency,
+        country=country,
+        isin=isin,
+        cusip=cusip,
+        name=name,
+        exchange=exchange,
     )
 
 

@@ -35,7 +35,7 @@ def test_every_help_has_an_example_of_its_own_command_with_options_that_exist():
         ("head", {"commands.verbs.levels", "commands.importers", "cryptography", "rich"}),
         ("record price --help", {"pandas", "numpy"}),
         ("import prices --help", {"pandas", "numpy"}),
-        ("levels BASE", {"pandas", "numpy", "holidays", "lxml", "jinja2", "psycopg"}),
+        ("levels BASE", {"pandas", "numpy", "holidays", "exchange_calendars", "lxml", "jinja2", "psycopg"}),
     ],
 )
 def test_what_is_not_needed_is_not_imported(base, line, unwanted):
