@@ -61,6 +61,8 @@ class Scenario:
     share_deals: str = "acquirer"
     rounding: dict = field(default_factory=dict)
     currencies: dict = field(default_factory=dict)
+    currency_changes: dict = field(default_factory=dict)
+    """By instrument and first day."""
     countries: dict = field(default_factory=dict)
     closes: dict = field(default_factory=dict)
     dollars: dict = field(default_factory=dict)
@@ -68,6 +70,9 @@ class Scenario:
     actions: list = field(default_factory=list)
     advice: list = field(default_factory=list)
     disruptions: list = field(default_factory=list)
+
+    def currency(self, name, day):
+        return latest({date.min: self.currencies[name], **self.currency_changes.get(name, {})}, day)
 
 
 class Day(NamedTuple):
@@ -112,6 +117,8 @@ class Model:
         self.s = scenario
         self.today = scenario.days[0]
         self.prices, self.valid_from, self.units = {}, {}, {}
+        self.priced_in = dict(scenario.currencies)
+        """A price stays in its currency until a close or an action replaces it."""
         self.divisor = Fraction(10**6 if scenario.formula == "divisor" else 1)
         self.level = Fraction(1000)
         self.mix = {}
@@ -154,7 +161,7 @@ class Model:
         return half_up(value, self.s.rounding.get(key))
 
     def fx(self, name):
-        return self.rate(self.s.currencies[name])
+        return self.rate(self.priced_in[name])
 
     def worth(self, name):
         """A spun-off child that has no price yet is held at 0."""
@@ -180,6 +187,14 @@ class Model:
             )
             if last and last >= self.valid_from.get(name, last):
                 self.prices[name] = self.rounded("price", series[last])
+                self.priced_in[name] = self.s.currency(name, last)
+
+    def requote(self, name):
+        """An action's theoretical price is in the currency of the day before."""
+        currency = self.s.currency(name, self.today)
+        if name in self.prices:
+            self.prices[name] = self.worth(name) / self.rate(currency)
+        self.priced_in[name] = currency
 
     def weights_of(self, units):
         return rescaled({name: count * self.worth(name) for name, count in units.items()})
@@ -261,6 +276,8 @@ class Model:
     def apply_ex_date(self, actions):
         self.shares_per_old_share, self.proceeds = {}, 0
         self.exits = [action for action in actions if action.kind in EXITS]
+        for action in actions:
+            self.requote(action.name)
         dividends = [action for action in actions if ORDER[action.kind] == 0]
         for name in sorted({action.name for action in dividends}):
             self.dividends(name, [action for action in dividends if action.name == name])
@@ -310,8 +327,8 @@ class Model:
                 self.scale(name, factor)
 
     def quoted(self, action, amount):
-        """An amount of the action's, in the currency of its instrument's closes."""
-        return amount * self.rate(action.currency) / self.fx(action.name) if action.currency else amount
+        """An amount of the action's, in the currency of its instrument's price."""
+        return amount * self.rate(action.currency or self.s.currency(action.name, action.day)) / self.fx(action.name)
 
     def go_ex(self, action, price):
         if price <= 0:
@@ -364,8 +381,10 @@ class Model:
 
     def spin_off(self, action, name, price):
         child = action.other
+        self.requote(child)
         if action.price is not None:
-            self.prices[child], self.valid_from[child] = action.price, action.day
+            dollars = action.price * self.rate(self.s.currency(child, action.day))
+            self.prices[child], self.valid_from[child] = dollars / self.fx(child), action.day
         for deal in self.exits:
             if deal.name == child and child not in self.prices:
                 self.prices[child], self.valid_from[child] = self.terms(deal) / self.fx(child), action.day

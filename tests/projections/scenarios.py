@@ -42,7 +42,7 @@ def typed(value):
     return "" if value is None else f"{Decimal(value.numerator) / value.denominator:f}"
 
 
-def simulate(seed, kinds=EVERY_KIND, draws=24, missing=0.25, later_advice=3, admits=None, **rules):
+def simulate(seed, kinds=EVERY_KIND, draws=24, missing=0.25, later_advice=3, admits=None, currency_changes=0, **rules):
     """`missing` is the share of closes that are left out, and `admits` judges the model after each draw of actions."""
     random = Random(seed)
     formula = rules.pop("formula", None) or random.choice(["units", "divisor", "weights"])
@@ -57,6 +57,7 @@ def simulate(seed, kinds=EVERY_KIND, draws=24, missing=0.25, later_advice=3, adm
     scenario.share_deals = random.choice(["acquirer"] * 5 + ["pro_rata"])
     vars(scenario).update(rules)
     _market(scenario, random, missing)
+    _currency_changes(scenario, random, currency_changes)
     offsets = [0, *sorted(random.sample(range(1, 28), later_advice))]
     scenario.advice = [draw_advice(random, MONDAY + timedelta(days=offset)) for offset in offsets]
     _actions(scenario, random, kinds, draws, admits)
@@ -85,6 +86,17 @@ def _market(scenario, random, missing):
     for name in random.sample(sorted(LISTINGS.keys() - {"KEEP"}), 2):
         first = random.choice(scenario.days[1:])
         scenario.disruptions.append((name, first, first + timedelta(days=random.randint(0, 4))))
+
+
+def _currency_changes(scenario, random, count):
+    """Closes keep their size, but for the step to or from pence."""
+    for offset in sorted(random.sample(range(1, 30), count)):
+        name, first = random.choice(sorted(scenario.currencies)), MONDAY + timedelta(days=offset)
+        old = scenario.currency(name, first)
+        new = random.choice(sorted({"USD", "EUR", "GBP", "GBX"} - {old}))
+        scenario.currency_changes.setdefault(name, {})[first] = new
+        scale = Fraction(100 if new == "GBX" else 1, 100 if old == "GBX" else 1)
+        scenario.closes[name].update({day: close * scale for day, close in scenario.closes[name].items() if day >= first})
 
 
 def _closes(random, currency, missing):
@@ -156,7 +168,7 @@ def draw_action(scenario, random, action, beside=()):
     other = random.choice([name for name in LISTINGS if name != action.name])
     if ORDER[kind] in (0, 1, 2, 6):
         action.currency = random.choice([None, None, None, None, "USD", "EUR", "GBP", "GBX"])
-    scale = 100 if (action.currency or scenario.currencies[action.name]) == "GBX" else 1
+    scale = 100 if (action.currency or scenario.currency(action.name, action.day)) == "GBX" else 1
     if ORDER[kind] == 0:
         action.amount = between(random, 0.1, 2) * scale
     elif kind == "rights":
@@ -188,7 +200,7 @@ def _spin_off(scenario, random, action, beside):
         return
     child = action.other = random.choice(unborn)
     if random.random() < 0.7:
-        action.price = between(random, 80, 120) * (100 if scenario.currencies[child] == "GBX" else 1)
+        action.price = between(random, 80, 120) * (100 if scenario.currency(child, action.day) == "GBX" else 1)
 
 
 def rows_of(scenario):
@@ -225,6 +237,8 @@ def commands_of(scenario):
         yield f"record recommendation SIM {advice.day} {targets}" + (" --units" if advice.in_units else "")
     for name, first, last in scenario.disruptions:
         yield f"record disruption {name} {first} --until {last} --reason simulated"
+    for name, changes in scenario.currency_changes.items():
+        yield from (f"record currency-change {name} {day} {currency}" for day, currency in changes.items())
     for holiday in HOLIDAYS:
         yield f"record closure weekdays {holiday} --reason simulated"
 

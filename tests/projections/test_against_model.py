@@ -38,3 +38,11 @@ def test_levels_divisors_and_units(operator, seed, formula):
 def test_the_integer_path_of_large_baskets(operator, monkeypatch, seed, formula):
     monkeypatch.setattr(unit_basket, "INTEGERS_FROM", 0)
     compare(operator, simulate(f"integers {seed}", formula=formula))
+
+
+@pytest.mark.parametrize("formula", ["units", "divisor", "weights"])
+@pytest.mark.parametrize("seed", range(8))
+def test_instruments_that_change_their_currency(operator, monkeypatch, seed, formula):
+    if seed % 2:
+        monkeypatch.setattr(unit_basket, "INTEGERS_FROM", 0)
+    compare(operator, simulate(f"currencies {formula} {seed}", formula=formula, missing=0.4, currency_changes=24))

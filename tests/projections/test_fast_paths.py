@@ -51,6 +51,7 @@ def test_integers_give_the_same_digits(operator, monkeypatch, style, settings):
     terms = ("dividend,0.07,", "split,,7:3", "split,,1:1000", "split,,1000:1")
     rows = [f"{day},{random.choice(names)},{random.choice(terms)}\n" for day in random.sample(days[1:], 12)]
     operator.load("actions", "date,instrument,action,amount,ratio\n" + "".join(sorted(rows)[:6]))
+    operator.run(f"record currency-change A {days[20]} GBP\nrecord currency-change G {days[50]} USD")
     operator.add_index(**settings)
     for day in days[::40]:
         operator.run(f"record recommendation BASE {day} " + " ".join(f"{n}=20%" for n in random.sample(names, 5)))

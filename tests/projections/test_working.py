@@ -49,6 +49,14 @@ def test_simulated_markets_with_every_kind_of_action(operator, formula, seed):
 
 
 @EVERY_FORMULA
+def test_simulated_markets_with_changes_of_currency(operator, formula):
+    scenario = simulate(f"working currencies {formula}", formula=formula, missing=0.4, currency_changes=24)
+    scenario.disruptions = scenario.disruptions[:1]
+    enter(operator, scenario, RISK)
+    follow_every_day(operator, "SIM", "RISK")
+
+
+@EVERY_FORMULA
 def test_cash_after_tax(operator, formula):
     start(operator, formula, basket__returns="net").prices(A=[100, 98])
     operator.run(f"record withholding US {MON} 30%")
