@@ -15,9 +15,9 @@ from commands.parameters import KnownAt, PositionOrTime
 from ledger.errors import InputError
 from ledger.event import Record
 from ledger.facts import BULKY_TOPICS
+from ledger.location import Address
 from ledger.store import Store, is_address, open_store
 from ledger.store.interface import check_format
-from ledger.store.location import Address
 from projections.calculation import Calculation
 from projections.known.facts import Facts
 from projections.known.log import Log

@@ -17,7 +17,7 @@ from commands.cli.helping import tidy_switches
 from commands.cli.options import DEFAULT_LEDGER, Invocation, group
 from commands.cli.output import tell
 from ledger.errors import IndexLedgerError, InputError, UncertainAppendError
-from ledger.store.location import is_address
+from ledger.location import is_address
 from ledger.version import VERSION
 
 _MOST_PROBLEMS = 2000

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from ledger.errors import StoreError
 from ledger.event import Record
+from ledger.location import is_address, is_for_libpq
 from ledger.store.interface import PositionTaken, Store
-from ledger.store.location import is_address, is_for_libpq
 from ledger.store.sqlite import SQLiteStore, open_file
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
 from ledger.errors import StoreError
-from ledger.store.location import PASSWORD_SETTING, URL_SCHEMES
+from ledger.location import PASSWORD_SETTING, URL_SCHEMES
 
 CONNECT_SECONDS = 5
 _SECRETS = ("password", "sslpassword")

@@ -96,7 +96,9 @@ def _currency_changes(scenario, random, count):
         new = random.choice(sorted({"USD", "EUR", "GBP", "GBX"} - {old}))
         scenario.currency_changes.setdefault(name, {})[first] = new
         scale = Fraction(100 if new == "GBX" else 1, 100 if old == "GBX" else 1)
-        scenario.closes[name].update({day: close * scale for day, close in scenario.closes[name].items() if day >= first})
+        scenario.closes[name].update(
+            {day: close * scale for day, close in scenario.closes[name].items() if day >= first}
+        )
 
 
 def _closes(random, currency, missing):

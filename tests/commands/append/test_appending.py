@@ -132,9 +132,10 @@ def test_what_cannot_be_voided(base, position):
 
 def test_known_at_a_time_even_if_the_clock_goes_back(base):
     later = datetime.now(UTC) + timedelta(days=1)
-    ledger = OpenLedger(base.ledger, "ops", clock=iter([later, later, later - timedelta(hours=1), later]).__next__)
+    ledger = OpenLedger(base.ledger, "ops")
     before = base.position
-    for close, name in ((110, "A"), (60, "B")):
+    for close, name, now in ((110, "A", later), (60, "B", later - timedelta(hours=1))):
+        ledger.clock = lambda now=now: now
         record(ledger, "price", name, "2021-03-02", close)
     ledger.clock = lambda: later + timedelta(seconds=1)
     assert ledger.facts(later - timedelta(seconds=1)).position == before

@@ -9,8 +9,8 @@ from random import Random
 import pytest
 
 from indexledger import InputError
-from tests.projections.audit.desk import INDEX, Desk
 from tests.projections.audit.draws import Draws, draw_policy, draw_scenario, moves_no_cash
+from tests.projections.audit.entering import INDEX, Clerk
 from tests.projections.audit.knowledge import (
     Disruption,
     Quote,
@@ -32,7 +32,7 @@ class Simulation:
         self.only_share_counts = policy == "window" and formula != "weights" and seed % 3 == 0
         self.policy, self.scenario = draw_policy(random, policy), draw_scenario(random, formula, self.only_share_counts)
         self.draws, self.days = Draws(random, formula, self.only_share_counts), self.scenario.days
-        self.folder, self.desk = folder, Desk(folder / "ledger")
+        self.folder, self.clerk = folder, Clerk(folder / "ledger")
         self.told, self.subjects, self.answers = [], {}, []
         self.arrived, self.published = 0, -1
         self.seen = Counter()
@@ -49,7 +49,7 @@ class Simulation:
             self.check_other_names()
             self.restate_everything()
         finally:
-            self.desk.ledger.close()
+            self.clerk.ledger.close()
         return self.seen + Counter(f"the model's {what}" for _, what in self.compared)
 
     def live(self):
@@ -73,11 +73,11 @@ class Simulation:
 
     def set_up(self):
         scenario = self.scenario
-        self.desk.set_up(scenario, self.policy)
-        self.desk.import_closes(scenario, date.min, self.days[0])
+        self.clerk.set_up(scenario, self.policy)
+        self.clerk.import_closes(scenario, date.min, self.days[0])
         for fact in (*scenario.advice, *scenario.actions, *scenario.disruptions):
             subject = self.subjects[key_of(fact)] = len(self.subjects)
-            position = self.desk.enter("record", fact).positions[0]
+            position = self.clerk.enter("record", fact).positions[0]
             self.told.append(Told(subject, (Version(fact, position),)))
         self.model = self.modelled(self.told)
 
@@ -91,26 +91,26 @@ class Simulation:
 
     def evening(self):
         last, self.arrived = self.arrived, min(self.arrived + self.random.randint(2, 5), len(self.days) - 1)
-        self.desk.import_closes(self.scenario, self.days[last], self.days[self.arrived])
+        self.clerk.import_closes(self.scenario, self.days[last], self.days[self.arrived])
         self.check_levels()
         self.publish(self.arrived - self.random.choice([0, 1, 1, 2]) - (self.arrived == len(self.days) - 1))
 
     def publish(self, last):
-        ledger, last = self.desk.ledger, max(last, self.published, 1)
+        ledger, last = self.clerk.ledger, max(last, self.published, 1)
         levels = ledger.levels(INDEX).to_numpy().tolist()
         if self.published_levels() != levels[: self.published + 1]:
             with pytest.raises(InputError, match="restate"):
                 ledger.publish(INDEX, to=self.days[last], accept="simulated")
-            self.desk.call("restate", INDEX, reason="simulated")
-        self.desk.call("publish", INDEX, to=self.days[last], accept="simulated")
+            self.clerk.call("restate", INDEX, reason="simulated")
+        self.clerk.call("publish", INDEX, to=self.days[last], accept="simulated")
         assert self.published_levels() == levels[: last + 1], "what was published is not what was shown"
         self.published = last
 
     def published_levels(self):
-        return self.desk.ledger.levels(INDEX, published=True).to_numpy().tolist()
+        return self.clerk.ledger.levels(INDEX, published=True).to_numpy().tolist()
 
     def reopen(self):
-        self.desk.reopen(cold=self.random.random() < 0.5)
+        self.clerk.reopen(cold=self.random.random() < 0.5)
         return True
 
     @property
@@ -133,7 +133,7 @@ class Simulation:
         subject = self.subjects.get(key_of(fact), len(self.subjects))
         if subject in latest(self.told) and latest(self.told)[subject].fact:
             return False
-        return self.tell("late", subject, (Version(fact, 0),), lambda: self.desk.enter("record", fact))
+        return self.tell("late", subject, (Version(fact, 0),), lambda: self.clerk.enter("record", fact))
 
     def correct_quote(self):
         if self.scenario.fixing_lag or not (quote := self.draws.quote(self.known, self.arrived)):
@@ -160,7 +160,7 @@ class Simulation:
         if fact == told.fact or (isinstance(fact, Quote) and self.known_quote(fact) == fact.value):
             return False
         versions = (*told.versions, Version(fact, 0))
-        return self.tell("terms", told.subject, versions, lambda: self.desk.enter("correct", fact))
+        return self.tell("terms", told.subject, versions, lambda: self.clerk.enter("correct", fact))
 
     def known_quote(self, quote):
         return getattr(self.known, quote.table)[quote.name][quote.day]
@@ -173,7 +173,7 @@ class Simulation:
         replaces = told.versions[-1].position
         what = "date into the future" if fact.day > self.days[self.published] else "date"
         return self.tell(
-            what, told.subject, (Version(fact, 0),), lambda: self.desk.enter("correct", fact, replaces=replaces)
+            what, told.subject, (Version(fact, 0),), lambda: self.clerk.enter("correct", fact, replaces=replaces)
         )
 
     def void(self):
@@ -182,7 +182,7 @@ class Simulation:
             return False  # The index needs its opening composition.
         position = told.versions[-1].position
         return self.tell(
-            "void", told.subject, told.versions[:-1], lambda: self.desk.call("void", position, reason="simulated")
+            "void", told.subject, told.versions[:-1], lambda: self.clerk.call("void", position, reason="simulated")
         )
 
     def override(self):
@@ -217,7 +217,7 @@ class Simulation:
         told = self.overridden(old, treatment)
         if not (model := self.admitted(told)):
             return False
-        self.desk.call("override", self.random.choice(old.positions), INDEX, treatment, reason="simulated")
+        self.clerk.call("override", self.random.choice(old.positions), INDEX, treatment, reason="simulated")
         self.told, self.model = told, model
         self.seen[f"override to {treatment}"] += 1
         self.check_levels()
@@ -263,12 +263,12 @@ class Simulation:
 
     # The properties
 
-    def levels(self, desk=None, **options):
-        frame = (desk or self.desk).ledger.levels(INDEX, detail=True, **options)
+    def levels(self, clerk=None, **options):
+        frame = (clerk or self.clerk).ledger.levels(INDEX, detail=True, **options)
         return list(zip(map(Fraction, frame.unrounded), frame.status, strict=True))
 
     def units(self):
-        frame = self.desk.ledger.holdings(INDEX)
+        frame = self.clerk.ledger.holdings(INDEX)
         return dict(zip(frame.instrument, map(Fraction, frame.units), strict=True))
 
     def is_near(self, value, exact):
@@ -287,7 +287,7 @@ class Simulation:
     def check_levels(self):
         levels, model, today = self.levels(), self.model, self.days[self.arrived]
         assert len(levels) == self.arrived + 1
-        self.answers.append((self.desk.ledger.head()[0], levels))
+        self.answers.append((self.clerk.ledger.head()[0], levels))
         changes = {each.since for each in self.told if each.since}
         if not changes:
             self.assert_levels(levels, Model(self.known).run(), "restating differs from having known all along")
@@ -300,7 +300,7 @@ class Simulation:
         if today in model.history and self.scenario.formula != "weights":
             self.assert_units(model.history[today].units, "going forward differs from the model's units")
         if (day := max(changes)) <= self.arrived:
-            working = self.desk.ledger.explain(INDEX, self.days[day])
+            working = self.clerk.ledger.explain(INDEX, self.days[day])
             assert abs(Fraction(working.value) - levels[day][0]) < 1e-4, "explain gives another level"
             self.seen["explain"] += 1
         for day, did in model.changes.items():
@@ -326,10 +326,10 @@ class Simulation:
 
     def check_the_past(self):
         self.publish(self.arrived)
-        faults = self.desk.ledger.verify().faults
+        faults = self.clerk.ledger.verify().faults
         assert not faults, faults
         warm = self.levels()
-        self.desk.reopen(cold=True)
+        self.clerk.reopen(cold=True)
         assert self.levels() == warm, "a cold calculation differs from the read model"
         for position, levels in self.random.sample(self.answers, 4):
             assert self.levels(known_at=position) == levels, "an earlier answer has changed"
@@ -339,9 +339,9 @@ class Simulation:
         if self.scenario.same_day_exits != "together":
             return
         names = sorted(self.scenario.currencies)
-        other = Desk(self.folder / "renamed", {name: f"N{99 - number}" for number, name in enumerate(names)})
+        other = Clerk(self.folder / "renamed", {name: f"N{99 - number}" for number, name in enumerate(names)})
         with other.ledger:
-            for verb, arguments, options in self.desk.calls:
+            for verb, arguments, options in self.clerk.calls:
                 other.call(verb, *arguments, **options)
             for day, (ours, _), (theirs, _) in zip(self.days, self.levels(), self.levels(other), strict=True):
                 assert self.is_near(theirs, ours), f"other names give {float(theirs)} for {float(ours)} on {day}"
@@ -350,7 +350,7 @@ class Simulation:
     def restate_everything(self):
         while forward := next((each for each in self.told if each.since), None):
             try:
-                self.desk.call("override", forward.positions[0], INDEX, "restate", reason="simulated")
+                self.clerk.call("override", forward.positions[0], INDEX, "restate", reason="simulated")
             except InputError as error:
                 # It is about an instrument that the index can never hold.
                 assert "no treatment" in str(error)

@@ -19,7 +19,7 @@ RULEBOOK = f"""
 """
 
 
-class Desk:
+class Clerk:
     def __init__(self, folder, names=None):
         """`names` gives the instruments other ids."""
         folder.mkdir(parents=True)
