@@ -35,7 +35,7 @@ def print_head(head: tuple[int, str], form: AsFormat = Format.table) -> None:
 
 def print_findings(table: ResultTable, form: AsFormat = Format.table) -> None:
     if form is Format.table:
-        say(*(f"{index} [{kind}] {text}\n  {remedy}" for index, _, _, kind, text, remedy in table.rows))
+        say(*(f"{index} [{kind}] {text} ({name})\n  {remedy}" for index, _, _, kind, text, remedy, name in table.rows))
         say(f"{counted(len(table.rows), 'finding')}." if table.rows else "No findings.")
     else:
         print_table(table, form)

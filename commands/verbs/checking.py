@@ -6,6 +6,7 @@ from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, KnownAt, LastDay, optional_day
 from commands.results import Cell, ResultTable
 from projections.checks.findings import findings
+from projections.checks.labels import by_id, with_names
 
 
 def check(
@@ -20,12 +21,15 @@ def check(
     """
     facts, last = ledger.facts(known_at), optional_day("--to", to)
     # As known at a position, what is overdue is judged by that position's day, so the answer never changes.
-    today = (ledger.clock() if known_at is None else facts.log.event(facts.position).recorded_at).date()
+    now = ledger.clock() if known_at is None else facts.log.event(facts.position).recorded_at
     ids = [facts.rulebook(index).id for index in indices] or sorted(facts.rulebooks)
     rows: list[list[Cell]] = []
     with ledger.progress("Checking") as advance:
         for done, index in enumerate(ids, 1):
-            found = findings(ledger.calculation(facts, index), last, today)
-            rows += [[index, each.date, each.instrument, each.kind, each.text, each.remedy] for each in found]
+            found = findings(ledger.calculation(facts, index), last, now)
+            rows += [
+                [index, each.date, each.instrument, each.kind, with_names(facts, each), each.remedy, name]
+                for name, each in by_id(index, found).items()
+            ]
             advance(done, len(ids))
-    return ResultTable(("index", "date", "instrument", "kind", "finding", "remedy"), rows)
+    return ResultTable(("index", "date", "instrument", "kind", "finding", "remedy", "id"), rows)

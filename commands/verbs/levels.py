@@ -99,6 +99,11 @@ def _remarks(calculation: Calculation, result: Levels, first: date, last: date |
         if span.first <= (last or date.max) and span.last >= max(first, inputs.rulebook.start_date):
             until = "until it ends" if span.last == date.max else f"to {span.last}"
             remarks.append(f"Force majeure: there is no level from {span.first} {until}.")
+    if inputs.furthest_close > inputs.last_close and (last or date.max) > inputs.last_close:
+        remarks.append(
+            f"The closes end on {inputs.last_close}, but for a stray one dated {inputs.furthest_close}; "
+            f"see indexledger check {inputs.id}"
+        )
     if not result.dates:
         remarks.append(f"{inputs.id} has no level by then: it starts on {inputs.rulebook.start_date}.")
     elif max(first, last or first) >= inputs.days.later(result.dates[-1], 1):

@@ -1,8 +1,8 @@
 """Publishes and restates levels."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from typing import Annotated, NamedTuple
 
 from commands.append.pipeline import Receipt, append_facts
@@ -19,7 +19,11 @@ from ledger.version import VERSION
 from ledger.wording import counted, listed, plural
 from projections.arithmetic import ZERO
 from projections.audit.differences import Difference, as_published, unrestated
-from projections.checks.findings import REMINDERS, UNACCEPTABLE, findings
+from projections.calculation import Calculation
+from projections.checks.findings import REMINDERS, STRAYS, UNACCEPTABLE, findings
+from projections.checks.labels import FINDING_ID, by_id, with_names
+from projections.checks.window import Finding
+from projections.index.close_dates import latest_date_begun
 from projections.index.published import published
 from projections.known.facts import Facts
 from projections.market.calendars import DAY
@@ -30,6 +34,15 @@ _MOST_FINDINGS_SHOWN = 20
 class _Prepared(NamedTuple):
     publication: Publication | None
     refusals: Sequence[str] = ()
+    finding_ids: Collection[str] = ()
+    held_back: str | None = None
+
+
+class _Request(NamedTuple):
+    until: date | None
+    now: datetime
+    accepts_all: bool
+    accepted_ids: Collection[str]
 
 
 def publish(
@@ -38,6 +51,9 @@ def publish(
     all: Annotated[bool, switch("Every index, or none if one is refused.")] = False,
     to: LastDay = None,
     accept: Annotated[str | None, Option("REASON", "Records check's findings as accepted.")] = None,
+    finding: Annotated[
+        str | Sequence[str], Option("ID...", "Accept just these, by the ids that check shows.", repeated=tuple)
+    ] = (),
     jobs: Jobs = 1,
     reason: Reason = None,
     dry_run: DryRun = False,
@@ -46,56 +62,103 @@ def publish(
 
     Example: indexledger publish VENN --to 2021-05-12 --accept "the jump is real"
     """
+    indices, ids = _indices_and_ids(ledger, indices, finding)
     if all == bool(indices):
         raise InputError("Name the indices to publish, or give --all (in Python, all=True).")
     last_day, accept = optional_day("--to", to), (accept or "").strip() or None
+    if ids and not accept:
+        raise InputError('--finding needs the reason why they are accepted.\n  Add --accept "REASON".')
+    held_back: list[str] = []
 
     def publications(facts: Facts) -> list[Publication]:
-        ids = sorted(facts.rulebooks) if all else [facts.rulebook(index).id for index in indices]
-        arguments = last_day, accept is not None, ledger.clock().date()
-        prepared = for_each_index(ledger, facts, ids, "Publishing", _prepare, arguments, jobs)
-        if refusals := [refusal for each in prepared for refusal in each.refusals]:
+        names = sorted(facts.rulebooks) if all else [facts.rulebook(index).id for index in indices]
+        request = _Request(last_day, ledger.clock(), accept is not None and not ids, ids)
+        prepared = for_each_index(ledger, facts, names, "Publishing", _prepare, (request,), jobs)
+        refusals = [refusal for each in prepared for refusal in each.refusals]
+        if unknown := sorted(ids.difference(*(each.finding_ids for each in prepared))):
+            fault = f"No finding of {listed(names, 5)} has the {plural('id', len(unknown))} {listed(unknown)}."
+            refusals.insert(0, f"{fault}\n  It may be mended or published already; see indexledger check")
+        if refusals:
             raise InputError(*refusals)
+        held_back[:] = [each.held_back for each in prepared if each.held_back]
         return [each.publication for each in prepared if each.publication]
 
     receipt = append_facts(ledger, publications, "; ".join(filter(None, (reason, accept))), dry_run)
-    return receipt if receipt.positions else replace(receipt, summary="Nothing to publish: no level is unpublished.")
+    if not receipt.positions:
+        why = "the next level's day has not come" if held_back else "no level is unpublished"
+        receipt = replace(receipt, summary=f"Nothing to publish: {why}.")
+    return replace(receipt, warnings=(*receipt.warnings, *held_back))
 
 
-def _prepare(ledger: OpenLedger, facts: Facts, index: str, until: date | None, accepts: bool, today: date) -> _Prepared:
-    calculation = ledger.calculation(facts, index)
-    found = [each for each in findings(calculation, until, today) if each.kind not in REMINDERS]
-    if barring := [each for each in found if each.kind in UNACCEPTABLE]:
-        return _Prepared(None, [f"{index}: {each.text}\n  {each.remedy}" for each in barring])
-    inputs, variants = calculation.inputs, calculation.rulebook.variant_names
-    levels = {variant: calculation.levels(variant, until) for variant in variants}
-    last = max((each.dates[-1] for each in levels.values() if each.dates), default=None)
-    if until and last and inputs.days.later(last, 1) <= min(until, inputs.terminated_on or date.max):
-        return _Prepared(
-            None,
-            [f"{index} cannot be published to {until}: its closes end on {last}.\n  Import them, or leave out --to."],
-        )
-    first = (published(facts, index).last_day or date.min) + DAY
-    given = {variant: as_published(each, first, date.max) for variant, each in levels.items()}
-    if last is None or last < first:
-        return _Prepared(None)
-    if found and not accepts:
-        shown = [f"{index}: {each.text}\n  {each.remedy}" for each in found[:_MOST_FINDINGS_SHOWN]]
+def _indices_and_ids(
+    ledger: OpenLedger, words: tuple[str, ...], finding: str | Sequence[str]
+) -> tuple[tuple[str, ...], set[str]]:
+    """Further ids after one --finding arrive among the indices. A word that names an index is never an id."""
+    given = [finding] if isinstance(finding, str) else finding
+    if not given and not isinstance(finding, str):
+        return words, set()
+    further = {word for word in words if FINDING_ID.fullmatch(word)}.difference(ledger.facts().rulebooks)
+    ids = {each.strip() for several in given for each in several.split(",")}
+    return tuple(word for word in words if word not in further), ids | further
+
+
+def _prepare(ledger: OpenLedger, facts: Facts, index: str, request: _Request) -> _Prepared:
+    calculation, until = ledger.calculation(facts, index), request.until
+    every = by_id(index, findings(calculation, until, request.now))
+    found = {name: each for name, each in every.items() if each.kind not in REMINDERS}
+    if any(each.kind in UNACCEPTABLE for each in found.values()):
+        barring = {name: each for name, each in found.items() if each.kind in (*UNACCEPTABLE, *STRAYS)}
+        refusals = _shown(facts, index, barring)
+        if any(each.kind == "future-close" for each in barring.values()):
+            refusals.append("No day is published before it has come.\n  For the days before, give --to DATE.")
+        return _Prepared(None, refusals, set(every))
+    prepared = _levels_to_publish(calculation, until, latest_date_begun(request.now))._replace(finding_ids=set(every))
+    if prepared.publication is None:
+        return prepared
+    remaining = {name: each for name, each in found.items() if name not in request.accepted_ids}
+    if remaining and not request.accepts_all:
+        count = counted(len(remaining), "more finding" if request.accepted_ids else "finding")
         advice = (
-            f"{index} has {counted(len(found), 'finding')}; see indexledger check {index}.\n"
-            '  Mend them, or publish with --accept "REASON".'
+            f"{index} has {count}; see indexledger check {index}.\n"
+            '  Mend them, or publish with --accept "REASON"; --finding ID… accepts just those.'
         )
-        return _Prepared(None, [*shown, advice])
+        return _Prepared(None, [*_shown(facts, index, remaining), advice], set(every))
+    accepted = tuple(each.text for each in found.values())
+    return prepared._replace(publication=prepared.publication.model_copy(update={"accepted": accepted}))
+
+
+def _shown(facts: Facts, index: str, found: dict[str, Finding]) -> list[str]:
+    first = list(found.items())[:_MOST_FINDINGS_SHOWN]
+    return [f"{index}: {with_names(facts, each)} ({name})\n  {each.remedy}" for name, each in first]
+
+
+def _levels_to_publish(calculation: Calculation, until: date | None, today: date) -> _Prepared:
+    inputs, index = calculation.inputs, calculation.inputs.id
+    levels = {variant: calculation.levels(variant, until) for variant in calculation.rulebook.variant_names}
+    last = max((each.dates[-1] for each in levels.values() if each.dates), default=None)
+    if last is None:
+        return _Prepared(None)
+    if until and inputs.days.later(last, 1) <= min(until, inputs.terminated_on or date.max):
+        fault = f"{index} cannot be published to {until}: its closes end on {last}."
+        return _Prepared(None, [f"{fault}\n  Import them, or leave out --to."])
+    if until and last > today:
+        return _Prepared(None, [f"{index} cannot be published to {until}: {last} has not come.\n  Leave out --to."])
+    # Under a valuation lag, tonight's closes give the level of a later day.
+    held_back = f"{index}: the levels after {today} wait until their days have come." if last > today else None
+    first = (published(inputs.facts, index).last_day or date.min) + DAY
+    given = {variant: as_published(each, first, today) for variant, each in levels.items()}
+    dates = [each.dates for each in given.values() if each.dates]
+    if not dates:
+        return _Prepared(None, held_back=held_back)
     publication = Publication(
         index=index,
-        calculated_at=facts.position,
+        calculated_at=inputs.facts.position,
         product_version=VERSION,
-        first=min(date.fromisoformat(each.dates[:10]) for each in given.values() if each.dates),
-        last=last,
+        first=min(date.fromisoformat(each[:10]) for each in dates),
+        last=max(date.fromisoformat(each[-10:]) for each in dates),
         variants=given,
-        accepted=tuple(each.text for each in found),
     )
-    return _Prepared(publication)
+    return _Prepared(publication, held_back=held_back)
 
 
 def restate(ledger: OpenLedger, index: IndexId, *, reason: Reason = None, dry_run: DryRun = False) -> Receipt:
@@ -107,6 +170,7 @@ def restate(ledger: OpenLedger, index: IndexId, *, reason: Reason = None, dry_ru
 
     def restatement(facts: Facts) -> list[Restatement]:
         changes[:] = unrestated(ledger.calculation(facts, index))
+        _refuse_days_to_come(index, changes, latest_date_begun(ledger.clock()))
         levels = tuple(
             RestatedLevel(
                 variant=each.variant,
@@ -129,6 +193,15 @@ def restate(ledger: OpenLedger, index: IndexId, *, reason: Reason = None, dry_ru
     ]
     table = ResultTable(("variant", "date", "old", "new", "bp", "status"), rows)
     return replace(receipt, details=_notice(ledger, index, changes, reason), table=table)
+
+
+def _refuse_days_to_come(index: str, changes: list[Difference], today: date) -> None:
+    """Such a day can only be withdrawn."""
+    if early := [each.date for each in changes if each.date > today and each.new is not None]:
+        raise InputError(
+            f"{index} cannot be restated: that would give a level for {min(early)}, which has not come.\n"
+            f"  Wait for that day, or void the closes that were recorded early; see indexledger check {index}"
+        )
 
 
 def _notice(ledger: OpenLedger, index: str, changes: list[Difference], reason: str | None) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """Runs every rule over an index's unpublished days."""
 
-from datetime import date
+from datetime import date, datetime
 
 from ledger.errors import CalculationError
 from ledger.readable import one_line
@@ -12,13 +12,17 @@ from projections.checks.changed_selections import changed_selections
 from projections.checks.close_matrix import CloseMatrix
 from projections.checks.currency_changes import currency_changes
 from projections.checks.forward_changes import undecided
+from projections.checks.stray_closes import Strays, far_closes, future_closes
 from projections.checks.window import Finding, Window, period
+from projections.index.close_dates import latest_date_begun
 from projections.index.published import published
 
 REMINDERS = ("overdue-publication", "short-notice-ahead", "unequal-weights-ahead", "holiday-close")
 """Findings that never hold up `publish`. Publishing ends an overdue publication, a close on a holiday is
 mostly the one before it again, and the rest concern later days."""
-UNACCEPTABLE = ("stopped", "restate")
+UNACCEPTABLE = ("stopped", "restate", "future-close")
+STRAYS = ("future-close", "stray-close")
+_FOLLOW_FROM_A_GAP = ("missing-close", "stale-close", "stale-fx", "stale-rate", "overdue-recommendation")
 
 _ON_THE_WINDOW = (
     missing_closes.lone_navs,
@@ -39,9 +43,14 @@ _ON_THE_CLOSES = (missing_closes.missing_closes, missing_closes.unchanged_closes
 
 
 @calculating
-def findings(calculation: Calculation, until: date | None, today: date) -> list[Finding]:
-    inputs, found = calculation.inputs, list[Finding]()
+def findings(calculation: Calculation, until: date | None, now: datetime) -> list[Finding]:
+    inputs, found, today = calculation.inputs, list[Finding](), latest_date_begun(now)
+    strays: list[Strays] = []
     try:
+        if future := future_closes(inputs, until, today):
+            strays.append(future)
+            valued = inputs.days.on_or_before(future.after)
+            until = min(until or date.max, inputs.days.later(valued, inputs.days.lag))
         if changed := [each.date for each in unrestated(calculation)]:
             text = (
                 f"{len(changed)} published levels {period(min(changed), max(changed))} are not what the facts now give."
@@ -51,7 +60,9 @@ def findings(calculation: Calculation, until: date | None, today: date) -> list[
         if run.levels:
             last_published = published(inputs.facts, inputs.id).last_day
             first = inputs.days.count_until(last_published) - inputs.days.lag if last_published else 0
-            window = Window(inputs, run, min(first, len(run.levels)), today)
+            window = Window(inputs, run, min(first, len(run.levels)), now.date())
+            if far := far_closes(window, today):
+                strays.append(far)
             found += [finding for rule in _ON_THE_WINDOW for finding in rule(window)]
             if window.numbers:
                 matrix = CloseMatrix(window)
@@ -62,6 +73,9 @@ def findings(calculation: Calculation, until: date | None, today: date) -> list[
     except CalculationError as error:
         stop = Finding("stopped", None, None, error.fault, error.remedy)
         found = [*(each for each in found if each.text != stop.text), stop]
+    for after, named in strays:
+        found = [each for each in found if each.kind not in _FOLLOW_FROM_A_GAP or (each.date or after) <= after]
+        found += named
     found += changed_selections(inputs, until)
     found = [each._replace(text=one_line(each.text)) for each in found]
     return sorted(found, key=lambda each: (each.date or date.min, each.kind, each.instrument or "", each.text))

@@ -16,6 +16,9 @@ class Finding(NamedTuple):
     instrument: str | None
     text: str
     remedy: str
+    """Whole commands, each ended by "; ", ", or " or ", then ". What the user must fill in is in capitals, or "…"."""
+    about: str = ""
+    """What makes its id, where the date and instrument do not tell it from others of its kind, or do not stay."""
 
 
 class Stretch(NamedTuple):

@@ -24,9 +24,10 @@ class Days:
     Under a valuation lag, the level made from one day's closes is dated `lag` days later.
     """
 
-    def __init__(self, days: list[date], lag: int) -> None:
+    def __init__(self, days: list[date], lag: int, last_close: date) -> None:
         self.all = days
         self.lag = lag
+        self.last_close = last_close
 
     def before(self, day: date) -> date:
         """The last calculation day before a day; before the start, simply the day before."""
@@ -58,6 +59,7 @@ def calculation_days(
     rulebook, start = rules.original, rules.original.basket_start
     first = business_days(facts, rules.on(start).calendar).shift(start, -rulebook.basket.valuation_lag)
     closes, suspensions = closes_in(facts), disruptions.of_everything
+    with_closes = set(closes.dates)
     days: list[date] = []
     lag = rulebook.basket.valuation_lag
     for period in rules.periods:
@@ -70,11 +72,12 @@ def calculation_days(
             days += open_days
             continue
         for day in open_days:
-            if day > last_close or all(fund in closes.instruments_on(day) for fund in priced_on(days, day)):
+            present = closes.instruments_on(day) if day in with_closes else ()
+            if day > last_close or (present and all(fund in present for fund in priced_on(days, day))):
                 days.append(day)
     if days[: lag + 1][-1:] != [start]:
         raise _without_start(facts, rules, priced_on)
-    return Days(days, lag)
+    return Days(days, lag, last_close)
 
 
 def _horizon(calendar: BusinessDays, last_close: date, lag: int) -> date:
@@ -95,5 +98,6 @@ def _without_start(facts: Facts, rules: Rules, priced_on: PricedOn) -> Calculati
             )
     return CalculationError(
         f"{rulebook.id} starts on {start}, which is no calculation day: it is closed or under force majeure.",
-        "Void that event, or add the rulebook again with another start_date.",
+        'Withdraw that event: indexledger void POSITION --reason "…"; or start on another day: '
+        'indexledger index add RULEBOOK --set start_date=DATE --correct --reason "…"',
     )

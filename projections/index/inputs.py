@@ -1,6 +1,7 @@
 """Everything that one index's calculation reads, gathered in one place."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from datetime import date
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from ledger.wording import listed
 from projections.arithmetic import calculating
 from projections.index.action_book import ActionBook
 from projections.index.action_steps import action_book, reachable, unit_change_book
+from projections.index.close_dates import last_before_strays
 from projections.index.correction_policy import FORWARDABLE, CorrectionPolicy, FrozenPeriod
 from projections.index.days import Days, calculation_days
 from projections.index.disruption_spans import disruptions_of
@@ -18,6 +20,7 @@ from projections.index.effective_versions import effective_versions, own_date
 from projections.index.in_force import Rules
 from projections.index.limits import Verdict, judge
 from projections.index.plan import Rebalancing, Timing, known_targets, rebalancings
+from projections.index.published import published
 from projections.index.targets import Target, opening_target
 from projections.index.taxes import Taxes
 from projections.index.timing_so_far import EffectiveDays, TimingSoFar
@@ -73,8 +76,16 @@ class IndexInputs:
 
     @cached_property
     def last_close(self) -> date:
-        last = self.closes.last_date(self.universe)
-        return last or self.rulebook.basket_start - DAY
+        """Where the levels end unless a later day is asked for. Strays count only if they were published."""
+        last = last_before_strays(self.facts, self.universe) or self.rulebook.basket_start - DAY
+        if last == self.furthest_close:
+            return last
+        last_published = min(published(self.facts, self.id).last_day or last, self.furthest_close)
+        return max(self.closes.dates_between(last, last_published), default=last)
+
+    @cached_property
+    def furthest_close(self) -> date:
+        return self.closes.last_date(self.universe) or self.rulebook.basket_start - DAY
 
     @cached_property
     def terminated_on(self) -> date | None:
@@ -83,7 +94,16 @@ class IndexInputs:
 
     @cached_property
     def days(self) -> Days:
-        return calculation_days(self.facts, self.rules, self.disruptions, self.last_close, self._components_after)
+        """They reach a stray close, as a publication may have done, unless the calendars end before it."""
+        if self.furthest_close > self.last_close:
+            with suppress(CalculationError):
+                days = self._days_until(self.furthest_close)
+                Timing(self.facts, self.rules, days)  # A schedule may have a calendar of its own.
+                return days
+        return self._days_until(self.last_close)
+
+    def _days_until(self, last_close: date) -> Days:
+        return calculation_days(self.facts, self.rules, self.disruptions, last_close, self._components_after)
 
     @cached_property
     def timing(self) -> Timing:
@@ -165,7 +185,7 @@ class IndexInputs:
     def count_of_days(self, until: date | None = None) -> int:
         """How many levels the data allow, up to a date."""
         opening = self.opening
-        count = self.days.count_until(self.last_close)
+        count = self.days.count_until(self.days.last_close if until else self.last_close)
         if count == 0:
             start, names = self.days.all[0], sorted(opening.amounts)
             raise CalculationError(

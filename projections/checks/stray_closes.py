@@ -1,0 +1,102 @@
+"""Closes of days that have not come, and closes far ahead of the others."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import islice, pairwise, takewhile
+from typing import NamedTuple
+
+from ledger.wording import listed, plural
+from projections.checks.window import Finding, Window, period
+from projections.index.close_dates import close_dates_backwards
+from projections.index.inputs import IndexInputs
+from projections.index.published import published
+from projections.market.calendars import DAY, business_days
+
+_LEAST_GAP_DAYS = 10
+_MOST_STRAY_DATES = 3
+"""More dates after a gap are a history with a hole in it."""
+_USUAL_GAPS = 12
+
+
+class Strays(NamedTuple):
+    after: date
+    """The date of the last close before them."""
+    findings: list[Finding]
+
+
+def future_closes(inputs: IndexInputs, until: date | None, today: date) -> Strays | None:
+    """None if there are none, or if the days that are asked for end before them."""
+    newest_first = close_dates_backwards(inputs.facts, inputs.universe)
+    dates = sorted(takewhile(lambda day: day > min(today, inputs.last_close), newest_first))
+    if not dates:
+        return None
+    earlier = (day for day in close_dates_backwards(inputs.facts, inputs.universe) if day < dates[0])
+    after = next(earlier, inputs.rulebook.basket_start - DAY)
+    end = min(until or date.max, inputs.terminated_on or date.max)
+    if end < min(dates[0], inputs.days.later(after + DAY, inputs.days.lag)):
+        return None
+    then = ""
+    if dates[0] <= (published(inputs.facts, inputs.id).last_day or date.min):
+        then = f', then indexledger restate {inputs.id} --reason "…"'
+    if len(dates) > _MOST_STRAY_DATES:
+        position = max(_by_position(inputs, dates[0]))
+        text = f"There are closes of {len(dates)} days {period(dates[0], dates[-1])}, recorded before their days came."
+        remedy = f'indexledger undo {position} --reason "…"{then}'
+        return Strays(after, [Finding("future-close", dates[0], None, text, remedy)])
+    found = [
+        each
+        for day in dates
+        for each in _naming(inputs, "future-close", day, "was recorded before that day came", then)
+    ]
+    return Strays(after, found)
+
+
+def far_closes(window: Window, today: date) -> Strays | None:
+    """The last few dates with closes, where a long gap lies before them and the window reaches into it."""
+    inputs = window.inputs
+    past = (day for day in close_dates_backwards(inputs.facts, inputs.universe) if day <= min(today, inputs.last_close))
+    dates = sorted(islice(past, _MOST_STRAY_DATES + _USUAL_GAPS))
+    for at in range(max(len(dates) - _MOST_STRAY_DATES, 1), len(dates)):
+        after, first = dates[at - 1], dates[at]
+        if window.days[0] <= after < window.last and first > window.after and _is_far(window, dates[:at], first):
+            fault = f"lies far ahead of the others, which end on {after}"
+            otherwise = "; or, if its date is right, supply the days between: indexledger import prices FILE"
+            return Strays(
+                after, [each for day in dates[at:] for each in _naming(inputs, "stray-close", day, fault, otherwise)]
+            )
+    return None
+
+
+def _is_far(window: Window, earlier: list[date], day: date) -> bool:
+    inputs, calendar, after = window.inputs, window.rulebook.calendar, earlier[-1]
+    if (day - after).days <= _LEAST_GAP_DAYS:
+        return False
+    if calendar.is_from_data:
+        # Some funds have a NAV only once a week, or once a month.
+        gaps = [following - one for one, following in pairwise(earlier)]
+        if not gaps or day - after <= 3 * max(gaps):
+            return False
+    names = [name for name in inputs.closes.instruments_on(day) if name in inputs.universe]
+    unexplained = [
+        each
+        for each in business_days(inputs.facts, calendar).between(after + DAY, day - DAY)
+        if not any(span.covers(each) for span in inputs.disruptions.of_everything)
+        and not all(inputs.disruptions.span(name, each) for name in names)
+    ]
+    return len(unexplained) >= max(_LEAST_GAP_DAYS, window.checks.stale_close_days + 1)
+
+
+def _by_position(inputs: IndexInputs, day: date) -> dict[int, list[str]]:
+    names: dict[int, list[str]] = {}
+    for name in sorted(inputs.universe.intersection(inputs.closes.instruments_on(day))):
+        names.setdefault(inputs.closes.position_of(name, day), []).append(name)
+    return names
+
+
+def _naming(inputs: IndexInputs, kind: str, day: date, fault: str, remedy_ends: str) -> Iterator[Finding]:
+    for position, names in _by_position(inputs, day).items():
+        is_whole = len(names) == len(inputs.facts.log.event(position).fact.instruments_named)
+        only = "" if is_whole else "".join(f" --only {name}" for name in names)
+        text = f"Position {position}, the {plural('close', len(names))} of {listed(names, 5)} on {day}, {fault}."
+        remedy = f'indexledger void {position}{only} --reason "…"{remedy_ends}'
+        yield Finding(kind, day, names[0] if len(names) == 1 else None, text, remedy, about=f"{position}")

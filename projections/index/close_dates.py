@@ -1,0 +1,42 @@
+"""Which days have come, and which closes were typed with a date far in the future."""
+
+from collections.abc import Collection, Iterator
+from datetime import UTC, date, datetime, timedelta
+from itertools import pairwise
+
+from ledger.facts import Closes
+from projections.known.facts import Facts
+from projections.market.figures import closes_in
+
+_FURTHEST_ZONE = timedelta(hours=14)
+_FAR = timedelta(days=14)
+
+
+def latest_date_begun(moment: datetime) -> date:
+    """Anywhere on earth."""
+    return (moment.astimezone(UTC) + _FURTHEST_ZONE).date()
+
+
+def close_dates_backwards(facts: Facts, instruments: Collection[str]) -> Iterator[date]:
+    closes = closes_in(facts)
+    for day in reversed(closes.dates):
+        if any(name in instruments for name in closes.instruments_on(day)):
+            yield day
+
+
+def last_before_strays(facts: Facts, instruments: Collection[str]) -> date | None:
+    """The last date with a close, leaving out those that lie far ahead and were recorded before their day.
+
+    This asks the log for the time, so the answer at a position never changes.
+    """
+    dates: list[date] = []
+    for day in close_dates_backwards(facts, instruments):
+        dates.append(day)
+        if not _was_recorded_early(facts, day):
+            return next((one for one, following in pairwise(reversed(dates)) if following - one > _FAR), dates[0])
+    return dates[0] if dates else None
+
+
+def _was_recorded_early(facts: Facts, day: date) -> bool:
+    positions = facts.days_with(Closes).get(day)
+    return day > latest_date_begun(facts.log.event(positions[-1]).recorded_at) if positions else False
