@@ -7,6 +7,7 @@ from commands.parameters import Argument, KnownAt, LastDay, optional_day
 from commands.results import Cell, ResultTable
 from projections.checks.findings import findings
 from projections.checks.labels import by_id, with_names
+from projections.index.close_dates import date_of
 
 
 def check(
@@ -26,7 +27,7 @@ def check(
     rows: list[list[Cell]] = []
     with ledger.progress("Checking") as advance:
         for done, index in enumerate(ids, 1):
-            found = findings(ledger.calculation(facts, index), last, now)
+            found = findings(ledger.calculation(facts, index), last, date_of(now))
             rows += [
                 [index, each.date, each.instrument, each.kind, with_names(facts, each), each.remedy, name]
                 for name, each in by_id(index, found).items()

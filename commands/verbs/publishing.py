@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date
 from typing import Annotated, NamedTuple
 
 from commands.append.pipeline import Receipt, append_facts
@@ -22,8 +22,9 @@ from projections.audit.differences import Difference, as_published, unrestated
 from projections.calculation import Calculation
 from projections.checks.findings import REMINDERS, STRAYS, UNACCEPTABLE, findings
 from projections.checks.labels import FINDING_ID, by_id, with_names
+from projections.checks.stray_closes import last_level_before_future_closes
 from projections.checks.window import Finding
-from projections.index.close_dates import latest_date_begun
+from projections.index.close_dates import date_of
 from projections.index.published import published
 from projections.known.facts import Facts
 from projections.market.calendars import DAY
@@ -40,7 +41,7 @@ class _Prepared(NamedTuple):
 
 class _Request(NamedTuple):
     until: date | None
-    now: datetime
+    today: date
     accepts_all: bool
     accepted_ids: Collection[str]
 
@@ -52,8 +53,8 @@ def publish(
     to: LastDay = None,
     accept: Annotated[str | None, Option("REASON", "Records check's findings as accepted.")] = None,
     finding: Annotated[
-        str | Sequence[str], Option("ID...", "Accept just these, by the ids that check shows.", repeated=tuple)
-    ] = (),
+        str | Sequence[str] | None, Option("ID...", "Accept just these, by the ids that check shows.", repeated=lambda ids: ids or None)
+    ] = None,
     jobs: Jobs = 1,
     reason: Reason = None,
     dry_run: DryRun = False,
@@ -72,12 +73,12 @@ def publish(
 
     def publications(facts: Facts) -> list[Publication]:
         names = sorted(facts.rulebooks) if all else [facts.rulebook(index).id for index in indices]
-        request = _Request(last_day, ledger.clock(), accept is not None and not ids, ids)
+        request = _Request(last_day, date_of(ledger.clock()), accept is not None and finding is None, ids)
         prepared = for_each_index(ledger, facts, names, "Publishing", _prepare, (request,), jobs)
         refusals = [refusal for each in prepared for refusal in each.refusals]
         if unknown := sorted(ids.difference(*(each.finding_ids for each in prepared))):
             fault = f"No finding of {listed(names, 5)} has the {plural('id', len(unknown))} {listed(unknown)}."
-            refusals.insert(0, f"{fault}\n  It may be mended or published already; see indexledger check")
+            refusals.insert(0, f"{fault}\n  It may have changed, or be mended or published. See indexledger check, with the same --to.")
         if refusals:
             raise InputError(*refusals)
         held_back[:] = [each.held_back for each in prepared if each.held_back]
@@ -91,11 +92,11 @@ def publish(
 
 
 def _indices_and_ids(
-    ledger: OpenLedger, words: tuple[str, ...], finding: str | Sequence[str]
+    ledger: OpenLedger, words: tuple[str, ...], finding: str | Sequence[str] | None
 ) -> tuple[tuple[str, ...], set[str]]:
     """Further ids after one --finding arrive among the indices. A word that names an index is never an id."""
     given = [finding] if isinstance(finding, str) else finding
-    if not given and not isinstance(finding, str):
+    if not given:
         return words, set()
     further = {word for word in words if FINDING_ID.fullmatch(word)}.difference(ledger.facts().rulebooks)
     ids = {each.strip() for several in given for each in several.split(",")}
@@ -104,15 +105,19 @@ def _indices_and_ids(
 
 def _prepare(ledger: OpenLedger, facts: Facts, index: str, request: _Request) -> _Prepared:
     calculation, until = ledger.calculation(facts, index), request.until
-    every = by_id(index, findings(calculation, until, request.now))
+    every = by_id(index, findings(calculation, until, request.today))
     found = {name: each for name, each in every.items() if each.kind not in REMINDERS}
     if any(each.kind in UNACCEPTABLE for each in found.values()):
         barring = {name: each for name, each in found.items() if each.kind in (*UNACCEPTABLE, *STRAYS)}
         refusals = _shown(facts, index, barring)
         if any(each.kind == "future-close" for each in barring.values()):
-            refusals.append("No day is published before it has come.\n  For the days before, give --to DATE.")
+            before = min(last_level_before_future_closes(calculation.inputs, request.today), request.today)
+            refusals.append(
+                "No day is published before it has come.\n"
+                f"  For the days before: indexledger publish {index} --to {before}"
+            )
         return _Prepared(None, refusals, set(every))
-    prepared = _levels_to_publish(calculation, until, latest_date_begun(request.now))._replace(finding_ids=set(every))
+    prepared = _levels_to_publish(calculation, until, request.today)._replace(finding_ids=set(every))
     if prepared.publication is None:
         return prepared
     remaining = {name: each for name, each in found.items() if name not in request.accepted_ids}
@@ -170,7 +175,7 @@ def restate(ledger: OpenLedger, index: IndexId, *, reason: Reason = None, dry_ru
 
     def restatement(facts: Facts) -> list[Restatement]:
         changes[:] = unrestated(ledger.calculation(facts, index))
-        _refuse_days_to_come(index, changes, latest_date_begun(ledger.clock()))
+        _refuse_days_to_come(index, changes, date_of(ledger.clock()))
         levels = tuple(
             RestatedLevel(
                 variant=each.variant,

@@ -74,7 +74,8 @@ class Engine(ABC):
         if min(levels) <= 0:
             raise CalculationError(
                 f"{self.inputs.id} is worth nothing on {self.days[number + levels.index(min(levels))]}.",
-                "Check its adjustments and the rulebook's rounding, or end it: indexledger index terminate",
+                "Check its adjustments and the rulebook's rounding, or end it: "
+                f'indexledger index terminate {self.inputs.id} DATE --reason "…"',
             )
         if opening.joined_or_left:
             opening.flags.components = tuple(sorted(self.state.units))

@@ -138,7 +138,9 @@ def spread(opening: Opening, sums: Sequence[Cash], but: Collection[str] = ()) ->
     if min(value, value + total) <= 0:
         raise CalculationError(
             f"After {sums[-1].label}, {opening.inputs.id} has no component left to carry its value on {opening.day}.",
-            "Name a successor: indexledger record treatment, or end the index: indexledger index terminate",
+            f"Name a successor: indexledger record treatment {opening.inputs.id} INSTRUMENT DATE replacement "
+            f'--other OTHER --reason "…"; or end the index: '
+            f'indexledger index terminate {opening.inputs.id} DATE --reason "…"',
         )
     for cash in sums:
         if cash.booked and opening.keeps_journal:

@@ -187,8 +187,10 @@ class Opening:
     def add_units(self, instrument: str, units: Decimal) -> Decimal:
         return self.set_units(instrument, max(self.state.units.get(instrument, ZERO) + units, ZERO))
 
-    def warn(self, warning: str) -> None:
+    def warn(self, warning: str, remedy: str = "") -> None:
         self.flags.warnings += (warning,)
+        if remedy:
+            self.flags.remedies[warning] = remedy
 
     def note(self, label: str, positions: Iterable[int], topic: Clause) -> Working | None:
         return self.working and self.working.add(label, positions=positions, topic=topic)

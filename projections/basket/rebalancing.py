@@ -116,14 +116,23 @@ def _remaining(opening: Opening, target: Target) -> dict[str, Decimal]:
     if not remaining:
         raise CalculationError(
             f"Every instrument in {target.label} of {opening.inputs.id} has left by {opening.eve}.",
-            f"Supply new targets: indexledger record recommendation {opening.inputs.id} {opening.eve} …",
+            f"Supply new targets: indexledger record recommendation {opening.inputs.id} {opening.eve} TARGETS...",
         )
     if gone:
         opening.warn(
             f"{listed(sorted(gone))} had left by {opening.eve}, so {target.label} was carried out without "
-            f"{'it' if len(gone) == 1 else 'them'}."
+            f"{'it' if len(gone) == 1 else 'them'}.",
+            _retargeting(opening, target),
         )
     return remaining
+
+
+def _retargeting(opening: Opening, target: Target) -> str:
+    index, targets = opening.inputs.id, "TARGETS... --units" if target.in_units else "TARGETS..."
+    # Correcting a target that was carried out before would change those days too.
+    if target.recommendation and opening.inputs.timing.close_for(target.recommendation) == opening.eve:
+        return f'indexledger correct recommendation {index} {target.date} {targets} --keep --reason "…"'
+    return f"indexledger record recommendation {index} DATE {targets}"
 
 
 def _units_of(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
@@ -145,7 +154,8 @@ def _warn_of_split(opening: Opening, name: str, planned: Rebalancing) -> None:
     for step in opening.inputs.actions.about(name, opening.eve):
         if step.is_split and planned.target.date < step.date <= planned.first_close == opening.eve:
             opening.warn(
-                f"The units of {name} in {planned.target.label} were taken as given, after {step.fact.subject}."
+                f"The units of {name} in {planned.target.label} were taken as given, after {step.fact.subject}.",
+                _retargeting(opening, planned.target),
             )
 
 

@@ -135,6 +135,8 @@ class DayFlags:
     components: tuple[str, ...] | None = None
     """Given where they differ from the day before's."""
     warnings: tuple[str, ...] = ()
+    remedies: dict[str, str] = field(default_factory=dict)
+    """By warning, where a command can mend it."""
     indicative: bool = False
     halted: tuple[str, ...] = ()
     """The components that cannot be traded at this close."""

@@ -23,7 +23,7 @@ from ledger.facts import (
 from ledger.rulebook.selection_methods import Keywords
 from ledger.version import FIRST_VERSION
 from ledger.wording import listed, plural
-from projections.checks.window import Finding
+from projections.checks.window import Finding, accepting
 from projections.index.inputs import IndexInputs
 from projections.index.published import published
 from projections.performance import months_before
@@ -47,8 +47,8 @@ def changed_selections(inputs: IndexInputs, until: date | None) -> Iterator[Find
         text = _what_would_differ(inputs, event) if causes else None
         if text and not any(text in each.accepted for each in publications):
             remedy = (
-                f'indexledger select {inputs.id} {fact.date} --record --correct --reason "…"; or let it stand, with '
-                f'publish --accept "REASON". See the log at {plural("position", len(causes))} {listed(causes, 5)}'
+                f'indexledger select {inputs.id} {fact.date} --record --correct --reason "…"; or, to let it stand, '
+                f"{accepting(inputs.id)}; see the log at {plural('position', len(causes))} {listed(causes, 5)}"
             )
             yield Finding("selection", fact.date, None, text, remedy)
 

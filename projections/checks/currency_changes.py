@@ -9,7 +9,7 @@ from ledger.event import Event
 from ledger.facts import CurrencyChange
 from projections.actions.families import ex_price
 from projections.arithmetic import ONE, round_result
-from projections.checks.window import Finding, Window
+from projections.checks.window import Finding, Window, accepting
 from projections.index.pricing import LocalTerms
 from projections.working import figure
 
@@ -69,5 +69,8 @@ def _judge(window: Window, change: Event[CurrencyChange], day: date) -> Iterator
         )
         yield Finding("no-jump", day, name, f"The closes did not move with the change of currency: {moved}.", remedy)
     elif abs(growth - 1) > window.checks.jump:
-        remedy = f"indexledger record the action that explains it, or {correction}"
+        remedy = (
+            f"{correction}; or, if an action is missing, indexledger record ACTION {name} {day} TERMS; "
+            f"or, if the move is real, {accepting(inputs.id)}"
+        )
         yield Finding("jump", day, name, f"{moved}, which the FX rates give.", remedy)

@@ -1,6 +1,6 @@
 """Runs every rule over an index's unpublished days."""
 
-from datetime import date, datetime
+from datetime import date
 
 from ledger.errors import CalculationError
 from ledger.readable import one_line
@@ -12,9 +12,8 @@ from projections.checks.changed_selections import changed_selections
 from projections.checks.close_matrix import CloseMatrix
 from projections.checks.currency_changes import currency_changes
 from projections.checks.forward_changes import undecided
-from projections.checks.stray_closes import Strays, far_closes, future_closes
+from projections.checks.stray_closes import Strays, far_closes, future_closes, last_level_before_future_closes
 from projections.checks.window import Finding, Window, period
-from projections.index.close_dates import latest_date_begun
 from projections.index.published import published
 
 REMINDERS = ("overdue-publication", "short-notice-ahead", "unequal-weights-ahead", "holiday-close")
@@ -43,14 +42,13 @@ _ON_THE_CLOSES = (missing_closes.missing_closes, missing_closes.unchanged_closes
 
 
 @calculating
-def findings(calculation: Calculation, until: date | None, now: datetime) -> list[Finding]:
-    inputs, found, today = calculation.inputs, list[Finding](), latest_date_begun(now)
+def findings(calculation: Calculation, until: date | None, today: date) -> list[Finding]:
+    inputs, found = calculation.inputs, list[Finding]()
     strays: list[Strays] = []
     try:
         if future := future_closes(inputs, until, today):
             strays.append(future)
-            valued = inputs.days.on_or_before(future.after)
-            until = min(until or date.max, inputs.days.later(valued, inputs.days.lag))
+            until = min(until or date.max, last_level_before_future_closes(inputs, today))
         if changed := [each.date for each in unrestated(calculation)]:
             text = (
                 f"{len(changed)} published levels {period(min(changed), max(changed))} are not what the facts now give."
@@ -60,8 +58,8 @@ def findings(calculation: Calculation, until: date | None, now: datetime) -> lis
         if run.levels:
             last_published = published(inputs.facts, inputs.id).last_day
             first = inputs.days.count_until(last_published) - inputs.days.lag if last_published else 0
-            window = Window(inputs, run, min(first, len(run.levels)), now.date())
-            if far := far_closes(window, today):
+            window = Window(inputs, run, min(first, len(run.levels)), today)
+            if far := far_closes(window):
                 strays.append(far)
             found += [finding for rule in _ON_THE_WINDOW for finding in rule(window)]
             if window.numbers:

@@ -42,8 +42,8 @@ def undecided(calculation: Calculation) -> Iterator[Finding]:
 
 
 def remedy_for(index: str, change: WithoutEffect) -> str:
-    override = f'indexledger override {change.causes[-1]} --index {index} --treatment restate --reason "…"'
-    return f"{override}; or with --treatment forward to leave it so; or {change.remedy}"
+    override = f"indexledger override {change.causes[-1]} --index {index} --treatment"
+    return f'{override} restate --reason "…"; or, to leave it so, {override} forward --reason "…"; or {change.remedy}'
 
 
 def _is_decided(inputs: IndexInputs, change: WithoutEffect) -> bool:
@@ -80,7 +80,7 @@ def _of_actions(calculation: Calculation, change: LateChange) -> Iterator[Withou
     if (name, change.ex_date) in flags.made_no_difference:
         yield unmoved._replace(text=f"{what}, but the units and the cash come to the same, so nothing changes.")
         return
-    recommend = f"indexledger record recommendation {inputs.id} {change.since - DAY} …"
+    recommend = f"indexledger record recommendation {inputs.id} {change.since - DAY} TARGETS..."
     of_the_day = inputs.actions.made_between(change.since - DAY, change.since)
     had_left = any(step.exit for step in change.old)
     leaves = any(step.exit for each in of_the_day if each.instrument == name for step in each.new)
@@ -115,7 +115,7 @@ def _of_recommendations(inputs: IndexInputs) -> Iterator[WithoutEffect]:
             if carried_out[-1].is_known_on(version.since):
                 yield unmoved._replace(text=f"{what}, but {carried_out[-1].label} is in force, and stays so.")
             else:
-                remedy = f"indexledger record recommendation {inputs.id} {close} …"
+                remedy = f"indexledger record recommendation {inputs.id} {close} TARGETS..."
                 yield unmoved._replace(text=f"{what}, but there are no earlier targets to go back to.", remedy=remedy)
 
 
@@ -139,6 +139,6 @@ def _of_disruptions(calculation: Calculation) -> Iterator[WithoutEffect]:
             days = (inputs.days.all[number] for number, flags in run.flags.items() if number and flags.rebalanced)
             if rebalanced := [day for day in days if fact.date <= day <= min(fact.until or close, close)]:
                 text = f"{what}, but the rebalancing for {min(rebalanced)} was carried out as then known."
-                yield unmoved._replace(text=text, remedy=f"indexledger record recommendation {inputs.id} {close} …")
+                yield unmoved._replace(text=text, remedy=f"indexledger record recommendation {inputs.id} {close} TARGETS...")
             elif fact.until and fact.until < version.since:
                 yield unmoved._replace(text=f"{what}, and all its days are published, so nothing changes.")

@@ -1,7 +1,7 @@
 """Prices that move without an action, and actions without a move."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
@@ -15,15 +15,14 @@ from projections.actions.step import Step
 from projections.arithmetic import ZERO, round_result
 from projections.checks.close_matrix import CloseMatrix
 from projections.checks.currency_changes import is_first_in_currency
-from projections.checks.window import Finding, Window
+from projections.checks.likely_splits import likely_splits
+from projections.checks.window import Finding, Window, accepting
 from projections.index.pricing import LocalTerms
 from projections.working import figure
 
 _LEAST_VISIBLE_MOVE = Decimal("0.1")
 """An action that should move the price by less cannot be told from an ordinary day."""
-_NEAR = Fraction(8, 100)
-_USUAL_SPLITS = [Fraction(new) for new in (2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000)]
-_USUAL_SPLITS += [Fraction(3, 2)]
+_LONG_GAP = timedelta(days=14)
 
 
 def jumps(window: Window, matrix: CloseMatrix) -> Iterator[Finding]:
@@ -76,13 +75,13 @@ def _judge(window: Window, name: str, eve: date, day: date) -> Iterator[Finding]
             f"{figure(round_result(expected, 4))}."
         )
         remedy = (
-            f'indexledger void {steps[-1].positions[0]} --reason "…"; or, if the closes are adjusted, import '
-            "prices FILE --correct"
+            f'indexledger void {steps[-1].positions[0]} --reason "…"; or, if the closes are adjusted, '
+            'indexledger import prices FILE --correct --reason "…"'
         )
         yield Finding("no-jump", day, name, text, remedy)
     elif abs(close / expected - 1) > window.checks.jump:
         because = "more than its actions explain" if steps else "and no action is recorded"
-        yield _jump(window, name, day, Fraction(expected) / Fraction(close), f"{moved}, {because}.")
+        yield _jump(window, name, day, Fraction(expected) / Fraction(close), steps, f"{moved}, {because}.")
 
 
 def _unpriced_child(window: Window, step: Step, terms: LocalTerms, day: date, price: Decimal) -> Decimal:
@@ -95,16 +94,43 @@ def _unpriced_child(window: Window, step: Step, terms: LocalTerms, day: date, pr
     return worth if worth < price else ZERO
 
 
-def _jump(window: Window, name: str, day: date, fall: Fraction, text: str) -> Finding:
+def _jump(window: Window, name: str, day: date, fall: Fraction, steps: list[Step], text: str) -> Finding:
     """`fall` is the expected price over the close: 2 after a missed 2:1 split."""
-    correction = f'indexledger correct price {name} {day} CLOSE --reason "…"'
-    ratio = min((each for split in _USUAL_SPLITS for each in (split, 1 / split)), key=lambda each: abs(fall / each - 1))
-    if abs(fall / ratio - 1) > _NEAR:
-        return Finding("jump", day, name, text, f"indexledger record the action that explains it, or {correction}")
-    split = f"{ratio.numerator}:{ratio.denominator}"
-    remedy = f"indexledger record split {name} {day} {split}"
-    if max(ratio, 1 / ratio) not in (100, 1000):
-        return Finding("jump", day, name, f"{text} That fits a missed {split} split.", f"{remedy}, or {correction}")
-    unit = mix_up_in(window.prices.currency_of(name, day))
-    text += f" That is a likely change of unit (a mix-up of {unit}), or a missed {split} split."
-    return Finding("unit-change", day, name, text, f"{correction}, or {remedy}")
+    inputs = window.inputs
+    last = inputs.closes.latest(name, inputs.days.before(day))
+    ratios = likely_splits(fall, last is None or day - last.date > _LONG_GAP)
+    is_of_unit = any(max(ratio, 1 / ratio) in (100, 1000) for ratio in ratios)
+    outlier = None if steps else _outlier(window, name, day)
+    if outlier:
+        text += f" The close of {outlier} stands out from those on both sides."
+    # A price that comes back has not split, and a second split on one day would contradict the first.
+    is_no_split = outlier or any(step.is_split for step in steps)
+    splits = [] if is_no_split else [f"{ratio.numerator}:{ratio.denominator}" for ratio in ratios]
+    recordings = [f"indexledger record split {name} {day} {split}" for split in splits]
+    correction = f'indexledger correct price {name} {outlier or day} CLOSE --reason "…"'
+    if is_of_unit:
+        text += f" That is a likely change of unit (a mix-up of {mix_up_in(window.prices.currency_of(name, day))})"
+        text += f", or a missed {splits[0]} split." if splits else "."
+        return Finding("unit-change", day, name, text, ", or ".join([correction, *recordings]))
+    if splits:
+        text += f" That fits a missed {' or '.join(splits)} split."
+        return Finding("jump", day, name, text, ", or ".join([*recordings, correction]))
+    remedy = correction
+    if steps:
+        remedy += f'; or, if the action is wrong, indexledger void {steps[-1].positions[0]} --reason "…"'
+    elif not outlier:
+        remedy += f"; or, if an action is missing, indexledger record ACTION {name} {day} TERMS"
+    return Finding("jump", day, name, text, f"{remedy}; or, if the move is real, {accepting(inputs.id)}")
+
+
+def _outlier(window: Window, name: str, day: date) -> date | None:
+    """This day or its eve, if the closes on both sides of it agree with each other and not with it."""
+    number, limit = window.inputs.days.number(day), window.checks.jump
+    for middle in (number, number - 1):
+        days = window.days[max(middle - 1, 0) : middle + 2]
+        closes = [close for each in days if (close := window.inputs.closes.on(name, each))]
+        if len(closes) == 3:
+            before, odd, after = closes
+            if abs(odd / before - 1) > limit and abs((after / before).ln()) * 4 < abs((odd / before).ln()):
+                return days[1]
+    return None

@@ -2,12 +2,12 @@
 
 import re
 from base64 import b32encode
-from collections import Counter
 from datetime import date
 from hashlib import sha256
 
 from ledger.facts import Alias
-from projections.checks.window import Finding
+from ledger.readable import one_line
+from projections.checks.window import OWN_ID, Finding
 from projections.known.facts import Facts
 
 FINDING_ID = re.compile(r"f-[a-z0-9]{6}")
@@ -15,13 +15,9 @@ _ISIN = re.compile(r"\b[A-Z]{2}[A-Z0-9]{9}[0-9]\b")
 
 
 def by_id(index: str, found: list[Finding]) -> dict[str, Finding]:
-    """An id leaves out the text, which changes as a gap grows, unless nothing else tells two findings apart."""
-    identities = [(index, each.kind, each.about or f"{each.date} {each.instrument}") for each in found]
-    counts = Counter(identities)
-    return {
-        _id_of(*identity, each.text if counts[identity] > 1 else ""): each
-        for identity, each in zip(identities, found, strict=True)
-    }
+    """An id changes with what its finding says, so that it accepts nothing but what was read."""
+    named = {_id_of(index, each.kind, f"{each.date}", each.text): each for each in found}
+    return {name: each._replace(remedy=each.remedy.replace(OWN_ID, f"--finding {name}")) for name, each in named.items()}
 
 
 def _id_of(*parts: str) -> str:
@@ -37,7 +33,7 @@ def with_names(facts: Facts, finding: Finding) -> str:
         isin = match[0]
         name = None if isin in seen else _name_of(facts, isin, finding.date or date.max)
         seen.add(isin)
-        return f"{isin} ({' '.join(name.split())})" if name else isin
+        return f"{isin} ({one_line(name)})" if name else isin
 
     return _ISIN.sub(named, finding.text)
 

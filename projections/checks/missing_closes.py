@@ -10,8 +10,11 @@ from numpy.typing import NDArray
 from ledger.wording import listed
 from projections.checks.close_matrix import CloseMatrix
 from projections.checks.trading_days import by_exchange, days_of, exchange_of, is_closed, own_exchange_trading
-from projections.checks.window import Finding, Window, period, runs_of
+from projections.checks.window import Finding, Window, accepting, period, runs_of
 from projections.market.calendars import DAY, business_days
+
+_MOST_SPELT_OUT = 3
+"""More commands than this make a remedy unreadable."""
 
 
 class _Gap(NamedTuple):
@@ -99,15 +102,28 @@ def _finding(window: Window, judge: _Judge, gap: _Gap) -> Finding:
         text = f"{listed(names)} was spun off and has not traded, so it is held at 0 {period(first, last)}."
     else:
         text = f"There is no close for {listed(names)} {period(session, last)}; the last price stands in."
-    remedy = f"indexledger record price {name} {session} CLOSE, or record disruption {name} {session}"
+    is_one_close = len(names) == 1 and len(gap.needed) == 1
+    supply = f"indexledger record price {name} {session} CLOSE" if is_one_close else "indexledger import prices FILE"
+    halted = _disrupting(window, names, session, last) if len(names) <= _MOST_SPELT_OUT else None
+    remedy = f"{supply}; or, if there was no trading, {halted or accepting(window.inputs.id)}"
     calendar = window.inputs.rules.on(first).calendar
     if exchange and not days_of(facts, exchange).knows(first):
         text += f" The holidays of {exchange} in {first.year} are not recorded."
-        remedy = f"indexledger record calendar {exchange} {first.year}, or record price {name} {first} CLOSE"
+        remedy = f"indexledger record calendar {exchange} {first.year}, or {supply}"
     elif judge.has_no_close_at_all(number) and session == first and not calendar.is_from_data:
         closed = own_exchange_trading(window, first) or calendar.names[0]
-        remedy = f"indexledger import prices FILE, or record closure {closed} {first}"
+        days = [window.days[each] for each in gap.needed if judge.has_no_close_at_all(each)]
+        closures = ", then ".join(f"indexledger record closure {closed} {day}" for day in days)
+        is_short = len(days) <= _MOST_SPELT_OUT
+        halted = closures if is_short else f"indexledger record disruption all {first} --until {days[-1]}"
+        remedy = f"indexledger import prices FILE; or, if there was no trading, {halted}"
     return Finding("missing-close", first, name if len(names) == 1 else None, text, remedy)
+
+
+def _disrupting(window: Window, names: list[str], first: date, last: date) -> str:
+    """A disruption without an end would excuse every later gap too."""
+    until = f" --until {last}" if last < window.last else ""
+    return ", then ".join(f"indexledger record disruption {name} {first}{until}" for name in names)
 
 
 def _needs_no_close(window: Window, name: str, number: int) -> bool:
@@ -132,7 +148,8 @@ def unchanged_closes(window: Window, matrix: CloseMatrix) -> Iterator[Finding]:
                 first, noticed, last = (window.days[numbers[row]] for row in (run[0] - length + 1, run[0], run[-1]))
                 text = f"{name} has closed at {window.inputs.closes.on(name, last)} every day from {first} to {last}."
                 remedy = (
-                    f'indexledger correct price {name} {last} CLOSE --reason "…", or record disruption {name} {first}'
+                    'indexledger import prices FILE --correct --reason "…"; or, if there was no trading, '
+                    + _disrupting(window, [name], window.inputs.days.later(first, 1), last)
                 )
                 yield Finding("stale-close", noticed, name, text, remedy)
 
@@ -159,4 +176,6 @@ def lone_navs(window: Window) -> Iterator[Finding]:
         absent = [name for name in needed if name not in present]
         if 0 < len(absent) < len(needed) and not all(inputs.disruptions.span(name, day) for name in absent):
             text = f"{listed(absent)} has no NAV on {day}, though other funds do, so that day has no level."
-            yield Finding("missing-close", day, absent[0], text, f"indexledger record price {absent[0]} {day} NAV")
+            remedy = ", then ".join(f"indexledger record price {name} {day} NAV" for name in absent)
+            remedy = remedy if len(absent) <= _MOST_SPELT_OUT else "indexledger import prices FILE"
+            yield Finding("missing-close", day, absent[0], text, remedy)

@@ -8,7 +8,7 @@ from ledger.facts.action_terms import KINDS
 from ledger.facts.command_words import correction_of
 from ledger.wording import capitalised
 from projections.actions.step import Step
-from projections.checks.window import Finding, Window
+from projections.checks.window import Finding, Window, accepting
 from projections.market.calendars import business_days
 
 
@@ -57,7 +57,7 @@ def short_notice(window: Window) -> Iterator[Finding]:
                     f"days' notice; it is known since {announced}."
                 )
                 correction = correction_of(log.event(position).fact, announced="DATE")
-                remedy = f"indexledger publish {inputs.id} --accept REASON, or {correction}"
+                remedy = f"{accepting(inputs.id)}; or, if it was announced earlier, {correction}"
                 yield Finding("short-notice", action.date, action.instrument, text, remedy)
     if checks.amendment_notice_days:
         for event in inputs.facts.of_index(Amendment, inputs.id):
@@ -68,7 +68,9 @@ def short_notice(window: Window) -> Iterator[Finding]:
                     f"{checks.amendment_notice_days} days' notice."
                 )
                 remedy = (
-                    f"indexledger void {event.position} and amend from a later day, or publish "
-                    f"{inputs.id} --accept REASON"
+                    f'indexledger void {event.position} --reason "…", then '
+                    f'indexledger index amend {inputs.id} DATE --set KEY=VALUE --reason "…"'
                 )
+                if window.covers(day):
+                    remedy += f", or {accepting(inputs.id)}"
                 yield Finding("short-notice" if window.covers(day) else "short-notice-ahead", day, None, text, remedy)

@@ -6,7 +6,8 @@ from datetime import date
 from ledger.facts.command_words import as_typed
 from ledger.facts.dropped_terms import dropped_terms
 from ledger.rulebook.overlays import RiskControl
-from projections.checks.window import Finding, Window
+from projections.checks.window import Finding, Window, accepting
+from projections.index.inputs import IndexInputs
 from projections.index.limits import unequal_weights
 from projections.index.published import published
 from projections.known.facts import Facts
@@ -20,12 +21,12 @@ def recommendations(window: Window) -> Iterator[Finding]:
     supply = f"indexledger import weights FILE --index {inputs.id}"
     for close, appointment in inputs.timing.scheduled.items():
         planned = inputs.plan.get(close)
-        if window.covers(close) and planned and planned.first_close != close:
+        if window.covers(close) and planned and planned.first_close != close and not _is_fixed(inputs, close):
             text = (
                 f"No recommendation came in time for the rebalancing of {close} (selection on "
                 f"{appointment.selection}), so the previous targets are used again."
             )
-            yield Finding("overdue-recommendation", close, None, text, supply)
+            yield Finding("overdue-recommendation", close, None, text, f"{supply}, or {accepting(inputs.id)}")
     if every := window.checks.recommendation_every_days:
         latest = max(
             [inputs.rulebook.basket_start, *(each.date for each in inputs.targets if each.date <= window.last)]
@@ -39,7 +40,15 @@ def recommendations(window: Window) -> Iterator[Finding]:
             yield Finding("disregarded", target.date, None, inputs.disregarded[target.position], remedy)
     for number, flags in window.flagged():
         for warning in flags.warnings:
-            yield Finding("rebalancing", window.days[number], None, warning, f'{supply} --correct --keep --reason "…"')
+            remedy = ", or ".join(filter(None, (flags.remedies.get(warning), accepting(inputs.id))))
+            yield Finding("rebalancing", window.days[number], None, warning, remedy)
+
+
+def _is_fixed(inputs: IndexInputs, close: date) -> bool:
+    """Its schedule only restores the rulebook's own weights: nobody selects, has a deadline, or ever recommended."""
+    rulebook = inputs.rules.on(close)
+    expects = rulebook.selection or rulebook.rebalance.deadline or rulebook.checks.recommendation_every_days
+    return not expects and not inputs.standing_targets
 
 
 def unequal_recommendations(window: Window) -> Iterator[Finding]:
@@ -55,7 +64,7 @@ def unequal_recommendations(window: Window) -> Iterator[Finding]:
             )
             day = max(inputs.timing.takes_effect(target.recommendation), known_from)
             if day > window.after:
-                remedy = f'indexledger correct recommendation {inputs.id} {target.date} … --keep --reason "…"'
+                remedy = f'indexledger correct recommendation {inputs.id} {target.date} TARGETS... --keep --reason "…"'
                 yield Finding(
                     "unequal-weights" if window.covers(day) else "unequal-weights-ahead",
                     target.date,
@@ -102,7 +111,7 @@ def approvals(window: Window) -> Iterator[Finding]:
     for event in proposals.values():
         text = f"Position {event.position}, {event.fact.subject}, waits for a second actor."
         text += "".join(_dropped_by(window.inputs.facts, event.proposal))
-        remedy = f"indexledger approve {event.position}, or reject {event.position}"
+        remedy = f"indexledger approve {event.position}, or indexledger reject {event.position} --reason \"…\""
         yield Finding("approval", event.fact.day, None, text, remedy)
 
 

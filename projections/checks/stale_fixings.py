@@ -3,14 +3,15 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import pairwise
+from math import inf, log
 
 from ledger.rulebook.overlays import MONEY_MARKET, RiskControl
 from ledger.wording import listed
 from projections.arithmetic import round_result
 from projections.checks.trading_days import by_exchange, is_closed
-from projections.checks.window import Finding, Window, period, runs_of
+from projections.checks.window import Finding, Window, accepting, period, runs_of
 from projections.market.calendars import DAY, business_days
-from projections.market.fixings import Rates
+from projections.market.fixings import Leg, Rates, Route
 from projections.market.schedules import dates_of
 from projections.working import figure
 
@@ -36,7 +37,9 @@ def stale_fx(window: Window) -> Iterator[Finding]:
         text = f"There is no FX fixing for {listed(currencies)} in {own} {period(first, last)}; an older one stands in."
         if not window.checks.fx_calendar and len(run) <= _LONGEST_HOLIDAY:
             text += " If the source was closed, checks.fx_calendar can say so."
-        yield Finding("stale-fx", first, None, text, f"indexledger record fx {currencies[0]} {own} {first} RATE")
+        is_one_rate = len(currencies) == len(run) == 1
+        remedy = f"indexledger record fx {currencies[0]} {own} {first} RATE" if is_one_rate else "indexledger import fx FILE"
+        yield Finding("stale-fx", first, None, text, remedy)
 
 
 def _is_overdue(window: Window, components: Iterable[str], fixed_on: date, day: date) -> bool:
@@ -61,16 +64,28 @@ def fx_jumps(window: Window) -> Iterator[Finding]:
             for day in days:
                 in_use.setdefault(prices.fixed_as(quoted_in, day), set()).add(day)
         for currency in sorted(in_use.keys() - {own}):
-            routes = [
-                (day, route.rate)
-                for day in sorted(in_use[currency])
-                if (route := prices.route(currency, day, currency))
-            ]
-            for (eve, before), (day, rate) in pairwise(routes):
-                if eve == window.inputs.days.before(day) and abs(rate / before - 1) > window.checks.jump:
-                    old, new = (figure(round_result(each, 6)) for each in (before, rate))
+            routes = [(day, route) for day in sorted(in_use[currency]) if (route := prices.route(currency, day, currency))]
+            for (eve, before), (day, route) in pairwise(routes):
+                if eve == window.inputs.days.before(day) and abs(route.rate / before.rate - 1) > window.checks.jump:
+                    old, new = (figure(round_result(each.rate, 6)) for each in (before, route))
                     text = f"The rate of {currency} in {own} went from {old} to {new} on {day}."
-                    yield Finding("jump", day, None, text, f'indexledger correct fx BASE QUOTE {day} RATE --reason "…"')
+                    leg = _most_moved(before, route)
+                    remedy = (
+                        f'indexledger correct fx {leg.base} {leg.quote} {leg.fixing.date} RATE --reason "…"; '
+                        f"or, if the move is real, {accepting(window.inputs.id)}"
+                    )
+                    yield Finding("jump", day, None, text, remedy)
+
+
+def _most_moved(before: Route, route: Route) -> Leg:
+    """A pair that was not used the day before comes first."""
+    earlier = {(leg.base, leg.quote): leg.fixing.value for leg in before.legs}
+
+    def move(leg: Leg) -> float:
+        value = earlier.get((leg.base, leg.quote))
+        return abs(log(leg.fixing.value / value)) if value else inf
+
+    return max(route.legs, key=move)
 
 
 def stale_rates(window: Window) -> Iterator[Finding]:
@@ -82,7 +97,8 @@ def stale_rates(window: Window) -> Iterator[Finding]:
             stale.setdefault((name, fixing.date), []).append(day)
     for (name, fixed_on), days in stale.items():
         text = f"{name} has no fixing {period(days[0], days[-1])}; that of {fixed_on} stands in."
-        yield Finding("stale-rate", days[0], None, text, f"indexledger record rate {name} {days[0]} PERCENT")
+        remedy = f"indexledger record rate {name} {days[0]} PERCENT" if len(days) == 1 else "indexledger import rates FILE"
+        yield Finding("stale-rate", days[0], None, text, remedy)
 
 
 def _fixings_needed(window: Window) -> Iterator[tuple[str, date]]:

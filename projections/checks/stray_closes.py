@@ -6,7 +6,8 @@ from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 
 from ledger.wording import listed, plural
-from projections.checks.window import Finding, Window, period
+from projections.checks.voids import by_position, voiding
+from projections.checks.window import Finding, Kind, Window, period
 from projections.index.close_dates import close_dates_backwards
 from projections.index.inputs import IndexInputs
 from projections.index.published import published
@@ -30,8 +31,7 @@ def future_closes(inputs: IndexInputs, until: date | None, today: date) -> Stray
     dates = sorted(takewhile(lambda day: day > min(today, inputs.last_close), newest_first))
     if not dates:
         return None
-    earlier = (day for day in close_dates_backwards(inputs.facts, inputs.universe) if day < dates[0])
-    after = next(earlier, inputs.rulebook.basket_start - DAY)
+    after = _last_real_close(inputs, today)
     end = min(until or date.max, inputs.terminated_on or date.max)
     if end < min(dates[0], inputs.days.later(after + DAY, inputs.days.lag)):
         return None
@@ -51,9 +51,18 @@ def future_closes(inputs: IndexInputs, until: date | None, today: date) -> Stray
     return Strays(after, found)
 
 
-def far_closes(window: Window, today: date) -> Strays | None:
+def _last_real_close(inputs: IndexInputs, today: date) -> date:
+    real = (day for day in close_dates_backwards(inputs.facts, inputs.universe) if day <= min(today, inputs.last_close))
+    return next(real, inputs.rulebook.basket_start - DAY)
+
+
+def last_level_before_future_closes(inputs: IndexInputs, today: date) -> date:
+    return inputs.days.later(inputs.days.on_or_before(_last_real_close(inputs, today)), inputs.days.lag)
+
+
+def far_closes(window: Window) -> Strays | None:
     """The last few dates with closes, where a long gap lies before them and the window reaches into it."""
-    inputs = window.inputs
+    inputs, today = window.inputs, window.today
     past = (day for day in close_dates_backwards(inputs.facts, inputs.universe) if day <= min(today, inputs.last_close))
     dates = sorted(islice(past, _MOST_STRAY_DATES + _USUAL_GAPS))
     for at in range(max(len(dates) - _MOST_STRAY_DATES, 1), len(dates)):
@@ -87,16 +96,11 @@ def _is_far(window: Window, earlier: list[date], day: date) -> bool:
 
 
 def _by_position(inputs: IndexInputs, day: date) -> dict[int, list[str]]:
-    names: dict[int, list[str]] = {}
-    for name in sorted(inputs.universe.intersection(inputs.closes.instruments_on(day))):
-        names.setdefault(inputs.closes.position_of(name, day), []).append(name)
-    return names
+    return by_position(inputs.facts, inputs.universe.intersection(inputs.closes.instruments_on(day)), day)
 
 
-def _naming(inputs: IndexInputs, kind: str, day: date, fault: str, remedy_ends: str) -> Iterator[Finding]:
+def _naming(inputs: IndexInputs, kind: Kind, day: date, fault: str, remedy_ends: str) -> Iterator[Finding]:
     for position, names in _by_position(inputs, day).items():
-        is_whole = len(names) == len(inputs.facts.log.event(position).fact.instruments_named)
-        only = "" if is_whole else "".join(f" --only {name}" for name in names)
         text = f"Position {position}, the {plural('close', len(names))} of {listed(names, 5)} on {day}, {fault}."
-        remedy = f'indexledger void {position}{only} --reason "…"{remedy_ends}'
-        yield Finding(kind, day, names[0] if len(names) == 1 else None, text, remedy, about=f"{position}")
+        remedy = voiding(inputs.facts, position, names) + remedy_ends
+        yield Finding(kind, day, names[0] if len(names) == 1 else None, text, remedy)

@@ -5,6 +5,7 @@ from datetime import date
 
 from ledger.rulebook.dates import CalendarRule, calendar_kind
 from ledger.wording import listed
+from projections.checks.voids import by_position, voiding
 from projections.checks.window import Finding, Window
 from projections.known.facts import Facts
 from projections.market.calendars import DAY, BusinessDays, business_days
@@ -47,8 +48,6 @@ def closes_on_holidays(window: Window) -> Iterator[Finding]:
         for day in closes.dates_between(window.after + DAY, last) if exchange else ():
             if is_closed(facts, exchange, day) and (priced := list(closes.all_on(names, day))):
                 text = f"{exchange} was closed on {day}, yet there is a close for {listed(priced)}."
-                remedy = (
-                    f"indexledger record closure {exchange} {day} --open, or "
-                    f'void {closes.position_of(priced[0], day)} --only {priced[0]} --reason "…"'
-                )
+                voids = ", then ".join(voiding(facts, *each) for each in by_position(facts, priced, day).items())
+                remedy = f"{voids}; or, if it was open, indexledger record closure {exchange} {day} --open"
                 yield Finding("holiday-close", day, priced[0] if len(priced) == 1 else None, text, remedy)

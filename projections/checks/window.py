@@ -3,22 +3,51 @@
 from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from projections.basket.state import DayFlags, Run
 from projections.index.inputs import IndexInputs
 from projections.index.pricing import Prices
 
+Kind = Literal[
+    "stopped",
+    "restate",
+    "future-close",
+    "stray-close",
+    "missing-close",
+    "stale-close",
+    "holiday-close",
+    "stale-fx",
+    "stale-rate",
+    "jump",
+    "unit-change",
+    "no-jump",
+    "duplicate",
+    "overdue-recommendation",
+    "disregarded",
+    "rebalancing",
+    "unequal-weights",
+    "unequal-weights-ahead",
+    "committee",
+    "ruling",
+    "approval",
+    "undecided",
+    "selection",
+    "short-notice",
+    "short-notice-ahead",
+    "overdue-publication",
+]
+OWN_ID = "--finding ID"
+"""In a remedy, it is filled in with the finding's id."""
+
 
 class Finding(NamedTuple):
-    kind: str
+    kind: Kind
     date: date | None
     instrument: str | None
     text: str
     remedy: str
     """Whole commands, each ended by "; ", ", or " or ", then ". What the user must fill in is in capitals, or "…"."""
-    about: str = ""
-    """What makes its id, where the date and instrument do not tell it from others of its kind, or do not stay."""
 
 
 class Stretch(NamedTuple):
@@ -66,6 +95,11 @@ class Window:
             for each in self.stretches
             if each.numbers.start <= number <= each.numbers.stop
         )
+
+
+def accepting(index: str) -> str:
+    """The remedy where the facts are right."""
+    return f'indexledger publish {index} --accept "…" {OWN_ID}'
 
 
 def period(first: date, last: date) -> str:

@@ -8,13 +8,12 @@ from ledger.facts import Closes
 from projections.known.facts import Facts
 from projections.market.figures import closes_in
 
-_FURTHEST_ZONE = timedelta(hours=14)
 _FAR = timedelta(days=14)
 
 
-def latest_date_begun(moment: datetime) -> date:
-    """Anywhere on earth."""
-    return (moment.astimezone(UTC) + _FURTHEST_ZONE).date()
+def date_of(moment: datetime) -> date:
+    """In UTC, whose day has begun hours before the first exchange closes on it."""
+    return moment.astimezone(UTC).date()
 
 
 def close_dates_backwards(facts: Facts, instruments: Collection[str]) -> Iterator[date]:
@@ -39,4 +38,4 @@ def last_before_strays(facts: Facts, instruments: Collection[str]) -> date | Non
 
 def _was_recorded_early(facts: Facts, day: date) -> bool:
     positions = facts.days_with(Closes).get(day)
-    return day > latest_date_begun(facts.log.event(positions[-1]).recorded_at) if positions else False
+    return day > date_of(facts.log.event(positions[-1]).recorded_at) if positions else False

@@ -94,6 +94,7 @@ class Layer:
         if level <= 0:
             raise CalculationError(
                 f"The {self.original.kind} overlay takes {self.inputs.id} to 0 or below on {day}.",
-                f"Check that day's data, or end the index: indexledger index terminate {self.inputs.id} DATE",
+                "Check that day's data, or end the index: "
+                f'indexledger index terminate {self.inputs.id} DATE --reason "…"',
             )
         return level

@@ -88,7 +88,8 @@ class Volatility:
             remedy = f"the basket and each overlay below by then (their start_date={needed})"
         return CalculationError(
             f"The volatility of {inputs.id} on {day} needs levels from {needed} on, but they begin on {first}.",
-            f"Start {remedy}, or the risk control later: indexledger index add … --correct",
+            f"Start {remedy}, or the risk control later: "
+            'indexledger index add RULEBOOK --set KEY=VALUE --correct --reason "…"',
         )
 
 

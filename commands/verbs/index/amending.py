@@ -47,13 +47,13 @@ def amend(
         if since <= before.basket_start:
             raise InputError(
                 f"An amendment begins after the start, {before.basket_start}.\n"
-                '  To correct the rulebook from its start: indexledger index add FILE --correct --reason "…"'
+                '  To correct the rulebook from its start: indexledger index add --correct FILE --reason "…"'
             )
         wanted, source = read_rulebook(file, keys) if file else (amended(before, keys), None)
         if fixed := [key for key, value in _foundations(before).items() if _foundations(wanted)[key] != value]:
             raise InputError(
                 f"An amendment cannot change {listed(fixed)}.\n  Add a new index for that; or, if it is a slip: "
-                'indexledger index add FILE --correct --reason "…"'
+                'indexledger index add --correct FILE --reason "…"'
             )
         if wanted == before:
             raise InputError(f"The rulebook of {index} says this on {since} already, so there is nothing to amend.")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from datetime import date
 
 import pytest
@@ -61,6 +62,55 @@ def test_a_close_that_stands_still(base, days, expected):
 def test_a_jump_without_an_action(base, close, kind, words):
     base.prices(A=[100, close], B=[50, 51])
     assert words in found(base)[kind]
+
+
+@pytest.mark.parametrize(
+    ("close", "splits"),
+    [
+        ("20", ["5:1"]),
+        ("22.5", ["5:1", "4:1"]),  # Up 12.5% after a 5:1, or down 10% after a 4:1.
+        ("14.5", ["7:1"]),
+        ("51", ["2:1"]),
+        ("67", ["3:2"]),
+        ("1030", ["1:10"]),
+        ("70", []),
+        ("62", []),
+        ("54", []),
+        ("41", []),
+        ("150", []),
+    ],
+)
+def test_a_split_is_suggested_where_it_leaves_an_ordinary_move(base, close, splits):
+    base.prices(A=[100, close], B=[50, 51])
+    assert re.findall(r"record split A 2021-03-02 (\d+:\d+)", found(base)["jump"]) == splits
+
+
+def test_a_price_that_comes_back_has_not_split_and_both_jumps_name_the_odd_close(base):
+    base.prices(A=[100, 50, 101], B=[50, 51, 52])
+    rows = list(csv.DictReader(io.StringIO(base.attempt("check --format csv").out)))
+    assert [row["date"] for row in rows] == ["2021-03-02", "2021-03-03"]
+    assert all("split" not in str(row) and "correct price A 2021-03-02" in row["remedy"] for row in rows)
+
+
+@pytest.mark.parametrize(("close", "is_suggested"), [(50, False), (20, True)])
+def test_after_a_long_gap_only_a_large_split_is_suggested(base, close, is_suggested):
+    base.prices(A=[100, *[None] * 20, close], B=moving(22, 50))
+    assert ("record split" in found(base)["jump"]) == is_suggested
+
+
+def test_no_second_split_is_suggested_for_one_day(base):
+    base.prices(A=[100, 25], B=[50, 51])
+    base.run("record split A 2021-03-02 2:1")
+    assert "record split" not in found(base)["jump"] and f"void {base.position}" in found(base)["jump"]
+
+
+def test_a_fixed_index_expects_no_recommendation_until_it_has_had_one(operator):
+    operator.instruments("A", "B")
+    operator.prices(A=moving(26, 100), B=moving(26, 50))
+    operator.add_index(toml="[rebalance]\nschedule = { day = 3 }\n", basket__opening='{ A = "50%", B = "50%" }')
+    assert found(operator) == {}
+    operator.run("record recommendation BASE 2021-03-02 A=60% B=40%")
+    assert "rebalancing of 2021-04-05" in found(operator)["overdue-recommendation"]
 
 
 def test_a_jump_after_a_gap_and_the_rulebooks_threshold(operator):
