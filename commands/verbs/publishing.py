@@ -53,7 +53,8 @@ def publish(
     to: LastDay = None,
     accept: Annotated[str | None, Option("REASON", "Records check's findings as accepted.")] = None,
     finding: Annotated[
-        str | Sequence[str] | None, Option("ID...", "Accept just these, by the ids that check shows.", repeated=lambda ids: ids or None)
+        str | Sequence[str] | None,
+        Option("ID...", "Accept just these, by the ids that check shows.", repeated=lambda ids: ids or None),
     ] = None,
     jobs: Jobs = 1,
     reason: Reason = None,
@@ -78,7 +79,10 @@ def publish(
         refusals = [refusal for each in prepared for refusal in each.refusals]
         if unknown := sorted(ids.difference(*(each.finding_ids for each in prepared))):
             fault = f"No finding of {listed(names, 5)} has the {plural('id', len(unknown))} {listed(unknown)}."
-            refusals.insert(0, f"{fault}\n  It may have changed, or be mended or published. See indexledger check, with the same --to.")
+            refusals.insert(
+                0,
+                f"{fault}\n  It may have changed or gone; see indexledger check, with the same --to.",
+            )
         if refusals:
             raise InputError(*refusals)
         held_back[:] = [each.held_back for each in prepared if each.held_back]

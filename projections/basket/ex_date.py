@@ -151,7 +151,10 @@ def _change_units(opening: Opening, change: UnitChange, positions: tuple[int, ..
     if part:
         explain_unit_change(opening, part, change, before)
     if not (before or after):
-        opening.warn(f"{opening.inputs.id} holds no {change.instrument} on {change.date}, so no units were changed.", f'indexledger void {positions[-1]} --reason "…"')
+        opening.warn(
+            f"{opening.inputs.id} holds no {change.instrument} on {change.date}, so no units were changed.",
+            f'indexledger void {positions[-1]} --reason "…"',
+        )
     if after == before:
         return
     gained = (after - before) * opening.unit_value(change.instrument)

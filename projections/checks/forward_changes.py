@@ -139,6 +139,8 @@ def _of_disruptions(calculation: Calculation) -> Iterator[WithoutEffect]:
             days = (inputs.days.all[number] for number, flags in run.flags.items() if number and flags.rebalanced)
             if rebalanced := [day for day in days if fact.date <= day <= min(fact.until or close, close)]:
                 text = f"{what}, but the rebalancing for {min(rebalanced)} was carried out as then known."
-                yield unmoved._replace(text=text, remedy=f"indexledger record recommendation {inputs.id} {close} TARGETS...")
+                yield unmoved._replace(
+                    text=text, remedy=f"indexledger record recommendation {inputs.id} {close} TARGETS..."
+                )
             elif fact.until and fact.until < version.since:
                 yield unmoved._replace(text=f"{what}, and all its days are published, so nothing changes.")

@@ -17,7 +17,9 @@ _ISIN = re.compile(r"\b[A-Z]{2}[A-Z0-9]{9}[0-9]\b")
 def by_id(index: str, found: list[Finding]) -> dict[str, Finding]:
     """An id changes with what its finding says, so that it accepts nothing but what was read."""
     named = {_id_of(index, each.kind, f"{each.date}", each.text): each for each in found}
-    return {name: each._replace(remedy=each.remedy.replace(OWN_ID, f"--finding {name}")) for name, each in named.items()}
+    return {
+        name: each._replace(remedy=each.remedy.replace(OWN_ID, f"--finding {name}")) for name, each in named.items()
+    }
 
 
 def _id_of(*parts: str) -> str:

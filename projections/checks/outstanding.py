@@ -111,7 +111,7 @@ def approvals(window: Window) -> Iterator[Finding]:
     for event in proposals.values():
         text = f"Position {event.position}, {event.fact.subject}, waits for a second actor."
         text += "".join(_dropped_by(window.inputs.facts, event.proposal))
-        remedy = f"indexledger approve {event.position}, or indexledger reject {event.position} --reason \"…\""
+        remedy = f'indexledger approve {event.position}, or indexledger reject {event.position} --reason "…"'
         yield Finding("approval", event.fact.day, None, text, remedy)
 
 

@@ -38,7 +38,9 @@ def stale_fx(window: Window) -> Iterator[Finding]:
         if not window.checks.fx_calendar and len(run) <= _LONGEST_HOLIDAY:
             text += " If the source was closed, checks.fx_calendar can say so."
         is_one_rate = len(currencies) == len(run) == 1
-        remedy = f"indexledger record fx {currencies[0]} {own} {first} RATE" if is_one_rate else "indexledger import fx FILE"
+        remedy = (
+            f"indexledger record fx {currencies[0]} {own} {first} RATE" if is_one_rate else "indexledger import fx FILE"
+        )
         yield Finding("stale-fx", first, None, text, remedy)
 
 
@@ -64,7 +66,9 @@ def fx_jumps(window: Window) -> Iterator[Finding]:
             for day in days:
                 in_use.setdefault(prices.fixed_as(quoted_in, day), set()).add(day)
         for currency in sorted(in_use.keys() - {own}):
-            routes = [(day, route) for day in sorted(in_use[currency]) if (route := prices.route(currency, day, currency))]
+            routes = [
+                (day, route) for day in sorted(in_use[currency]) if (route := prices.route(currency, day, currency))
+            ]
             for (eve, before), (day, route) in pairwise(routes):
                 if eve == window.inputs.days.before(day) and abs(route.rate / before.rate - 1) > window.checks.jump:
                     old, new = (figure(round_result(each.rate, 6)) for each in (before, route))
@@ -97,7 +101,9 @@ def stale_rates(window: Window) -> Iterator[Finding]:
             stale.setdefault((name, fixing.date), []).append(day)
     for (name, fixed_on), days in stale.items():
         text = f"{name} has no fixing {period(days[0], days[-1])}; that of {fixed_on} stands in."
-        remedy = f"indexledger record rate {name} {days[0]} PERCENT" if len(days) == 1 else "indexledger import rates FILE"
+        remedy = (
+            f"indexledger record rate {name} {days[0]} PERCENT" if len(days) == 1 else "indexledger import rates FILE"
+        )
         yield Finding("stale-rate", days[0], None, text, remedy)
 
 

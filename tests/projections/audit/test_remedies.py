@@ -237,7 +237,9 @@ def adjusted_closes(operator):
 
 @slip("no-jump")
 def early_currency_change(operator):
-    operator.run("record fx EUR USD 2021-03-01 2\nrecord fx EUR USD 2021-03-02 2\nrecord currency-change A 2021-03-02 EUR")
+    operator.run(
+        "record fx EUR USD 2021-03-01 2\nrecord fx EUR USD 2021-03-02 2\nrecord currency-change A 2021-03-02 EUR"
+    )
     operator.prices(A=[100, 101], B=[50, 51])
     return {"CLOSE": "50.5", "DATE": "2021-03-03"}
 
