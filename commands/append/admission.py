@@ -80,6 +80,8 @@ class _Sorter:
         else:
             new, old = fact.contrasted_with(standing.fact)
             self._conflicts(draft.where(), fact.subject, new, standing.position, old)
+            if not self._correct and (hint := fact.instead_of_correcting(standing.fact)):
+                result.problems[-1] += f"\n  {hint}"
             result.admitted.append(Admitted(draft, fact, (standing.position,)))
 
     def sort_batch(self, draft: Draft, batch: Batch) -> None:

@@ -132,11 +132,19 @@ def _(fact: Closure, facts: Facts) -> Iterator[str]:
 
 @faults.register
 def _(fact: CurrencyChange, facts: Facts) -> Iterator[str]:
-    if facts.view(Currencies).on(fact.instrument, fact.date - timedelta(1)) == fact.currency:
+    currencies, name = facts.view(Currencies), fact.instrument
+    earlier = currencies.last_change(name, fact.date - timedelta(1))
+    later = next((each for each in currencies.changes.get(name, ()) if each.fact.date > fact.date), None)
+    if twin := next((each for each in (earlier, later) if each and each.fact.currency == fact.currency), None):
         yield (
-            f"{fact.instrument} is quoted in {fact.currency} before {fact.date} already.\n"
+            f"{name} changes to {fact.currency} on {twin.fact.date} already.\n"
+            f"  If that date is wrong: {correction_of(fact, twin.position)}"
+        )
+    elif earlier is None and currencies.registered[name] == fact.currency:
+        yield (
+            f"{name} is quoted in {fact.currency} before {fact.date} already.\n"
             f"  If its earlier closes are in another currency, say so first: indexledger correct instrument "
-            f'{fact.instrument} CURRENCY --keep --reason "…"'
+            f'{name} CURRENCY --keep --reason "…"'
         )
 
 

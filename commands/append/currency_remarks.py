@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from ledger.facts import Action, CurrencyChange, Fact, FxFixings
+from ledger.facts import Action, CurrencyChange, Fact, FxFixings, Instrument
 from ledger.facts.command_words import correction_of
-from ledger.minor_units import MINOR_UNITS
+from ledger.minor_units import MINOR_UNITS, is_same_currency
+from ledger.values import LATEST_DAY
 from ledger.wording import capitalised
 from projections.known.currencies import Currencies
 from projections.known.facts import Facts
+from projections.market.figures import closes_in
 
 _DECLARED_AHEAD = timedelta(days=31)
 """An action that goes ex so soon after a change may have been declared in the old currency."""
@@ -33,6 +35,20 @@ def remarks_on_currencies(new_facts: list[Fact], facts: Facts) -> Iterator[str]:
                 f"{capitalised(action.subject)} is taken to be in {event.fact.currency}, in which {name} is quoted "
                 f"from {event.fact.date}.\n  If it is in {old}: {correction_of(action, currency=old)}"
             )
+
+
+def relabelled_closes(new_facts: list[Fact], before: Facts) -> Iterator[str]:
+    """A list of instruments gives today's currency, and a correction reads every earlier close in it too."""
+    for fact in new_facts:
+        known = before.instruments.get(fact.instrument) if isinstance(fact, Instrument) else None
+        if isinstance(fact, Instrument) and known and not is_same_currency(known.currency, fact.currency):
+            name = fact.instrument
+            if closes_in(before).latest(name, LATEST_DAY):
+                yield (
+                    f"The recorded closes of {name} are now read in {fact.currency}, not in {known.currency}.\n"
+                    f"  If it is quoted so only from a day on, take this back and: "
+                    f"indexledger record currency-change {name} DATE {fact.currency}"
+                )
 
 
 def _quoted_by(action: Action) -> str:

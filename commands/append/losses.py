@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from commands.append.change import Change
+from commands.append.corrected_rules import corrected_rules
 from commands.append.keeping import overriding_terms
 from ledger.event import Event
 from ledger.facts import Fact, Recommendation
@@ -45,6 +46,8 @@ def losses_of_proposals(facts: Facts, proposals: Iterable[Event[Fact]], is_appro
     """For a second actor."""
     remedy = None if is_approved else "If that is a slip, reject it, and have it proposed again with --keep."
     for event in proposals:
+        if changes := corrected_rules(facts, event.replaces, event.fact):
+            yield f"Position {event.position} changes {changes}."
         for old_position, old in replaced_facts(facts, event.replaces, event.fact):
             correction = _Correction(old_position, old, event.position, event.fact)
             for warning in _warnings(correction, dropped_terms(old, event.fact), remedy):

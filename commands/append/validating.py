@@ -8,6 +8,9 @@ from commands.append.change import Change, change_of
 from commands.append.consistency import faults
 from commands.open_ledger import OpenLedger
 from ledger.errors import InputError
+from ledger.event import Event
+from ledger.facts import CalendarYears, Fact
+from ledger.facts.base import Key
 from projections.known.facts import Facts
 
 
@@ -23,17 +26,26 @@ def validate(ledger: OpenLedger, facts: Facts, admission: Admission, reason: str
 
 
 def _not_yet_proposed(admission: Admission, facts: Facts) -> list[Admitted]:
-    """Running a command again while it waits for approval proposes nothing twice."""
+    """Running a command again while it waits proposes nothing twice.
+
+    One that only overlaps with a proposal stays whole, since that proposal may yet be rejected.
+    """
     if not facts.settings.four_eyes:
         return admission.admitted
-    waiting = facts.waiting
-    admitted = []
-    for each in admission.admitted:
-        if same := next((event for event in waiting if event.fact == each.fact), None):
-            admission.warnings.append(f"Position {same.position} already proposes this, and waits for approval.")
-        else:
-            admitted.append(each)
-    return admitted
+    proposed: dict[Key, list[Event[Fact]]] = {}
+    for event in facts.waiting:
+        proposed.setdefault(event.fact.key, []).append(event)
+    twins = ([event for event in proposed.get(fact.key, ()) if event.fact == fact] for _, fact, _ in admission.admitted)
+    same = [events[0] for events in twins if events]
+    if same and len(same) == len(admission.admitted):
+        admission.warnings.append(f"Position {same[0].position} already proposes this, and waits for approval.")
+        return []
+    if rivals := [event.position for event in same if not isinstance(event.fact, CalendarYears)]:
+        admission.warnings.append(
+            f"Position {rivals[0]} proposes a part of this, and waits for approval. Only one of the two can count.\n"
+            f'  If this takes its place: indexledger reject {rivals[0]} --reason "…"'
+        )
+    return admission.admitted
 
 
 def _with_attachments(admitted: list[Admitted]) -> Iterator[Admitted]:

@@ -13,7 +13,7 @@ from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DryRun, Option, Reason
 from ledger.errors import InputError
 from ledger.event import Event
-from ledger.facts import Batch, Fact, Override, Review
+from ledger.facts import Batch, CalendarYears, Fact, Override, Review
 from ledger.validation import build
 from projections.index.correction_policy import FORWARDABLE, MARKET_DATA
 from projections.index.inputs import inputs_of
@@ -122,6 +122,9 @@ def _check_may_approve(ledger: OpenLedger, before: Facts, after: Facts, event: E
         is_about_it = rival.position != event.position and rival.fact.key == fact.key
         if isinstance(fact, Batch) and isinstance(rival.fact, Batch):
             is_about_it = is_about_it and not fact.parts().keys().isdisjoint(rival.fact.parts())
+        elif isinstance(fact, CalendarYears):
+            # Two commands that name a new exchange both bring its calendar.
+            is_about_it = is_about_it and rival.fact != fact
         if is_about_it and (after.counts_from(rival) or 0) > event.position and not before.is_void(rival.position):
             raise InputError(
                 f"Position {rival.position} has changed {fact.subject} since position {event.position} was proposed.\n"

@@ -84,6 +84,10 @@ class Fact(Frozen):
         said = (", ".join(f"{key}={values.get(key, 'none')}" for key in keys) for values in (new, old))
         return next(said), next(said)
 
+    def instead_of_correcting(self, standing: Self) -> str | None:
+        """Another way out of a conflict, where a correction may not be what is meant."""
+        return None
+
     def repeats(self, standing: Self) -> bool:
         return self == standing
 

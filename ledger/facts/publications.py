@@ -5,6 +5,7 @@ from typing import ClassVar, Literal
 
 from ledger.facts.base import Fact, Key
 from ledger.values import Day, Frozen, Name
+from ledger.wording import counted
 
 Status = Literal["ok", "disrupted"]
 
@@ -80,7 +81,9 @@ class Restatement(_Calculated):
 
     @property
     def statement(self) -> str:
-        return f"{len(self.levels)} levels from {self.day} to {max(level.date for level in self.levels)}"
+        last = max(level.date for level in self.levels)
+        days = f"on {last}" if last == self.day else f"from {self.day} to {last}"
+        return f"{counted(len(self.levels), 'level')} {days}"
 
     @property
     def in_full(self) -> str:

@@ -34,6 +34,12 @@ class Instrument(Fact):
     def differs_only_in_exchange(self, other: Self) -> bool:
         return self.exchange != other.exchange and self.model_copy(update={"exchange": other.exchange}) == other
 
+    def instead_of_correcting(self, standing: Self) -> str | None:
+        if self.currency == standing.currency:
+            return None
+        change = f"indexledger record currency-change {self.instrument} DATE {self.currency}"
+        return f"If its earlier closes stay in {standing.currency}: {change}"
+
     def completed_by(self, standing: Self) -> Self | None:
         new, old = self.model_dump(exclude_none=True), standing.model_dump(exclude_none=True)
         if any(old.get(field, value) != value for field, value in new.items()):

@@ -6,6 +6,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Annotated
 
+from commands.append.corrected_rules import corrected_rules
 from commands.open_ledger import OpenLedger
 from commands.parameters import (
     Argument,
@@ -169,7 +170,7 @@ def _change(facts: Facts, positions: Sequence[int]) -> str:
     if isinstance(first.fact, Review):
         return f"{named_positions(first.fact.targets)}: {first.fact.statement}"
     if len(positions) == 1:
-        return f"{first.fact.subject}: {first.fact.statement}"
+        return f"{first.fact.subject}: {corrected_rules(facts, first.replaces, first.fact) or first.fact.statement}"
     voided = [fact.target for at in positions if isinstance(fact := facts.log.outline(at).fact, Void)]
     if len(voided) == len(positions):
         return f"the undoing of {named_positions(voided)}, from {facts.log.outline(min(voided)).source.name}"

@@ -11,17 +11,18 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from commands.append.admission import Admission, admit
+from commands.append.corrected_rules import corrected_rules
 from commands.append.drafts import Draft
 from commands.append.pipeline import Receipt, append, supposing
 from commands.calendars.resolving import calendars_for
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DryRun, Option, Place, Reason, switch
+from commands.verbs.index.listed_instruments import assumed_currencies, new_instruments, terms_not_taken
 from ledger.errors import CalculationError, InputError
 from ledger.event import Source
-from ledger.facts import Amendment, Fact, IndexAdded, Instrument
-from ledger.facts.command_words import correction_of
+from ledger.facts import Amendment, Fact, IndexAdded
 from ledger.rulebook.loading import build_rulebook, differences, parse_settings, parse_toml, shipped_names, shipped_toml
-from ledger.rulebook.model import Listing, Rulebook
+from ledger.rulebook.model import Rulebook
 from ledger.rulebook.revisions import EARLIER_VALUES
 from ledger.wording import did_you_mean, listed
 from projections.index.inputs import inputs_of
@@ -55,8 +56,10 @@ def add_index(
     rules, source = read_rulebook(rulebook, settings or {})
 
     def decide(facts: Facts) -> Admission:
-        needed: list[Fact] = [*calendars_for(rules, facts, ledger.clock().year), *new_instruments(rules, facts)]
-        _check_start(rules, supposing(ledger, facts, needed))
+        instruments = new_instruments(rules, facts, facts.rulebooks.get(rules.id) if correct else None)
+        needed: list[Fact] = [*calendars_for(rules, facts, ledger.clock().year), *instruments]
+        prepared = supposing(ledger, facts, needed)
+        _check_start(rules, prepared)
         earlier = _earlier_form(rulebook, settings or {}, rules, facts)
         if correct and not published(facts, rules.id).last_day:
             earlier = None
@@ -65,7 +68,10 @@ def add_index(
         admission = admit(drafts, facts, correct, remedy)
         if correct and admission.conflicting:
             _check_amendments(ledger, facts, needed, rules)
-        admission.warnings += [*_assumed_currencies(rules, needed, facts), *_other_exchanges(rules, facts)]
+        admission.warnings += [*assumed_currencies(rules, facts), *terms_not_taken(rules, prepared)]
+        for each in admission.admitted:
+            if changes := corrected_rules(facts, each.replaces, each.fact):
+                admission.details.append(f"It changes {changes}.")
         if earlier:
             admission.warnings += _how_to_update(earlier, rules, facts)
         return admission
@@ -143,36 +149,6 @@ def _text(content: bytes, where: str) -> str:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(f"{where}, line {line}: this is not UTF-8.\n  Save the file as UTF-8.") from None
-
-
-def new_instruments(rulebook: Rulebook, facts: Facts) -> Iterator[Instrument]:
-    for name in rulebook.instruments_named:
-        listing, known = rulebook.instruments.get(name) or Listing(), facts.instruments.get(name)
-        if known is None:
-            currency = listing.currency or rulebook.currency
-            yield Instrument(instrument=name, currency=currency, country=listing.country, exchange=listing.exchange)
-        elif listing.exchange and not known.exchange:
-            yield known.model_copy(update={"exchange": listing.exchange})
-
-
-def _other_exchanges(rulebook: Rulebook, facts: Facts) -> Iterator[str]:
-    for name, listing in rulebook.instruments.items():
-        known = facts.instruments.get(name)
-        if known and known.exchange and listing.exchange not in (None, known.exchange):
-            yield (
-                f"{name} stays on {known.exchange}, as the ledger has it.\n  To move it: "
-                f"{correction_of(known, exchange=listing.exchange)}"
-            )
-
-
-def _assumed_currencies(rulebook: Rulebook, needed: list[Fact], facts: Facts) -> Iterator[str]:
-    """A vendor's file seldom names its currency, so nothing later would notice a wrong one."""
-    stated = {name for name, listing in rulebook.instruments.items() if listing.currency} | facts.instruments.keys()
-    if names := [each.instrument for each in needed if isinstance(each, Instrument) and each.instrument not in stated]:
-        yield (
-            f"Taken to be quoted in {rulebook.currency}, the index's currency: {listed(names, 5)}.\n"
-            '  If one is not: indexledger correct instrument ID CURRENCY --keep --reason "…"'
-        )
 
 
 def _check_start(rulebook: Rulebook, facts: Facts) -> None:

@@ -4,11 +4,12 @@ from typing import Annotated
 
 from commands.append.admission import Admission, admit
 from commands.append.drafts import Draft
-from commands.append.pipeline import Receipt, append, from_command
+from commands.append.pipeline import Receipt, append, from_command, supposing
 from commands.calendars.resolving import calendars_for
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DayLike, DryRun, IndexId, Option, Place, Reason, day_from, switch
-from commands.verbs.index.adding import Settings, new_instruments, read_rulebook
+from commands.verbs.index.adding import Settings, read_rulebook
+from commands.verbs.index.listed_instruments import new_instruments, terms_not_taken
 from commands.verbs.index.significance import ask_to_confirm, move_by_amendment
 from ledger.errors import InputError
 from ledger.facts import Amendment, Fact, Termination
@@ -66,6 +67,8 @@ def amend(
             else from_command(ledger, [*needed, amendment])
         )
         admission = admit(drafts, facts, correct, _TO_CORRECT)
+        if wanted.instruments != before.instruments:
+            admission.warnings += terms_not_taken(wanted, supposing(ledger, facts, needed))
         if admission.admitted and not admission.problems and not significant:
             move = move_by_amendment(ledger, facts, needed, amendment)
             ask_to_confirm(admission, move, before.corrections.significant_change, dry_run)

@@ -34,7 +34,6 @@ _FOR_GOOD: dict[type[Fact], str] = {
     LedgerCreated: "It created the ledger.",
     Publication: _GIVEN_OUT,
     Restatement: _GIVEN_OUT,
-    Review: "A review stands. Undo what it approved, or record anew what it rejected.",
 }
 
 
@@ -71,6 +70,12 @@ def _refuse_what_is_for_good(facts: Facts, events: Sequence[Event[Fact]]) -> Non
     for event in events:
         fact = event.fact
         refusal = f"Position {event.position}, {fact.subject}, cannot be undone."
+        if isinstance(fact, Review):
+            way_on = f'Undo what it approved: indexledger undo {fact.targets[0]} --reason "…"'
+            raise InputError(
+                f"Position {event.position} is a review, and cannot be undone.\n"
+                f"  {way_on if fact.approved else 'Run the command that it rejected again.'}"
+            )
         if type(fact) in _FOR_GOOD:
             raise InputError(f"{refusal}\n  {_FOR_GOOD[type(fact)]}")
         if isinstance(fact, IndexAdded) and published(facts, fact.scope).publications and facts.is_only_version(event):
@@ -96,6 +101,8 @@ class _Undoing:
             elif not self._stays(event) and not facts.is_void(event.position):
                 self._withdraw(event)
         self.admission.warnings += self._remarks(counting)
+        if not self.admission.admitted:
+            self.admission.warnings += self._why_nothing(events[0])
 
     def _stays(self, event: Event[Fact]) -> bool:
         fact = event.fact
@@ -151,6 +158,15 @@ class _Undoing:
             fact = log.outline(position).fact
             used.update(fact.rulebook.instruments_named if isinstance(fact, IndexAdded) else fact.instruments_named)
         return names & used
+
+    def _why_nothing(self, event: Event[Fact]) -> Iterator[str]:
+        if not self._facts.counts_from(event):
+            yield f"It was rejected at position {self._facts.reviews[event.position].position}, and never counted."
+        elif voids := [void.position for position in self._own for void in self._facts.voids.get(position, ())]:
+            yield (
+                f"It was withdrawn at position {min(voids)}. What was recorded anew since then has its own positions.\n"
+                f"  To see them: indexledger log {event.position}"
+            )
 
     def _remarks(self, events: Sequence[Event[Fact]]) -> Iterator[str]:
         staying = [event.fact for event in events if self._stays(event)]

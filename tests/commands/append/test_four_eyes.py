@@ -72,3 +72,50 @@ def test_a_files_corrections_and_new_days_are_approved_together(proposed):
     proposed.named("reviewer").run(f"approve {proposed.position - 1}")
     # 500 / 101 units at 111, and 500.
     assert last_level(proposed) == "1049.50"
+
+
+def test_a_command_that_overlaps_with_a_proposal_still_waits_whole(proposed):
+    first, reviewer = proposed.position, proposed.named("reviewer")
+    outcome = proposed.prices(A=[100, 120, 130], B=[50, 50, 50], options="--correct --reason vendor")
+    assert f"reject {first}" in outcome.err
+    assert "2021-03-03" not in proposed.levels("BASE")
+    reviewer.run(f"reject {first} --reason twice\napprove {first + 1}")
+    assert list(proposed.levels("BASE").values()) == ["1000.00", "1100.00", "1150.00"]
+
+
+def test_an_undo_is_whole_though_a_void_of_a_part_was_rejected(proposed):
+    reviewer = proposed.named("reviewer")
+    proposed.prices(A=[100, 110, 120, 130], B=[50] * 4)
+    imported = proposed.position
+    proposed.run(f"void {imported} --reason wrong\nundo {imported} --reason wrong")
+    reviewer.run(f"reject {imported + 1} --reason 'all of it is'\napprove {imported + 2}")
+    assert list(proposed.levels("BASE")) == ["2021-03-01", "2021-03-02"]
+
+
+def test_two_proposals_bring_the_same_calendar(proposed):
+    proposed.run("record instrument A USD --exchange XNYS\nrecord instrument B USD --exchange XNYS")
+    first = proposed.position + 1
+    proposed.run("correct instrument A USD --exchange XTSE --keep --reason moved")
+    second = proposed.position + 1
+    proposed.run("correct instrument B USD --exchange XTSE --keep --reason moved")
+    proposed.named("reviewer").run(f"approve {first}\napprove {second}\nverify")
+    assert not proposed.rows("log --waiting --kind instrument")
+
+
+def test_a_second_actor_is_told_what_a_corrected_rulebook_changes(proposed):
+    before, changes = proposed.position, "start_level from 1000 to 100"
+    assert changes in proposed.run("index add BASE.toml --set start_level=100 --correct --reason typo").out
+    assert changes in proposed.run("log --waiting").err
+    assert changes in proposed.named("reviewer").run(f"approve {before + 1}").err
+    outcome = proposed.run(f"diff BASE {before}")
+    assert f"{changes} (typo)" in outcome.out + outcome.err
+
+
+def test_undo_names_the_way_on_from_a_review(proposed):
+    proposal, reviewer = proposed.position, proposed.named("reviewer")
+    reviewer.run(f"approve {proposal}")
+    assert f"indexledger undo {proposal} " in proposed.refused(f"undo {proposal + 1} --reason slip")
+    proposed.run(f"undo {proposal} --reason slip")
+    reviewer.run(f"reject {proposal + 2} --reason no")
+    assert f"rejected at position {proposal + 3}" in proposed.run(f"undo {proposal + 2} --reason slip").err
+    assert last_level(proposed) == "1100.00"

@@ -155,3 +155,10 @@ def test_a_published_rulebook_is_corrected_and_restated(two_days):
     }
     two_days.run(f"verify\nundo {corrected} --reason back\nrestate TYPO --reason back\nverify")
     assert set(two_days.levels("TYPO --published --variant NTE").values()) == {"100.00"}
+
+
+def test_a_second_undo_says_why_it_does_nothing(two_days):
+    imported = two_days.position
+    two_days.run(f"undo {imported} --reason slip\nundo {imported + 1} --reason 'no slip'")
+    assert f"withdrawn at position {imported + 1}" in two_days.run(f"undo {imported} --reason slip").err
+    assert [row["state"] for row in two_days.rows(f"log {imported}")][-1] == "stands"
