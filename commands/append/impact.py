@@ -19,6 +19,7 @@ from ledger.facts import (
     Review,
     Termination,
 )
+from ledger.wording import counted
 from projections.audit.differences import Stated, differences, stated
 from projections.calculation import Calculation
 from projections.index.inputs import IndexInputs, inputs_of
@@ -124,7 +125,8 @@ def changed_levels(ledger: OpenLedger, before: Facts, after: Facts) -> ResultTab
         if first_day_affected(inputs, new_positions) == date.max:
             continue
         try:
-            changes = differences(ledger.calculation(before, index), ledger.calculation(after, index))
+            old, new = ledger.calculation(before, index), ledger.calculation(after, index)
+            changes = differences(old, new)
             otherwise = "restate" if any(each.date <= was_published for each in changes) else "unpublished"
             treatment = "/".join(sorted({*_treatments(inputs, new_positions)})) or otherwise
         except (CalculationError, InputError) as error:
@@ -136,7 +138,19 @@ def changed_levels(ledger: OpenLedger, before: Facts, after: Facts) -> ResultTab
         ]
         if not changes:
             notes.append(f"{index} ({treatment}): no level changes.")
+        notes += _further_days(index, old, new)
     return ResultTable(("index", "variant", "treatment", "date", "old", "new", "bp", "published"), rows, notes)
+
+
+def _further_days(index: str, old: Calculation, new: Calculation) -> Iterator[str]:
+    """Days that had no level are no differences, yet a change can bring them back."""
+    try:
+        had, has = (each.levels(each.rulebook.variant_names[0]).dates for each in (old, new))
+    except CalculationError as error:
+        yield f"{index} cannot be calculated to its end after this: {error}"
+    else:
+        if further := [day for day in has if not had or day > had[-1]]:
+            yield f"{index} gets levels for {counted(len(further), 'further day')}, up to {further[-1]}."
 
 
 def changes_without_effect(ledger: OpenLedger, change: Change, impact: Impact) -> Iterator[str]:

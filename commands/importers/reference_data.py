@@ -18,7 +18,7 @@ from commands.importers.fields import (
 from commands.importers.file import File
 from commands.tabular.headers import Field, key_of
 from commands.tabular.number_formats import from_percent, is_no_value
-from commands.tabular.table import Table, read_table
+from commands.tabular.table import Table, header_of, read_table
 from ledger.facts import Alias, Instrument, Withholding
 from ledger.values import parse_country, parse_currency
 from ledger.wording import listed
@@ -86,7 +86,11 @@ _OTHER_COUNTRY_NAMES = {
 
 
 def read_instruments(file: File, facts: Facts) -> None:
-    table = read_table(file, _INSTRUMENT_FIELDS)
+    header, fields = header_of(file, _INSTRUMENT_FIELDS), list(_INSTRUMENT_FIELDS)
+    if len(header.candidates.get("exchange", ())) > 1:
+        file.warn("several columns fit exchange, so none is read. Name one with --column exchange=HEADER.")
+        fields = [field for field in fields if field.name != "exchange"]
+    table = read_table(file, fields, header)
     table.require("instrument")
     given = file.options.currency
     currencies = table.codes("currency", parse_currency, required="currency" in table and not given)
@@ -104,9 +108,6 @@ def read_instruments(file: File, facts: Facts) -> None:
 
 def _exchanges(file: File, table: Table, instruments: list[str | None]) -> list[str | None]:
     """Vendors fill such a column with words of their own, which are no reason to refuse the instruments."""
-    if len(table.header.candidates.get("exchange", ())) > 1:
-        file.warn("several columns fit exchange, so none is read. Name one with --column exchange=HEADER.")
-        return [None] * len(table)
     cells = [cell.strip() for cell in table.cells("exchange")]
     mics = {cell: cell.upper() for cell in set(cells) if is_known_mic(cell.upper())}
     if words := sorted(cell for cell in set(cells) - mics.keys() if cell and not is_no_value(cell)):

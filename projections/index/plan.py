@@ -63,7 +63,7 @@ class Timing:
         if not rulebook.rebalance.fixing_lag:
             return close
         calendar = business_days(self._facts, rulebook.rebalance.calendar or rulebook.calendar)
-        return self._days.on_or_before(calendar.reach(close, -rulebook.rebalance.fixing_lag))
+        return self._days.on_or_before(calendar.shift(close, -rulebook.rebalance.fixing_lag))
 
     def is_in_time(self, recommendation: Recommendation, close: date) -> bool:
         return is_in_time(recommendation, close, self._rules.on(close).rebalance)

@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from ledger.rulebook.dates import CalendarRule, DateRule
 from ledger.rulebook.model import Rulebook
 from projections.known.facts import Facts
 from projections.market.calendars import business_days
@@ -37,7 +38,16 @@ def appointments(facts: Facts, rulebook: Rulebook, first: date, last: date) -> l
         if not first <= due <= last:
             continue
         if rebalance.schedule.marks == "selection":
-            # The rebalancing is counted from that day, so here its year must be recorded: this raises if it is not.
-            business_days(facts, counted_in).shift(day, rebalance.lag)
+            _need_year_of(day, facts, rebalance.schedule, counted_in)
         found.append(Appointment(selection, calendar.shift(due, -rebalance.fixing_lag), due))
     return found
+
+
+def _need_year_of(selection: date, facts: Facts, schedule: DateRule, counted_in: CalendarRule) -> None:
+    """A rebalancing is counted from its selection day, so this raises where that day is only a guess.
+
+    Whichever a year's last business day is, counting from it begins with the next year.
+    """
+    if (schedule.nth, schedule.of, schedule.calendar or counted_in) != (-1, "business day", counted_in):
+        for rule in (schedule.calendar or counted_in, counted_in):
+            business_days(facts, rule).is_open(selection)

@@ -58,7 +58,7 @@ def test_years_beyond_an_exchanges_bounds_come_from_holidays_and_join_up(operato
 
 @pytest.mark.parametrize("schedule", ['{ nth = 3, of = "friday" }', "{ nth = 2 }", '{ day = 1, roll = "preceding" }'])
 def test_the_first_year_needs_no_earlier_one(operator, schedule):
-    settings = {"rebalance__schedule": schedule, "rebalance__lag": 3, "rebalance__fixing_lag": 3}
+    settings = {"rebalance__schedule": schedule, "rebalance__lag": 3, "rebalance__fixing_lag": 1}
     assert days_of(operator, "TARGET", "1999-01-04", "1999-01-06", **settings) == ["01-04", "01-05", "01-06"]
     assert "stopped" not in operator.attempt("check").out
 
@@ -72,17 +72,23 @@ def test_the_last_year_needs_no_later_one(operator, schedule):
     operator.run("index show BASE")
 
 
-def test_a_rebalancing_is_never_counted_from_a_year_that_is_not_recorded(operator):
-    schedule = '{ nth = -1, marks = "selection" }'
-    operator.add_index(
-        calendar="TARGET",
-        start_date="1999-01-04",
-        rebalance__schedule=schedule,
-        rebalance__lag=5,
-        basket__opening='{ A = "100%" }',
-    )
-    operator.run("record price A 1999-01-04 100\nrecord price A 1999-01-12 100")
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"rebalance__schedule": '{ nth = -2, marks = "selection" }', "rebalance__lag": 5},
+        {"rebalance__schedule": '{ day = 31, marks = "selection" }', "rebalance__lag": 5},
+        {"rebalance__schedule": "{ nth = 2 }", "rebalance__lag": 3, "rebalance__fixing_lag": 3},
+    ],
+)
+def test_no_selection_or_fixing_day_is_guessed_in_a_year_that_is_not_recorded(operator, settings):
+    operator.add_index(calendar="TARGET", start_date="1999-01-04", basket__opening='{ A = "100%" }', **settings)
+    operator.run("record price A 1998-12-01 100\nrecord price A 1999-01-12 100")
     assert "1998 is needed" in operator.refused("levels BASE")
+
+
+def test_counting_from_the_last_business_day_needs_no_earlier_year(operator):
+    settings = {"rebalance__schedule": '{ nth = -1, marks = "selection" }', "rebalance__lag": 2}
+    assert days_of(operator, "TARGET", "1999-01-04", "1999-01-06", **settings) == ["01-04", "01-05", "01-06"]
 
 
 def test_the_names_are_listed_without_a_ledger(blank):
@@ -121,7 +127,8 @@ def test_a_file_is_never_refused_for_its_exchanges(operator):
     outcome = operator.load("instruments", f"ticker,currency,exchange\n{rows}")
     assert "Nasdaq GS" in outcome.err and "gives several" in outcome.err
     assert exchanges(operator) == {"A": None, "B": None, "C": "XNYS", "D": None, "E": None}
-    operator.load("instruments", "ticker,currency,exchange,Exchange\nF,USD,XNYS,XLON\n")
+    outcome = operator.load("instruments", "ticker,currency,exchange,Exchange\nF,USD,XNYS,XLON\n")
+    assert "--column exchange=" in outcome.err and exchanges(operator)["F"] is None
 
 
 def test_naming_an_exchange_touches_no_published_day(operator):

@@ -162,3 +162,9 @@ def test_a_second_undo_says_why_it_does_nothing(two_days):
     two_days.run(f"undo {imported} --reason slip\nundo {imported + 1} --reason 'no slip'")
     assert f"withdrawn at position {imported + 1}" in two_days.run(f"undo {imported} --reason slip").err
     assert [row["state"] for row in two_days.rows(f"log {imported}")][-1] == "stands"
+
+
+def test_a_dry_run_names_the_days_that_come_back(two_days):
+    two_days.run("index terminate BASE 2021-03-01 --reason slip")
+    outcome = two_days.run(f"undo {two_days.position} --dry-run")
+    assert "1 further day, up to 2021-03-02" in outcome.out + outcome.err
