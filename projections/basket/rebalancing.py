@@ -116,7 +116,7 @@ def _remaining(opening: Opening, target: Target) -> dict[str, Decimal]:
     if not remaining:
         raise CalculationError(
             f"Every instrument in {target.label} of {opening.inputs.id} has left by {opening.eve}.",
-            f"Supply new targets: indexledger record recommendation {opening.inputs.id} {opening.eve} TARGETS...",
+            f"Supply new targets: {_retargeting(opening, target)}",
         )
     if gone:
         opening.warn(

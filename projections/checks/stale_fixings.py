@@ -35,12 +35,17 @@ def stale_fx(window: Window) -> Iterator[Finding]:
     for run, currencies in by_gap.items():
         first, last = window.days[run[0]], window.days[run[-1]]
         text = f"There is no FX fixing for {listed(currencies)} in {own} {period(first, last)}; an older one stands in."
-        if not window.checks.fx_calendar and len(run) <= _LONGEST_HOLIDAY:
-            text += " If the source was closed, checks.fx_calendar can say so."
         is_one_rate = len(currencies) == len(run) == 1
         remedy = (
             f"indexledger record fx {currencies[0]} {own} {first} RATE" if is_one_rate else "indexledger import fx FILE"
         )
+        if not window.checks.fx_calendar and len(run) <= _LONGEST_HOLIDAY:
+            text += " If the source was closed, checks.fx_calendar can say so: TARGET for the ECB."
+            setting = "--set checks.fx_calendar=CALENDAR"
+            if first > window.rulebook.start_date:
+                remedy += f', or indexledger index amend {window.inputs.id} {first} {setting} --reason "…"'
+            else:
+                remedy += f', or indexledger index add RULEBOOK {setting} --correct --reason "…"'
         yield Finding("stale-fx", first, None, text, remedy)
 
 

@@ -19,6 +19,7 @@ from tests.projections.test_going_forward import Story
 top, running = test_recorded.top, test_recorded.running
 
 RISK_CONTROL = '[[overlays]]\nkind = "risk_control"\ntarget = "5%"\nwindow = 1\nlag = 1\ncash = "R"\n'
+RULEBOOK = """BASE.toml --set 'basket.opening={ A = "100%" }'"""
 SLIPS = []
 
 
@@ -104,6 +105,32 @@ def no_component_left(operator):
     return {"INSTRUMENT DATE": "A 2021-03-03", "OTHER": "C", "DATE": "2021-03-02"}
 
 
+@slip("stopped", "operator")
+def closed_on_the_first_day(operator):
+    operator.instruments("A")
+    operator.prices(A=[100, 101])
+    operator.add_index(basket__opening='{ A = "100%" }')
+    operator.run("record disruption all 2021-03-01 --until 2021-03-01 --reason x")
+    return {"POSITION": str(operator.position), "RULEBOOK": RULEBOOK, "DATE": "2021-03-02"}
+
+
+@slip("stopped", "operator")
+def too_short_a_history_for_volatility(operator):
+    operator.instruments("A")
+    operator.prices(A=moving(4, 100))
+    operator.run("record rate R 2021-03-01 1")
+    operator.add_index(toml=RISK_CONTROL, basket__opening='{ A = "100%" }')
+    return {"RULEBOOK": RULEBOOK, "KEY=VALUE": "start_date=2021-03-03 --set basket.start_date=2021-03-01"}
+
+
+@slip("stopped", "operator")
+def every_target_has_left(operator):
+    operator.start_base("[rebalance]\nlag = 2\n")
+    operator.prices(A=moving(5, 100), B=moving(5, 50), C=[10, 11])
+    operator.run("record recommendation BASE 2021-03-02 C=100%\nrecord delisting C 2021-03-03")
+    return {"TARGETS...": "A=60% B=40%"}
+
+
 @slip("restate")
 def corrected_after_publication(operator):
     operator.run("record price A 2021-03-02 101\nrecord price B 2021-03-02 51\npublish BASE")
@@ -172,15 +199,19 @@ def filled_in_holiday(operator):
 
 
 @slip("stale-fx", "operator")
-def one_fixing(operator):
-    in_euros(operator, "1.2", None)
-    return {"RATE": "1.21"}
+def labour_day(operator):
+    operator.instruments("E", currency="EUR")
+    operator.prices(date(2024, 4, 30), E=[100, 101])
+    operator.add_index(start_date="2024-04-30", basket__opening='{ E = "100%" }')
+    operator.run("record fx EUR USD 2024-04-30 1.2")
+    return {"RATE": "1.21", "CALENDAR": "TARGET"}
 
 
 @slip("stale-fx", "operator")
-def two_fixings(operator):
-    in_euros(operator, "1.2", None, None)
-    return {"FILE": operator.write("fx.csv", "date,base,quote,rate\n2021-03-02,EUR,USD,1.2\n2021-03-03,EUR,USD,1.2")}
+def three_fixings(operator):
+    in_euros(operator, "1.2", None, None, None)
+    rows = "".join(f"{day},EUR,USD,1.2\n" for day in weekdays(4))
+    return {"FILE": operator.write("fx.csv", f"date,base,quote,rate\n{rows}")}
 
 
 @slip("stale-rate", "operator")
