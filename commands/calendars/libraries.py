@@ -6,6 +6,7 @@ from functools import cache, partial
 from importlib.metadata import version
 from typing import TYPE_CHECKING, NamedTuple
 
+from commands.calendars.exchange_names import NAMES
 from ledger.errors import InputError
 from ledger.rulebook.dates import WEEKDAYS, calendar_kind
 from ledger.wording import did_you_mean
@@ -89,7 +90,9 @@ def description(name: str) -> str:
 
     code = _code_of(name)
     exchange = _exchange_names().get(code, code)
-    for wanted in (code, _IN_HOLIDAYS.get(exchange, exchange)):
+    for wanted in (code, exchange, _IN_HOLIDAYS.get(exchange, exchange)):
+        if wanted in NAMES:
+            return NAMES[wanted]
         for market, codes in FINANCIAL.items():
             if wanted in codes[1:]:
                 return market.replace("_", " ").title()

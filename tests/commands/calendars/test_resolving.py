@@ -101,6 +101,11 @@ def test_the_names_are_listed_without_a_ledger(blank):
         assert list(ledger.calendars("london")["name"]) == ["LSE", "XLON"]
 
 
+@pytest.mark.parametrize(("city", "mic"), [("paris", "XPAR"), ("tokyo", "XTKS"), ("new york", "XNYS")])
+def test_an_exchange_is_found_by_its_city(blank, city, mic):
+    assert mic in [row["name"] for row in blank.rows(f"calendars '{city}'")]
+
+
 def exchanges(operator):
     with Ledger(operator.ledger) as ledger:
         return {name: each.exchange for name, each in ledger._opened.facts().instruments.items()}
