@@ -5,6 +5,7 @@ kept in exact fractions, so that they differ by nothing where the change made no
 """
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -45,7 +46,9 @@ class Course:
         """Those of them whose stated terms pay for all that they have spun off since."""
         self.gave: dict[str, tuple[Fraction, Fraction]] = {}
         """For each exit that it took by its terms, the shares and the cash for one unit."""
-        self._state, self._eve = opening.state, opening.eve
+        self._joined: set[tuple[str, date | None]] = set()
+        """The instruments that an exit brought in, with its ex-date."""
+        self._eve = opening.eve
         self._prices = Prices(opening.inputs, opening.prices.facts, seen_on)
         self._conventions = opening.conventions._replace(is_rebalancing=False)
         self._concerned, self._part = concerned, part
@@ -56,11 +59,16 @@ class Course:
     def holds(self, name: str | None) -> bool:
         return name is not None and name not in self.left and self.units(name) > 0
 
+    def holds_acquirer(self, step: Step) -> bool:
+        """Where exits go together, one that only another of them brings in does not count."""
+        is_together = self._conventions.rulebook.basket.same_day_exits == "together"
+        return self.holds(step.action.other) and not (is_together and (step.action.other, step.date) in self._joined)
+
     def catch_up(self, real: Mapping[str, Decimal], own: dict[str, Fraction]) -> None:
         self.real, self.own = real, own
 
     def pays_in_shares(self, step: Step, also_held: Collection[str] = ()) -> bool:
-        is_held = self.holds(step.action.other) or step.action.other in also_held
+        is_held = self.holds_acquirer(step) or step.action.other in also_held
         return is_held and pays_in_shares(step.action, self._conventions.rulebook)
 
     def adjust(self, step: Step, is_changed: bool) -> None:
@@ -117,9 +125,15 @@ class Course:
             self._hand_out(booked, name, units, Fraction(shares) / Fraction(booked.units))
         if is_taken_back:
             for name, bought in booked.bought.items():
-                self._hand_out(booked, name, Fraction(bought), Fraction(1))
+                # It may have left with more units, which another leaver's cash had just bought.
+                self._hand_out(booked, name, units, Fraction(bought) / Fraction(booked.units))
         elif booked.price:
             self._pay(booked, self.proceeds, units, Fraction(booked.price))
+
+    def redirect(self, booked: BookedExit, name: str, price: Decimal) -> None:
+        """Another exit's cash bought a stock that this course no longer holds, so it is still to be spread."""
+        price = self._prices.carried(price, name, booked.day, self._prices.inputs.days.before(booked.day))
+        self._pay(replace(booked, instrument=name), self.proceeds, Fraction(booked.bought[name]), Fraction(price))
 
     def _terms(self, step: Step) -> LocalTerms:
         return LocalTerms(self._prices, step.instrument, self._prices.inputs.days.before(step.date))
@@ -132,6 +146,8 @@ class Course:
         self._explain(step, f"units of {name}", before, factor)
 
     def _hand_out(self, cause: Step | BookedExit, name: str, units: Fraction, per_unit: Fraction) -> None:
+        if not self.units(name) and (isinstance(cause, BookedExit) or cause.exit):
+            self._joined.add((name, cause.date if isinstance(cause, Step) else cause.ex_date))
         self.own[name] = self.units(name) + units * per_unit
         if cause.instrument in self._concerned:
             self._concerned.add(name)
@@ -145,16 +161,7 @@ class Course:
         if rate != 1:
             self._explain(cause, "the same in its new currency", cash, rate)
             cash *= rate
-        if into is self.proceeds and (scale := self._divisor_since(day)) != 1:
-            self._explain(cause, "the same points at today's divisor", cash, scale)
-            cash *= scale
         into[cause.instrument] = into.get(cause.instrument, Fraction(0)) + cash
-
-    def _divisor_since(self, day: date) -> Fraction:
-        """Today's over that before a day's actions. Cash is due in the points that it was worth then."""
-        state = self._state
-        then = next((divisor for opened, divisor in state.past_divisors.items() if opened >= day), state.divisor)
-        return Fraction(state.divisor) / Fraction(then)
 
     def _explain(self, cause: Step | BookedExit, what: str, units: Fraction, per_unit: Fraction) -> None:
         if self._part and cause.instrument in self._concerned:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
 from itertools import groupby
 
 from ledger.facts import Action
@@ -14,11 +13,11 @@ from projections.actions.ordering import in_order
 from projections.actions.step import Step
 from projections.arithmetic import ZERO, exact_sum, is_residue
 from projections.basket.course import Course, as_decimal
-from projections.basket.leavers import Received, apply_exit, spread
+from projections.basket.late_cash import settle_cash
+from projections.basket.leavers import Received, apply_exit
 from projections.basket.opening import Cash, Opening
 from projections.basket.shortfall import Shortfall
 from projections.index.action_book import LateChange
-from projections.market.calendars import DAY
 from projections.working import Working, rounded
 
 
@@ -68,8 +67,8 @@ def _make_up(opening: Opening, changes: list[LateChange]) -> None:
             part.add(f"{change.instrument} on {change.ex_date}", None, change.in_words, positions=sources)
     shortfall = Shortfall(opening, changes, part)
     state.past_units = state.past_units | shortfall.follow()
-    moved = _set_units(opening, shortfall, changes, part)
-    moved |= _settle_cash(opening, shortfall, Cash(label, ZERO, positions, part))
+    gained = _set_units(opening, shortfall, changes, part)
+    moved = gained.keys() | settle_cash(opening, shortfall, gained, Cash(label, ZERO, positions, part))
     opening.remember_units()
     left = _carry_out_exits(opening, shortfall)
     outdated = shortfall.outdated()
@@ -81,23 +80,16 @@ def _make_up(opening: Opening, changes: list[LateChange]) -> None:
         is_late_exit = any(step.exit for step in change.new) and not any(step.exit for step in change.old)
         if change.instrument not in left and (is_late_exit or shortfall.was_reset(change)):
             opening.flags.not_made_up += (cell,)
-        elif (moved | (left - shortfall.revised)).isdisjoint(_reached_by(opening, change)):
+        elif (moved | (left - shortfall.revised)).isdisjoint(shortfall.reached_by(change)):
             opening.flags.made_no_difference += (cell,)
     if part:
         part.parts = [each for each in part.parts if each.parts or each.formula]
 
 
-def _reached_by(opening: Opening, change: LateChange) -> set[str]:
-    """Its instrument, and those that this has handed out or gone into since."""
-    names = {change.instrument}
-    for step in (*change.old, *opening.inputs.actions.between(change.ex_date - DAY, opening.eve, opening.day)):
-        if step.instrument in names:
-            names.update(step.fact.instruments_named)
-    return names
-
-
-def _set_units(opening: Opening, shortfall: Shortfall, changes: Sequence[LateChange], part: Working | None) -> set[str]:
-    """Returns the instruments whose units change."""
+def _set_units(
+    opening: Opening, shortfall: Shortfall, changes: Sequence[LateChange], part: Working | None
+) -> dict[str, Decimal]:
+    """Returns the value that each instrument gains whose units change."""
     state, due = opening.state, shortfall.units_due(opening.state.units, shortfall.corrected)
     children = {step.child for change in changes for step in (*change.old, *change.new) if step.child}
     names = sorted({*due, *children, *(change.instrument for change in changes)})
@@ -114,12 +106,12 @@ def _set_units(opening: Opening, shortfall: Shortfall, changes: Sequence[LateCha
                 name, opening.eve
             )
             opening.reprice(name, price.value if price else ZERO)
-    moved = set()
+    moved = {}
     for name, units in due.items():
         held = state.units.get(name, ZERO)
         after = opening.set_units(name, as_decimal(units))
         if not is_residue(after - held, held):
-            moved.add(name)
+            moved[name] = (after - held) * opening.unit_value(name) if name in gaining else ZERO
         if part and after:
             corrected, booked, factor = (
                 shortfall.corrected.units(name),
@@ -133,40 +125,6 @@ def _set_units(opening: Opening, shortfall: Shortfall, changes: Sequence[LateCha
             part.add(f"units of {name}", ZERO, "it is not held as corrected")
     opening.late_gain += opening.value_of(gaining & state.units.keys()) - before
     return moved
-
-
-def _settle_cash(opening: Opening, shortfall: Shortfall, cash: Cash) -> set[str]:
-    """Returns the instruments whose cash changes."""
-    booked, corrected, part = shortfall.booked, shortfall.corrected, cash.part
-    payouts = _cash_due(opening, booked.payouts, corrected.payouts, part)
-    opening.flow(cash.label, -exact_sum(payouts.values()), cash.positions)
-    if proceeds := _cash_due(opening, booked.proceeds, corrected.proceeds, part):
-        total = exact_sum(proceeds.values())
-        opening.late_gain += total
-        others = opening.state.units.keys() - proceeds.keys()
-        spread(opening, [cash._replace(amount=total)], but=proceeds.keys() if others else ())
-    taken_back = [each for each in opening.state.booked_exits if each.instrument in shortfall.voided and each.share]
-    for day, of_one_day in groupby(taken_back, lambda each: each.day):
-        share = exact_sum(each.share for each in of_one_day)
-        if divisor := opening.change_divisor(1 + share, Decimal(1), cash.positions):
-            divisor.carry("the voided exit's cash, over the value that stayed", share, day)
-    return {*payouts, *proceeds}
-
-
-def _cash_due(
-    opening: Opening, booked: dict[str, Fraction], corrected: dict[str, Fraction], part: Working | None
-) -> dict[str, Decimal]:
-    """In the index's currency, at the last published FX rates."""
-    due = {}
-    for name in sorted(booked.keys() | corrected.keys()):
-        new, old = corrected.get(name, Fraction(0)), booked.get(name, Fraction(0))
-        if not is_residue(as_decimal(new - old), as_decimal(old)):
-            due[name] = as_decimal(new - old) * opening.fx(name)
-            if part:
-                part.add(
-                    f"cash from {name}", due[name], "({} − {}) × {}", as_decimal(new), as_decimal(old), opening.fx(name)
-                )
-    return due
 
 
 def _carry_out_exits(opening: Opening, shortfall: Shortfall) -> set[str]:

@@ -21,6 +21,8 @@ class Shortfall:
     def __init__(self, opening: Opening, changes: Sequence[LateChange], part: Working | None) -> None:
         """The changes are all made from one day."""
         self._opening, self._state, self._since, self._part = opening, opening.state, changes[0].since, part
+        self.groups = self._group(changes)
+        """The changes that have to do with each other: their first ex-date, and the instruments that they reach."""
         self._changed = {(each.instrument, each.ex_date) for each in changes}
         self._reset = {(name, day) for name, day in self._changed if day <= opening.last_reset(name)}
         old, self.exits = _exits(each.old for each in changes), _exits(each.new for each in changes)
@@ -39,6 +41,24 @@ class Shortfall:
         """Like the corrected course, but with late share deals on their ex-dates, where later changes find them."""
         if any(self.exits[name].action.ratio for name in self._late):
             self._journal = Course(opening, self._since, set(), None)
+
+    def reached_by(self, change: LateChange) -> set[str]:
+        """Its instrument, and those that this has handed out or gone into since, as booked or as corrected."""
+        opening, names = self._opening, {change.instrument}
+        for step in (*change.old, *opening.inputs.actions.between(change.ex_date - DAY, opening.eve, opening.day)):
+            if step.instrument in names:
+                names.update(step.fact.instruments_named)
+        return names
+
+    def _group(self, changes: Sequence[LateChange]) -> list[tuple[date, set[str]]]:
+        groups: list[tuple[date, set[str]]] = []
+        for change in changes:
+            first, names = change.ex_date, self.reached_by(change)
+            for group in [group for group in groups if group[1] & names]:
+                groups.remove(group)
+                first, names = min(first, group[0]), names | group[1]
+            groups.append((first, names))
+        return groups
 
     def was_reset(self, change: LateChange) -> bool:
         """A rebalancing has set the holding anew since, so nothing is left to make up."""
@@ -60,9 +80,25 @@ class Shortfall:
                     course.catch_up(real, due)
                 units = {**real, **{name: as_decimal(each) for name, each in dues[self._journal].items()}}
                 mended[day] = {name: each for name, each in units.items() if each}
+            surplus = self._surplus()
             for course in dict.fromkeys((self.booked, self.corrected, self._journal)):
-                self._take_day(course, eve, day)
+                self._take_day(course, eve, day, surplus)
+            self._redirect_cash(day)
         return mended
+
+    def _surplus(self) -> set[str]:
+        """Those of which too much was booked. What their dividends bought goes back with them."""
+        if self._opening.by_divisor:
+            return set()
+        names = self.booked.own.keys() | self.corrected.own.keys()
+        return {name for name in names if 0 < self.corrected.units(name) < self.booked.units(name)}
+
+    def _redirect_cash(self, day: date) -> None:
+        for booked in self._state.booked_exits:
+            if booked.day == day and booked.instrument not in self.voided:
+                for name in booked.bought:
+                    if self.booked.units(name) and not self.corrected.units(name):
+                        self.corrected.redirect(booked, name, self._opening.prices.price(name, day).value)
 
     def outdated(self) -> set[str]:
         """The instruments whose exits are no longer what was booked, and count by their terms from here on."""
@@ -96,7 +132,7 @@ class Shortfall:
         booked_on = (each.day for each in self._state.booked_exits if each.instrument == old.instrument)
         return (old.instrument, old.date) not in self._reset or any(day > self._state.reset_at for day in booked_on)
 
-    def _take_day(self, course: Course, eve: date, day: date) -> None:
+    def _take_day(self, course: Course, eve: date, day: date, surplus: set[str]) -> None:
         """In the order of a real opening."""
         booked = [each for each in self._state.booked_exits if each.day == day]
         self._leave_as_booked(course, [each for each in booked if each.ex_date and each.ex_date <= eve])
@@ -105,7 +141,7 @@ class Shortfall:
             if step.exit:
                 self._leave(course, step, day)
                 continue
-            if cell not in self._reset and (cell in self._changed or not step.dividends):
+            if cell not in self._reset and (cell in self._changed or not step.dividends or step.instrument in surplus):
                 course.adjust(step, is_changed=cell in self._changed)
             for acquirer in self._following(course) if not step.dividends else ():
                 acquirer.adjust(step, is_changed=False)
@@ -160,7 +196,7 @@ class Shortfall:
     def _follow_acquirer(self, step: Step) -> None:
         name, acquirer = step.instrument, step.action.other
         if (name, step.date) not in self._reset:
-            self.acquirer_was_held[name] = self.corrected.holds(acquirer)
+            self.acquirer_was_held[name] = self.corrected.holds_acquirer(step)
         is_held = self.acquirer_was_held.get(name, acquirer in self._state.units)
         if step.action.ratio and acquirer and is_held and (name in self._state.units or self.corrected.holds(name)):
             part = self._part and self._part.add(f"one share of {acquirer} since {step.date}")

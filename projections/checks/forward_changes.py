@@ -5,8 +5,9 @@ from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
-from ledger.facts import Disruption, Recommendation, UnitChange
+from ledger.facts import Action, Disruption, Recommendation, UnitChange
 from ledger.wording import capitalised
+from projections.actions.exits import exit_of
 from projections.calculation import Calculation
 from projections.checks.window import Finding
 from projections.index.action_book import LateChange
@@ -73,21 +74,29 @@ def _of_actions(calculation: Calculation, change: LateChange) -> Iterator[Withou
         return
     was_held = any(name in run.components_on(at) for at in (ex_date - 1, ex_date))
     flags, components = calculation.opened(variant, number)
-    if not was_held or (name, change.ex_date) not in (*flags.not_made_up, *flags.made_no_difference):
-        return
     what = f"The change to {name} on {change.ex_date}, {change.in_words}, goes forward in {inputs.id}"
     unmoved = WithoutEffect(change.causes, change.since, name, "")
+    recommend = f"indexledger record recommendation {inputs.id} {change.since - DAY} TARGETS..."
+    is_mix = inputs.rulebook.basket.formula == "weights"
+    is_reset = (name, change.ex_date) in flags.not_made_up
+    if is_reset and name in components and (close := _bought_at_an_earlier_price(inputs, change, is_mix)):
+        text = f"{what}, but its units were set at the close of {close}, by a price from before that ex-date."
+        yield unmoved._replace(text=text, remedy=recommend)
+        return
+    if not was_held or not (is_reset or (name, change.ex_date) in flags.made_no_difference):
+        return
     if (name, change.ex_date) in flags.made_no_difference:
         yield unmoved._replace(text=f"{what}, but the units and the cash come to the same, so nothing changes.")
         return
-    recommend = f"indexledger record recommendation {inputs.id} {change.since - DAY} TARGETS..."
     of_the_day = inputs.actions.made_between(change.since - DAY, change.since)
     had_left = any(step.exit for step in change.old)
     leaves = any(step.exit for each in of_the_day if each.instrument == name for step in each.new)
-    is_mix = inputs.rulebook.basket.formula == "weights"
     if had_left and not leaves:
         if name not in components:
             yield unmoved._replace(text=f"{what}, but a rebalancing has since gone without {name}.", remedy=recommend)
+        elif is_mix and any(step.exit and not _is_at_its_price(step.action) for step in change.old):
+            text = f"{what}, and {name} has its weight back, but what the exit gained or lost stays in the level."
+            yield unmoved._replace(text=text, remedy=recommend)
         return
     if is_mix:
         yield unmoved._replace(text=f"{what}, but a constant mix has no units to change.", remedy=recommend)
@@ -95,6 +104,20 @@ def _of_actions(calculation: Calculation, change: LateChange) -> Iterator[Withou
         yield unmoved._replace(text=f"{what}, but {name} has left the index since, so nothing is left to change.")
     else:
         yield unmoved._replace(text=f"{what}, but a rebalancing has reset that holding, so nothing is left to change.")
+
+
+def _is_at_its_price(action: Action) -> bool:
+    return action.price is None and not action.ratio and not exit_of(action).is_worthless
+
+
+def _bought_at_an_earlier_price(inputs: IndexInputs, change: LateChange, is_mix: bool) -> date | None:
+    """The close of a rebalancing that went by a stale close, or by a fixing, and so did not reset the holding."""
+    eve = inputs.days.before(change.since)
+    close = eve if is_mix else max((each for each in inputs.plan if each <= eve), default=date.min)
+    if close < change.ex_date or all(step.dividends or step.exit for step in (*change.old, *change.new)):
+        return None
+    latest = inputs.closes.latest(change.instrument, close if is_mix else inputs.plan[close].fixing)
+    return close if latest and latest.date < change.ex_date else None
 
 
 def _of_recommendations(inputs: IndexInputs) -> Iterator[WithoutEffect]:

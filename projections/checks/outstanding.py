@@ -21,7 +21,13 @@ def recommendations(window: Window) -> Iterator[Finding]:
     supply = f"indexledger import weights FILE --index {inputs.id}"
     for close, appointment in inputs.timing.scheduled.items():
         planned = inputs.plan.get(close)
-        if window.covers(close) and planned and planned.first_close != close and not _is_fixed(inputs, close):
+        if (
+            window.covers(close)
+            and planned
+            and planned.first_close != close
+            and planned.target.since <= close
+            and not _is_fixed(inputs, close)
+        ):
             text = (
                 f"No recommendation came in time for the rebalancing of {close} (selection on "
                 f"{appointment.selection}), so the previous targets are used again."

@@ -22,7 +22,7 @@ class Rebalancing(NamedTuple):
     fixing: date
     """The close at which the proportions are fixed; often the rebalancing close itself."""
     first_close: date
-    """Where this target was first carried out. A schedule repeats it until a new one comes."""
+    """Where this target was first carried out, or for late units was due. A schedule repeats it until the next."""
 
 
 class Timing:
@@ -125,6 +125,11 @@ def rebalancings(opening: Target, targets: list[Target], timing: Timing, days: D
                 and (wanted.since == since or not (target or held.is_known_on(since)))
             ):
                 target, fixing = wanted, close
+                if wanted.in_units and wanted.recommendation:
+                    # Its units are in the shares of the close at which it was due.
+                    is_opening = wanted.date <= days.all[days.lag]
+                    was_due = days.all[0] if is_opening else timing.close_for(wanted.recommendation)
+                    first_closes.setdefault(wanted.position, was_due)
         if target:
             held, newest = target, target.date
             plan[close] = Rebalancing(target, fixing, first_closes.setdefault(target.position, close))

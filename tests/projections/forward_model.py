@@ -253,7 +253,15 @@ class ForwardModel(Model):
             if self.spreads_since(first) and all(map(gives_a_factor, changed)):
                 more *= self.units[name] / booked.units[name]
             self.hold(name, self.units.get(name, 0) + more if name in corrected.units else 0)
-        self.money += self.value(gaining & self.units.keys()) - before
+        gain = self.value(gaining & self.units.keys()) - before
+        self.money += gain
+        if any(leaver for leaver, _ in cash):
+            is_level = len({self.openings[day].divisor for day in range(ex_day, self.number + 1)}) == 1
+            undefined_if(not is_level and len({each.name for each in changed}) > 1, "several changes' divisors")
+            undefined_if(not is_level and ex_day == self.reset > min(map(self.day_of, changed)), "a reset's divisor")
+            if more := gain * (booked.divisor_since - 1):
+                self.money += more
+                self.realise(None, more)
         for (leaver, currency), amount in cash.items():
             dollars = amount * self.rate(currency)
             if leaver:
@@ -328,7 +336,7 @@ class Retrace(Model):
             self.s = replace(index.known[number], actions=[each for each in actions if each not in late])
             self.read_closes()
             self.money = self.change = 0
-            self.divisor_since = index.divisor / index.openings[number].divisor
+            self.divisor_since = index.divisor / index.openings[index.reached_back[index.number]].divisor
             if leaving := [each for each in late if index.carried_out_on[each.name] == number]:
                 undefined_if(any(each.ratio for each in leaving), "a share deal that was carried out late")
                 is_vague = any(

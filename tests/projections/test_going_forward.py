@@ -9,6 +9,7 @@ from decimal import Decimal
 import pytest
 
 from tests.operator import MONDAY
+from tests.projections.calculator import followed
 
 WINDOW = '[corrections]\nwindow = 2\nwindow_also_covers = ["disruptions", "unit_changes"]'
 HELD = pytest.mark.parametrize("formula", ["units", "divisor"])
@@ -308,3 +309,70 @@ def test_a_late_deal_pays_for_a_child_of_since_only_on_stated_terms(operator, fo
     story = Story(operator, formula, "record spin-off A 2021-03-04 1:1 KID", A=[100, 100, 100, 80])
     story.then(f"record acquisition A 2021-03-02 {terms}")
     assert story.units().keys() == held and story.level() == 1000
+
+
+CASH_DEAL = "record acquisition A 2021-03-02 --price 100"
+
+
+@HELD
+@pytest.mark.parametrize(
+    ("before", "change"),
+    [
+        (CASH_DEAL, "correct acquisition A 2021-03-04 --price 100 --replaces {first}"),
+        (CASH_DEAL, "correct acquisition A 2021-03-02 --other C --ratio 5:2"),
+        (CASH_DEAL, "correct acquisition A 2021-03-02 --other B --ratio 1:1 --amount 50"),
+        (CASH_DEAL, "record treatment BASE A 2021-03-02 replacement --other KID"),
+        (f"{CASH_DEAL}\nrecord delisting B 2021-03-04", "void {first}"),
+        ("record delisting B 2021-03-02\nrecord delisting A 2021-03-02", "void {first}"),
+        (
+            "record acquisition A 2021-03-05 --price 100\nrecord delisting B 2021-03-03",
+            "correct acquisition A 2021-03-02 --price 100 --replaces {first}",
+        ),
+        ("record delisting B 2021-03-04", "record acquisition A 2021-03-02 --other B --ratio 2:1"),
+        ("record unit-change BASE A 2021-03-02 --to 1 --keep-level --reason decided", "void {first}"),
+    ],
+)
+def test_a_change_between_terms_of_equal_worth_moves_no_level(operator, formula, before, change):
+    story = Story(operator, formula, before, with_c=True)
+    story.then(change)
+    assert story.level() == 1000
+    followed(operator, "2021-03-09")
+
+
+@HELD
+def test_a_voided_exit_is_paid_back_with_the_dividends_on_what_it_bought(operator, formula):
+    story = Story(operator, formula, f"{CASH_DEAL}\nrecord dividend B 2021-03-04 25", with_c=True, B=[50, 50, 50, 25])
+    story.then("void {first}")
+    assert (story.level(), story.units()["A"]) == (1000, 2.5)
+
+
+@HELD
+def test_an_acquirer_that_a_voided_exit_brought_in_was_not_held_where_exits_go_together(operator, formula):
+    before = (
+        "record acquisition A 2021-03-02 --treatment replacement --other KID\n"
+        "record acquisition C 2021-03-02 --other KID --ratio 2:1\n"
+        "index amend BASE 2021-03-02 --set basket.same_day_exits=together --reason decided"
+    )
+    story = Story(operator, formula, before, with_c=True)
+    story.then("void {first}")
+    assert story.level() == 1000 and "KID" not in story.units()
+
+
+@EVERY
+def test_late_targets_in_units_follow_a_split_since(operator, formula):
+    story = Story(operator, formula, "record split A 2021-03-04 2:1", with_c=True, A=[100, 100, 100, 50])
+    story.then("record recommendation BASE 2021-03-02 A=5 B=10 --units")
+    assert story.units() == {"A": 10, "B": 10}
+
+
+@HELD
+def test_a_rebalancing_at_a_close_from_before_a_late_split_needs_a_decision(operator, formula):
+    story = Story(operator, formula, "record recommendation BASE 2021-03-04 B=50% C=50%", C=[40] + [None] * 5 + [20])
+    assert "by a price from before that ex-date" in story.then("record split C 2021-03-02 2:1")
+    assert "[undecided]" in story.findings()
+
+
+def test_a_voided_insolvency_in_a_constant_mix_needs_a_decision(operator):
+    story = Story(operator, "weights", "record insolvency A 2021-03-02")
+    assert "stays in the level" in story.then("void {first}")
+    assert "[undecided]" in story.findings()
