@@ -1,9 +1,10 @@
 """Calendars, scheduled dates, and deliveries that are late or missing."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 import pytest
 
+from commands import open_ledger
 from tests.operator import weekdays
 from tests.projections.paper import FRI, MON, NEXT_MON, THU, TUE, WED, names_all, start, units
 
@@ -94,8 +95,16 @@ def test_a_late_closure_moves_a_scheduled_day_and_an_opening_adds_a_level(operat
     assert "2021-04-02" in operator.levels("BASE")
 
 
-def test_a_year_that_the_calendar_does_not_know_is_refused(operator):
-    start(operator, calendar="XNYS").run("record price A 2099-01-05 100")
+def test_a_year_that_the_calendar_does_not_know_is_refused(operator, monkeypatch):
+    class Later(datetime):
+        @classmethod
+        def now(cls, tz=None):
+            return datetime(2099, 1, 6, tzinfo=tz)
+
+    start(operator, calendar="XNYS")
+    # Recorded before its day, the close would be a stray, which stops nothing.
+    monkeypatch.setattr(open_ledger, "datetime", Later)
+    operator.run("record price A 2099-01-05 100")
     assert names_all(operator.refused("levels BASE"), "XNYS is known for", "record calendar XNYS")
 
 
