@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from commands.append.drafts import Draft
+from commands.repeated_faults import Faults
 from ledger.facts import Batch, Fact, IndexAdded, Instrument
 from ledger.readable import one_line
 from ledger.wording import did_you_mean
@@ -47,15 +48,16 @@ def admit(drafts: Iterable[Draft], facts: Facts, correct: bool, remedy: str) -> 
             sorter.sort_batch(draft, draft.fact)
         else:
             sorter.sort_single(draft)
+    sorter.result.problems += [*sorter.contradictions, *sorter.conflicts]
     if sorter.result.conflicting and not correct:
-        sorter.result.problems[sorter.last_conflict] += f"\n  {remedy}"
+        sorter.result.problems[-1] += f"\n  {remedy}"
     return sorter.result
 
 
 class _Sorter:
     def __init__(self, facts: Facts, correct: bool) -> None:
         self.result = Admission()
-        self.last_conflict = -1
+        self.conflicts, self.contradictions = Faults(), Faults()
         self._facts = facts
         self._correct = correct
         self._first: dict[Hashable, Draft] = {}
@@ -128,21 +130,24 @@ class _Sorter:
     def _conflicts(self, where: str, subject: str, new: str, position: int, old: str) -> None:
         self.result.conflicting += 1
         if not self._correct:
-            self.last_conflict = len(self.result.problems)
-            self.result.problems.append(one_line(f"{where}{subject} is {new}, but position {position} recorded {old}."))
+            message = one_line(f"{where}{subject} is {new}, but position {position} recorded {old}.")
+            self.conflicts.add("conflict", message, _place(where))
 
     def _contradicts(self, where: str, subject: str, new: str, earlier: str, old: str) -> None:
-        self.result.problems.append(
-            one_line(f"{where}{subject} is {new}, but {earlier.rstrip(': ')} has {old}. Keep one.")
-        )
+        message = one_line(f"{where}{subject} is {new}, but {_place(earlier)} has {old}. Keep one.")
+        self.contradictions.add("contradiction", message, _place(where))
 
 
-def _unknown_names(drafts: list[Draft], facts: Facts) -> Iterator[str]:
+def _place(where: str) -> str:
+    return one_line(where.rstrip(": "))
+
+
+def _unknown_names(drafts: list[Draft], facts: Facts) -> Faults:
     """One message for each unknown instrument or index, at the first place that names it."""
     known = facts.instruments.keys() | {each.fact.instrument for each in drafts if isinstance(each.fact, Instrument)}
     indices = facts.rulebooks.keys() | {each.fact.scope for each in drafts if isinstance(each.fact, IndexAdded)}
     checked: object = None
-    unknown = 0
+    unknown, faults = 0, Faults()
     for draft in drafts:
         if draft.fact.scope and draft.fact.scope not in indices:
             facts.rulebook(draft.fact.scope)
@@ -154,5 +159,6 @@ def _unknown_names(drafts: list[Draft], facts: Facts) -> Iterator[str]:
                 if unknown == 1:
                     hint += f"\n  Register it: indexledger record instrument {name} CURRENCY"
                     hint += ", or import instruments FILE"
-                yield f'{draft.where(name)}the instrument "{name}" is not in the ledger.{hint}'
+                faults.add("unknown", f'{draft.where(name)}the instrument "{name}" is not in the ledger.{hint}', name)
                 known.add(name)
+    return faults

@@ -21,7 +21,7 @@ from commands.importers.price_actions import currency_of, read_price_actions
 from commands.importers.reference_data import portions
 from commands.tabular.headers import Field, key_of
 from commands.tabular.number_formats import is_no_value
-from commands.tabular.rows import Refusal
+from commands.tabular.rows import NothingToRead, Refusal
 from commands.tabular.table import Numbers, Table, header_of, read_table
 from ledger.facts import Action
 from ledger.facts.action_terms import KINDS, TERMS, ActionTerm, TreatmentKind
@@ -41,11 +41,11 @@ def _field(name: str, term: ActionTerm) -> Field:
         case "index":
             return INDEX
         case "money" | "rate":
-            return Field(name, term.headers, "numbers")
+            return Field(name, term.headers, "numbers", is_optional=True)
         case "date":
-            return Field(name, term.headers, "dates")
+            return Field(name, term.headers, "dates", is_optional=True)
         case "ratio" | "instrument" | "treatment":
-            return Field(name, term.headers)
+            return Field(name, term.headers, is_optional=True)
     assert_never(term.holds)
 
 
@@ -67,8 +67,8 @@ def read_actions(file: File, facts: Facts) -> None:
             return read_price_actions(file, facts, header, EX_DATE)
         # Among a folder of downloads, some stocks have no such columns.
         if header.candidates.keys() >= {"close", "volume"} and not has_kinds and not mapped:
-            return file.warn(
-                "it has closes, but no column of dividends or splits. Name one with --column dividend=HEADER."
+            raise NothingToRead(
+                "it has closes, but no column of dividends or splits.\n  Name one with --column dividend=HEADER"
             )
     header = header_of(file, FIELDS)
     if "action" not in header.candidates:
@@ -83,6 +83,7 @@ def _read_rows(file: File, table: Table, facts: Facts) -> None:
     given = file.options.instrument or (None if "instrument" in table else file.namesake)
     names = filled_in(table, "instrument", table.ids("instrument", "instrument" in table and not given), given)
     instruments = resolved(file, names, days)
+    file.may_be_empty = True  # On most days, a vendor's list has nothing for the instruments in the ledger.
     kinds = table.parsed("action", partial(_keyword, _ACTIONS), required=True)
     money = {name: table.numbers(name, "not negative") for name, term in TERMS.items() if term.holds == "money"}
     columns = {name: _column(file, table, name, days, money) for name in TERMS}

@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import compress, groupby
 from typing import Generic, TypeVar, cast
 
+from commands.tabular.row_filter import telling_apart
 from commands.tabular.table import Table
 
 T = TypeVar("T")
@@ -67,18 +68,30 @@ def grouped(
     An entry that lacks its key, its part or its value is left out.
     """
     checked: list[Part] = []
+    clashes: list[tuple[int, int]] = []
     for key, entries in (in_ranges(keys) or _one_by_one(keys)).items():
         if key is None:
             continue
         names, figures = _picked(parts, entries), _picked(values, entries)
         # Most days have the same instruments, so their list is checked and kept once.
         if not all(figures) or (names != checked and not (all(names) and len(set(names)) == len(names))):
-            entries = _first_of_each_part(table, key, entries, parts, values, subject)
+            entries = _first_of_each_part(entries, parts, values, clashes)
             names, figures = _picked(parts, entries), _picked(values, entries)
         if names != checked:
             checked = cast(list[Part], names)
         if entries:
             yield Group(key, checked, figures, Lines(entries, checked, table.lines))
+    if clashes:
+        lines = [(table.lines[earlier % len(table)], table.lines[entry % len(table)]) for earlier, entry in clashes]
+        advice = telling_apart(table.header, table.fields, lines)
+        for (earlier, entry), (line, _) in zip(clashes, lines, strict=True):
+            what = subject(cast(Key, keys[entry]), cast(Part, parts[entry]))
+            remedy = f"\n  {advice}" if advice else " Keep one."
+            table.problem(
+                entry % len(table),
+                f"{what} is {values[entry]}, but line {line} has {values[earlier]}.{remedy}",
+                "clash",
+            )
 
 
 def in_ranges(keys: list[Key]) -> Mapping[Key, Sequence[int]] | None:
@@ -113,22 +126,13 @@ def _picked(items: list[T], entries: Sequence[int]) -> list[T]:
 
 
 def _first_of_each_part(
-    table: Table,
-    key: Key,
-    entries: Sequence[int],
-    parts: list[Part | None],
-    values: list[str],
-    subject: Callable[[Key, Part], str],
+    entries: Sequence[int], parts: list[Part | None], values: list[str], clashes: list[tuple[int, int]]
 ) -> Sequence[int]:
-    """Leaves out incomplete entries and repeats. A repeat with another value is a problem."""
+    """Leaves out incomplete entries and repeats. A repeat with another value joins the clashes, behind the first."""
     first: dict[Part, int] = {}
     for entry in compress(entries, _picked(values, entries)):
         if not (part := parts[entry]) or (earlier := first.setdefault(part, entry)) == entry:
             continue
         if Decimal(values[entry]) != Decimal(values[earlier]):
-            line = table.lines[earlier % len(table)]
-            table.problem(
-                entry % len(table),
-                f"{subject(key, part)} is {values[entry]}, but line {line} has {values[earlier]}. Keep one.",
-            )
+            clashes.append((earlier, entry))
     return array("I", first.values())

@@ -5,7 +5,10 @@ from datetime import date
 from typing import TypeVar
 
 from commands.importers.file import File
-from commands.tabular.headers import Field
+from commands.tabular.headers import Field, all_shown, shown
+from commands.tabular.number_formats import is_no_value, looks_like_number
+from commands.tabular.rows import NothingToRead
+from commands.tabular.shifted_days import refuse_shifted_days
 from commands.tabular.table import Table
 from ledger.wording import listed
 
@@ -15,24 +18,27 @@ DATE = Field(
     "date",
     "dates, trade date, trading date, price date, nav date, quote date, observation date, effective date, "
     "as of date, as of, datetime, timestamp, time period, datum, handelstag, stichtag, date de cotation, "
-    "séance, day, tag, jour, time, period",
+    "séance, day, tag, jour, time, period, exchange date, business date, valuation date, holdings date, "
+    "portfolio date, report date, session date, fixing date, rate date, handelsdatum, kursdatum",
     "dates",
 )
 INSTRUMENT = Field(
     "instrument",
     "instrument id, ticker, symbol, ticker symbol, emittententicker, kürzel, symbole, mnémo, ric, isin, "
-    "code isin, cusip, wkn, identifier, security id, id, code, security, stock, wertpapier, titre",
+    "code isin, cusip, wkn, identifier, security id, id, code, security, stock, wertpapier, titre, holding ticker, "
+    "holding symbol, stock ticker, stock symbol, issuer ticker, security ticker, security symbol, stock code",
 )
-INDEX = Field("index", "index id, indice")
-CURRENCY = Field("currency", "ccy, crncy, curr, währung, waehrung, devise, monnaie")
-COUNTRY = Field("country", "country code, domicile, land, pays, location, standort, lieu")
+INDEX = Field("index", "index id, indice", is_optional=True)
+CURRENCY = Field("currency", "ccy, crncy, curr, währung, waehrung, devise, monnaie", is_optional=True)
+COUNTRY = Field("country", "country code, domicile, land, pays, location, standort, lieu", is_optional=True)
 CLOSE = Field(
     "close",
     "close price, closing price, closing, official close, close/last, schlusskurs, schluss, clôture, "
     "cours de clôture, fermeture, px last, last price, last, zuletzt, letzter, dernier, dernier cours, "
     "price, "
-    "kurs, preis, cours, prix, nav, net asset value, valeur liquidative",
+    "kurs, preis, cours, prix, nav, net asset value, valeur liquidative, clot, clôt",
     "numbers",
+    is_implied=True,
 )
 VALUES = "value, obs value, wert, valeur"
 
@@ -51,7 +57,22 @@ def filled_in(table: Table, field: str, values: list[T | None], given: T | None)
 
 def days_of(file: File, table: Table) -> list[date | None]:
     given = file.options.date
+    refuse_shifted_days(table)
     return filled_in(table, "date", table.days("date", required="date" in table), given)
+
+
+def require_figures(table: Table, field: str) -> None:
+    """If the field's columns are empty, names them, and the others that have figures."""
+    header, columns = table.header, [at for at, each in table.fields.items() if each.name == field]
+    if not table.is_whole or any(not is_no_value(cell) for at in columns for cell in table.cells(at)):
+        return
+    filled = {at for row in header.first_rows for at, cell in enumerate(row.cells) if looks_like_number(cell)}
+    others = [name for at, name in enumerate(header.names) if at in filled and at not in table.fields]
+    empty = listed(f'"{shown(header.names[at])}"' for at in columns)
+    advice = (
+        f".\n  There are figures under {all_shown(others)}. To read one, add --column {field}=HEADER" if others else ""
+    )
+    raise NothingToRead(f"no row has a value under {empty}{advice}")
 
 
 def resolved(file: File, names: list[str | None], days: Iterable[date | None]) -> list[str | None]:
@@ -77,4 +98,5 @@ def resolved(file: File, names: list[str | None], days: Iterable[date | None]) -
         instruments = list(map(meanings.__getitem__, names))
     if skipped:
         file.warn(f"left out as unknown (--skip-unknown): {listed(skipped)}.")
+        file.why_empty = f"--skip-unknown leaves out {listed(skipped, 5)}. Register the instruments first"
     return instruments

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date
 from functools import cached_property
@@ -10,8 +10,9 @@ from hashlib import sha256
 
 from commands.append.drafts import Draft, Reading
 from commands.importers.read_options import ReadOptions
+from commands.repeated_faults import Faults
 from commands.tabular.layout import Layout
-from commands.tabular.rows import Refusal, Sheets
+from commands.tabular.rows import NothingToRead, Refusal, Sheets
 from commands.tabular.sources import bytes_of, name_of, sheets_in
 from commands.tabular.table import Table
 from ledger.errors import InputError
@@ -21,7 +22,6 @@ from ledger.validation import build, build_in_part
 from projections.known.facts import Facts
 from projections.known.identifiers import Identifiers
 
-MOST_PROBLEMS = 10_000
 _SUFFIXES = re.compile(r"(\.(csv|tsv|txt|xlsx|gz|zip))+$", re.IGNORECASE)
 
 
@@ -30,7 +30,16 @@ class File:
         self.name = name_of(given)
         self.options = options
         self.layout = Layout(
-            options.columns, options.dates, options.decimal, options.encoding, options.separator, options.sheet
+            options.columns,
+            options.dates,
+            options.decimal,
+            options.encoding,
+            options.separator,
+            options.sheet,
+            options.where,
+            options.zone,
+            options.start,
+            options.to,
         )
         self.given = given
         self.advance: Callable[[int, int], None] = lambda _done, _total: None
@@ -39,8 +48,12 @@ class File:
         """Under --keep, a row need not give what the recorded fact has."""
         self._identifiers = facts.view(Identifiers) if facts else None
         self._reading = Reading()
-        self._problems: dict[tuple[int, str], None] = {}
-        self._unlisted = 0
+        self.why_empty = "no row gives one"
+        """For the refusal, if no fact is found."""
+        self.may_be_empty = False
+        """It was read, and says that there is nothing, as a column of dividends with only zeros does."""
+        self._problems = Faults()
+        self._left_out: set[int] = set()
         self._content: bytes | None = None
         self._sha256 = ""
         """Set when the input is read, which is before any fact is found in it."""
@@ -80,6 +93,8 @@ class File:
             yield
         except Refusal as refusal:
             self.problem(refusal.message, refusal.line)
+        except NothingToRead as reason:
+            self.why_empty = str(reason)
         except InputError as error:
             for problem in error.problems:
                 self.problem(problem)
@@ -104,14 +119,19 @@ class File:
     def _placed(self, message: str, line: int | None) -> str:
         return f"{self.name}, line {line}: {message}" if line else f"{self.name}: {message}"
 
-    def problem(self, message: str, line: int | None = None) -> None:
-        if len(self._problems) < MOST_PROBLEMS:
-            self._problems[line or 0, message] = None
-        else:
-            self._unlisted += 1
+    def leave_out(self, lines: Iterable[int]) -> None:
+        """From now on these lines give no fact, no problem and no warning."""
+        self._left_out.update(lines)
+
+    def problem(self, message: str, line: int | None = None, kind: Hashable = None) -> None:
+        if line not in self._left_out:
+            self._problems.add(
+                kind or message, self._placed(message, line), f"line {line}" if line else None, line or 0
+            )
 
     def warn(self, message: str, line: int | None = None) -> None:
-        self._reading.warnings.append(self._placed(message, line))
+        if line not in self._left_out:
+            self._reading.warnings.append(self._placed(message, line))
 
     def note(self, message: str, line: int | None = None) -> None:
         """Says how the file was read, for a dry run."""
@@ -124,7 +144,8 @@ class File:
         line_of: Callable[[str], int | None] | None = None,
         attachment: Callable[[], Fact] | None = None,
     ) -> None:
-        self._reading.drafts.append(Draft(fact, self._source, line, line_of, attachment))
+        if line not in self._left_out:
+            self._reading.drafts.append(Draft(fact, self._source, line, line_of, attachment))
 
     def build(
         self,
@@ -137,7 +158,7 @@ class File:
         try:
             self.add(build(kind, values), line, line_of)
         except InputError as error:
-            if self.may_lack_terms and not issubclass(kind, Batch):
+            if self.may_lack_terms and line not in self._left_out and not issubclass(kind, Batch):
                 with suppress(InputError):
                     partial = Draft(build_in_part(kind, values), self._source, line, line_of, is_partial=True)
                     return self._reading.drafts.append(partial)
@@ -152,7 +173,4 @@ class File:
 
     def reading(self) -> Reading:
         found = self._reading
-        problems = [self._placed(message, line) for line, message in sorted(self._problems, key=lambda each: each[0])]
-        if self._unlisted:
-            problems.append(self._placed(f"there are {self._unlisted:,} more problems.", None))
-        return Reading(found.drafts, problems, list(dict.fromkeys(found.warnings)), found.how_read)
+        return Reading(found.drafts, list(self._problems), list(dict.fromkeys(found.warnings)), found.how_read)

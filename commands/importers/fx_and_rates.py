@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date
 from decimal import Decimal
 
 from commands.importers.batches import grouped
-from commands.importers.fields import CLOSE, CURRENCY, DATE, VALUES, days_of, filled_in
+from commands.importers.fields import CLOSE, CURRENCY, DATE, VALUES, days_of, filled_in, require_figures
 from commands.importers.file import File
 from commands.importers.panel import refuse_unnamed_values
 from commands.tabular.date_formats import folded
-from commands.tabular.headers import Field, Header
+from commands.tabular.headers import Field, Header, shown
 from commands.tabular.number_formats import COMMON_CURRENCIES, currencies_of
 from commands.tabular.rows import Refusal
 from commands.tabular.table import Column, Table, header_of, read_table
@@ -23,6 +22,7 @@ _RATE = Field(
     "rate",
     f"fx rate, exchange rate, fixing, mid, wechselkurs, taux, close, {CLOSE.others}, {VALUES}",
     "numbers",
+    is_implied=True,
 )
 _FX_FIELDS = (
     DATE,
@@ -39,6 +39,7 @@ _PERCENT = Field(
     f"rate, interest rate, fixing, yield, zinssatz, zins, prozent, taux, {VALUES}, close, {CLOSE.others}",
     "numbers",
     is_small=True,
+    is_implied=True,
 )
 _RATE_FIELDS = (
     DATE,
@@ -56,7 +57,7 @@ def read_fx(file: File, facts: Facts) -> None:
     base, quote = file.options.base, file.options.quote
     columns: Sequence[Column] = ["rate"]
     pairs: list[Pair]
-    if header.candidates.keys() & {"rate", "quote", "pair"}:
+    if header.candidates.keys() & {"rate", "quote", "pair"} or header.is_made_up:
         table = read_table(file, _FX_FIELDS, header)
         table.require("rate")
         pairs = _pairs_of_rows(table, base, quote)
@@ -83,6 +84,7 @@ def read_fx(file: File, facts: Facts) -> None:
             values[row] = ""
         rates += values
     days = days_of(file, table) * len(columns)
+    require_figures(table, "rate")
     keys = [(day, one) if day and one else None for day, (one, _) in zip(days, pairs, strict=True)]
     groups = grouped(
         table, keys, [other for _, other in pairs], rates, lambda key, part: f"{key[1]}/{part} on {key[0]}"
@@ -124,7 +126,7 @@ def _pairs_of_columns(header: Header, base: str | None, quote: str | None) -> di
         except ValueError:
             if len(columns) > 1 or not (base and quote):
                 raise Refusal(
-                    f'the header "{name[:40]}" is neither a currency nor a pair such as EUR/USD.\n'
+                    f'the header "{shown(name)}" is neither a currency nor a pair such as EUR/USD.\n'
                     "  To read one column, add --column rate=HEADER --base CURRENCY --quote CURRENCY.",
                     header.line,
                 ) from None
@@ -141,7 +143,7 @@ def read_rates(file: File, facts: Facts) -> None:
     header = header_of(file, _RATE_FIELDS)
     given = file.options.name
     columns: Sequence[Column] = ["percent"]
-    if header.candidates.keys() & {"name", "percent"}:
+    if header.candidates.keys() & {"name", "percent"} or header.is_made_up:
         table = read_table(file, _RATE_FIELDS, header)
         table.require("percent")
         names = table.ids("name", required="name" in table and not given)
@@ -164,7 +166,8 @@ def read_rates(file: File, facts: Facts) -> None:
         for row in (row for row, unit in units.items() if unit != "%" and unit in table.cells(column)[row]):
             table.complain(row, column, "is an amount of money, not a percentage")
         percents += values
-    days: list[date | None] = days_of(file, table) * len(columns)
+    days = [day if table.is_wanted(day) else None for day in days_of(file, table)] * len(columns)
+    require_figures(table, "percent")
     for group in grouped(table, names, days, percents, lambda name, day: f"{name} on {day}"):
         rates = {"name": group.key, "percents": dict(sorted(group.as_dict().items()))}
         file.build(InterestRates, rates, group.lines.first, group.lines.of)
@@ -184,7 +187,7 @@ def _name_in(table: Table, column: int) -> str:
         return table.id(name)
     except ValueError as fault:
         raise Refusal(
-            f'the header "{name[:40]}" {fault}.\n  Or name the rate with --name.', table.header.line
+            f'the header "{shown(name)}" {fault}.\n  Or name the rate with --name.', table.header.line
         ) from None
 
 

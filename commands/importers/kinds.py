@@ -36,6 +36,7 @@ class FileKind:
     """Joins the inputs that must be read as one."""
 
 
+_DATED = ("date", "start", "to", "zone")
 FILE_KINDS = {
     "instruments": FileKind(
         read_instruments,
@@ -53,25 +54,25 @@ FILE_KINDS = {
         read_prices,
         "Closes: date,instrument,close; or date and a column for each instrument; or a vendor's file.",
         "AAPL.csv --instrument AAPL",
-        table_options("instrument", "currency", "date", "split_adjusted", "skip_unknown"),
+        table_options("instrument", "currency", *_DATED, "split_adjusted", "skip_unknown"),
     ),
     "actions": FileKind(
         read_actions,
         "Corporate actions: date,instrument,action and their terms; or a vendor's dividend and split columns.",
         "actions.csv",
-        table_options("instrument", "index", "currency", "date", "split_adjusted", "skip_unknown"),
+        table_options("instrument", "index", "currency", *_DATED, "split_adjusted", "skip_unknown"),
     ),
     "fx": FileKind(
         read_fx,
         "FX fixings: date,base,quote,rate; or date and a column for each currency.",
         "eurofxref-hist.zip --base EUR",
-        table_options("base", "quote", "date"),
+        table_options("base", "quote", *_DATED),
     ),
     "rates": FileKind(
         read_rates,
         "Interest rates: date,name,percent; or date and a column for each rate.",
         "SOFR.csv --name SOFR",
-        table_options("name", "date"),
+        table_options("name", *_DATED),
     ),
     "withholding": FileKind(
         read_withholding,
@@ -83,13 +84,13 @@ FILE_KINDS = {
         read_weights,
         "Recommendations: date,instrument and weight or units.",
         "weights.csv --index VENN",
-        table_options("index", "date", "skip_unknown"),
+        table_options("index", *_DATED, "skip_unknown"),
     ),
     "attributes": FileKind(
         read_attributes,
         "Dated attributes: date, instrument or manager, and a column for each attribute.",
         "market-caps.csv",
-        table_options("date", "skip_unknown"),
+        table_options(*_DATED, "skip_unknown"),
     ),
     "holdings": FileKind(
         read_holdings,
@@ -106,7 +107,7 @@ FILE_KINDS = {
     ),
 }
 # These two kinds hold no facts: reconcile and indicative read them.
-LEVEL_OPTIONS = table_options("index", "date")
+LEVEL_OPTIONS = table_options("index", "date", "zone")
 TRADE_OPTIONS = table_options("date")
 
 
@@ -132,19 +133,22 @@ def read_files(
     may_lack_terms: bool = False,
 ) -> Reading:
     """Each input is a path, "-" for standard input, or a DataFrame. Bad content is reported, never raised."""
-    whole = Reading()
+    whole, empty, has_read = Reading(), [], False
     for given in kind_named(kind).paired(inputs):
         file = File(given, options, facts)
         file.advance, file.may_lack_terms = advance or file.advance, may_lack_terms
         with file.until_refused():
             FILE_KINDS[kind].read(file, facts)
         reading = file.reading()
+        has_read = has_read or file.may_be_empty or bool(reading.drafts)
         if not reading.drafts and not reading.problems:
-            reading.warnings.append(f"{file.name}: there is nothing to record as {kind}.")
+            empty.append(f"{file.name}: there is nothing to record as {kind}: {file.why_empty}.")
         whole.drafts += reading.drafts
         whole.problems += reading.problems
         whole.warnings += reading.warnings
         whole.how_read += reading.how_read
+    # Among a folder of downloads, some may have nothing of this kind.
+    (whole.warnings if has_read or whole.problems else whole.problems).extend(empty)
     return whole
 
 

@@ -15,6 +15,7 @@ FIELDS = (
         "level",
         f"index level, index value, indexstand, stand, niveau, close, {CLOSE.others}, {VALUES}",
         "numbers",
+        is_implied=True,
     ),
 )
 

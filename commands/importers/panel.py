@@ -27,9 +27,20 @@ ADJUSTED = Field(
     "numbers",
 )
 # Where a German file has both, Stücke counts shares and Volumen is money.
-VOLUME = Field("volume", "vol, px volume, number of shares, shares traded, stücke, stuecke, volumen", "numbers")
-DIVIDEND = Field("dividend", "dividends, dividend amount, div cash, cash dividend, dividende, dividenden", "numbers")
-SPLIT = Field("split", "stock splits, stock split, splits, split coefficient, split factor, split ratio, aktiensplit")
+VOLUME = Field(
+    "volume", "vol, px volume, number of shares, shares traded, stücke, stuecke, volumen", "numbers", is_optional=True
+)
+DIVIDEND = Field(
+    "dividend",
+    "dividends, dividend amount, div cash, cash dividend, dividende, dividenden",
+    "numbers",
+    is_optional=True,
+)
+SPLIT = Field(
+    "split",
+    "stock splits, stock split, splits, split coefficient, split factor, split ratio, aktiensplit",
+    is_optional=True,
+)
 FIELDS = (DATE, INSTRUMENT, CLOSE, ADJUSTED, VOLUME, CURRENCY, DIVIDEND, SPLIT)
 _NO_CLOSES = Field("open", "high, low, bid, ask, change, eröffnung, erster, hoch, tief, ouverture, haut, bas")
 _ANY_VALUE = Field("level", VALUES)
@@ -135,7 +146,8 @@ def _wide(file: File, header: Header) -> list[InstrumentColumns]:
     fields = header.candidates.keys() - {"date"}
     # Tickers such as LOW, NAV and ID look like fields.
     are_instruments = sum(file.knows(header.names[at]) for at in named) > len(named) / 2
-    if file.options.columns.keys() - {"date"} or header.has_levels or (fields and not are_instruments):
+    is_spoken_for = file.options.columns.keys() - {"date"} or header.has_levels or header.is_made_up
+    if is_spoken_for or (fields and not are_instruments):
         return []
     keys = [key_of(header.names[at]) for at in named]
     if not named or (not are_instruments and all(key in _NO_CLOSES.ranks for key in keys)):
@@ -162,7 +174,7 @@ def _as_registered(file: File, name: str) -> str:
 
 
 def _holds_only_words(header: Header, column: int) -> bool:
-    rows = (row.cells for row in header.sheet.head if row.line > header.last_line)
+    rows = (row.cells for row in header.first_rows)
     cells = [row[column] for row in rows if len(row) > column and not is_no_value(row[column])]
     return bool(cells) and not any(character.isdigit() for cell in cells for character in cell)
 
@@ -183,7 +195,7 @@ def _labelled(header: Header, fields: Sequence[Field]) -> list[InstrumentColumns
 
 def refuse_unnamed_values(header: Header) -> None:
     """In a wide file, values under no name would be lost. A first column without one numbers the rows."""
-    for row in header.sheet.head:
-        for at in header.others("date") if row.line > header.last_line else ():
+    for row in header.first_rows:
+        for at in header.others("date"):
             if at and not header.names[at] and any(row.cells[at : at + 1]):
                 raise Refusal(f"column {at + 1} has values but no header. Name it or remove it.", header.line)

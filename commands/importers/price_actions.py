@@ -25,6 +25,7 @@ def read_price_actions(file: File, facts: Facts, header: Header, date_field: Fie
     codes = [code for column in panel.columns("currency") for code in panel.table.codes(column, parse_currency)]
     given = file.options.currency
     judge = SplitJudge(panel, facts)
+    file.may_be_empty, file.why_empty = True, "its columns of dividends and splits show none that counts"
     entries: defaultdict[str, list[tuple[date, int]]] = defaultdict(list)
     for entry, (day, instrument) in enumerate(zip(panel.days, panel.instruments, strict=True)):
         if day and instrument:

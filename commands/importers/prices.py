@@ -15,6 +15,7 @@ from commands.importers.adjusted_closes import (
     times,
 )
 from commands.importers.batches import Group, grouped
+from commands.importers.fields import require_figures
 from commands.importers.file import File
 from commands.importers.panel import FIELDS, Panel
 from commands.tabular.headers import Header
@@ -51,7 +52,9 @@ def read_prices(file: File, facts: Facts) -> None:
         file.warn("it also lists dividends or splits. To record them, run import actions on the same file.")
     if closes:
         _undo_split_adjustment(panel, facts, closes, volumes, judge)
-    for day in sorted(closes.keys() | volumes.keys()):
+    elif not volumes:
+        require_figures(panel.table, field)
+    for day in filter(panel.table.is_wanted, sorted(closes.keys() | volumes.keys())):
         for kind, days in ((Closes, closes), (Volumes, volumes)):
             if group := days.get(day):
                 fact = kind.from_lists(day, ",".join(group.parts), ",".join(group.values))

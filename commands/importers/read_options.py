@@ -47,6 +47,39 @@ def _mapped_columns(pairs: Sequence[str]) -> dict[str, str]:
     return {name.strip(): header.strip() for name, _, header in (pair.partition("=") for pair in pairs)}
 
 
+def _wanted_values(pairs: Sequence[str]) -> dict[str, list[str]]:
+    wanted: dict[str, list[str]] = {}
+    for pair in pairs:
+        if "=" not in pair:
+            raise InputError(f'--where "{pair}" is not COLUMN=VALUE, such as SERIES=EQ.')
+        column, _, value = pair.partition("=")
+        wanted.setdefault(column.strip(), []).append(value.strip())
+    return wanted
+
+
+def _parse_where(given: object) -> dict[str, list[str]]:
+    if not isinstance(given, Mapping):
+        raise ValueError('is no dict from a header to a value or a list, such as {"SERIES": "EQ"}')
+    return {
+        str(column): [str(each) for each in (values if isinstance(values, list | tuple | set) else [values])]
+        for column, values in given.items()
+    }
+
+
+def _parse_zone(given: object) -> datetime.tzinfo:
+    if isinstance(given, datetime.tzinfo):
+        return given
+    from zoneinfo import ZoneInfo, available_timezones
+
+    names = {name.lower(): name for name in available_timezones()}
+    if str(given).lower() not in names:
+        places = {name.rpartition("/")[2]: name for name in sorted(names.values()) if "/" in name}
+        meant = places.get(str(given).title().replace(" ", "_"))
+        hint = f" Did you mean {meant}?" if meant else did_you_mean(str(given), names.values())
+        raise ValueError(f"is no time zone.{hint} Write one like Europe/Berlin or Asia/Tokyo")
+    return ZoneInfo(names[str(given).lower()])
+
+
 _NAME, _CURRENCY, _DAY = Parsed(parse_name), Parsed(parse_currency), Parsed(parse_day)
 
 
@@ -61,6 +94,8 @@ class ReadOptions:
     quote: Annotated[str | None, Option("CODE", "The quote currency."), _CURRENCY] = None
     currency: Annotated[str | None, Option("CODE", "The currency, if the file has none."), _CURRENCY] = None
     date: Annotated[datetime.date | None, Option("DATE", "The date, if the file has none."), _DAY] = None
+    start: Annotated[datetime.date | None, Option("DATE", "Leave out earlier rows.", flag="--from"), _DAY] = None
+    to: Annotated[datetime.date | None, Option("DATE", "Leave out later rows."), _DAY] = None
     split_adjusted: Annotated[
         bool | None, switch("Whether later splits are worked into the figures.", "--split-adjusted/--as-traded")
     ] = None
@@ -95,6 +130,21 @@ class ReadOptions:
         ),
     ] = field(default_factory=dict)
     """From our field to the file's header. An empty header leaves the field unread."""
+    where: Annotated[
+        Mapping[str, Sequence[str]],
+        Option(
+            "COLUMN=VALUE",
+            "Read only such rows. Repeat it for further values or columns.",
+            repeated=_wanted_values,
+            panel=_PANEL,
+        ),
+        Parsed(_parse_where),
+    ] = field(default_factory=dict)
+    zone: Annotated[
+        datetime.tzinfo | None,
+        Option("NAME", "The exchange's time zone, such as Europe/Berlin, where times are in another.", panel=_PANEL),
+        Parsed(_parse_zone),
+    ] = None
     dates: Annotated[DateOrder | None, Option(None, "How to read 03/04/2021.", panel=_PANEL)] = None
     decimal: Annotated[DecimalMark | None, Option(None, "How to read 1,234.", panel=_PANEL)] = None
     encoding: Annotated[str | None, Option("NAME", "Such as cp1252.", panel=_PANEL)] = None
@@ -104,16 +154,26 @@ class ReadOptions:
     def __post_init__(self) -> None:
         for name, marker in _PARSED.items():
             if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, parsed(f"--{name}", value, marker.parse))
+                object.__setattr__(self, name, parsed(_FLAGS[name], value, marker.parse))
+        if self.start and self.to and self.start > self.to:
+            raise InputError(f"--from {self.start} is after --to {self.to}.")
 
 
 _ANNOTATIONS = {each.name: each.type for each in fields(ReadOptions)}
 _PARSED = {name: each for name, hint in _ANNOTATIONS.items() for each in get_args(hint) if isinstance(each, Parsed)}
+_FLAGS = {
+    name: each.flag or f"--{name}"
+    for name, hint in _ANNOTATIONS.items()
+    for each in get_args(hint)
+    if isinstance(each, Option)
+}
 
 
 def table_options(*names: str) -> FieldsAsOptions:
     """The named options, and those that say how any table is written."""
-    return FieldsAsOptions(ReadOptions, (*names, "columns", "dates", "decimal", "encoding", "separator", "sheet"))
+    return FieldsAsOptions(
+        ReadOptions, (*names, "columns", "where", "dates", "decimal", "encoding", "separator", "sheet")
+    )
 
 
 def read_options(given: Mapping[str, object], offered: FieldsAsOptions, kind: str) -> tuple[ReadOptions, list[str]]:

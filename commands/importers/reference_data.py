@@ -1,5 +1,6 @@
 """Instruments, their aliases, and withholding tax rates."""
 
+from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache
@@ -16,6 +17,13 @@ from commands.importers.fields import (
     resolved,
 )
 from commands.importers.file import File
+from commands.importers.fund_holdings import (
+    cash_and_derivatives,
+    descriptions,
+    has_no_id,
+    is_of_a_fund,
+    warn_of_rows_left_out,
+)
 from commands.tabular.headers import Field, key_of
 from commands.tabular.number_formats import from_percent, is_no_value
 from commands.tabular.table import Table, header_of, read_table
@@ -34,21 +42,22 @@ _INSTRUMENT_FIELDS = (
         preferred="market currency, trading currency, local currency, marktwährung, devise de marché",
     ),
     COUNTRY,
-    Field("isin", "isin code, code isin"),
-    Field("cusip"),
-    Field("name", "security name, company name, company, description, bezeichnung, nom, libellé"),
+    Field("isin", "isin code, code isin", is_optional=True),
+    Field("cusip", is_optional=True),
+    Field("name", "security name, company name, company, description, bezeichnung, nom, libellé", is_optional=True),
     Field(
         "exchange",
         "primary exchange, listing exchange, stock exchange, exchange code, trading venue, venue, börse, börsenplatz, "
         "handelsplatz, bourse, place de cotation",
         preferred="mic, mic code, code mic, exchange mic, primary mic, operating mic, market identifier code",
+        is_optional=True,
     ),
 )
 _ALIAS_FIELDS = (
     Field("alias", "ticker, symbol"),
     Field("instrument", "instrument id, id, isin"),
     _START,
-    Field("until", "to, valid to, valid until, end, end date, gültig bis, bis, fin", "dates"),
+    Field("until", "to, valid to, valid until, end, end date, gültig bis, bis, fin", "dates", is_optional=True),
 )
 _WITHHOLDING_FIELDS = (
     _START,
@@ -92,6 +101,8 @@ def read_instruments(file: File, facts: Facts) -> None:
         fields = [field for field in fields if field.name != "exchange"]
     table = read_table(file, fields, header)
     table.require("instrument")
+    if is_of_a_fund(table.header):
+        _leave_out_what_is_no_security(file, table)
     given = file.options.currency
     currencies = table.codes("currency", parse_currency, required="currency" in table and not given)
     columns = {
@@ -104,6 +115,29 @@ def read_instruments(file: File, facts: Facts) -> None:
     }
     columns["currency"] = list(map(facts.view(Currencies).as_registered, columns["instrument"], columns["currency"]))
     file.build_rows(table, Instrument, columns | {"exchange": _exchanges(file, table, columns["instrument"])})
+
+
+def _leave_out_what_is_no_security(file: File, table: Table) -> None:
+    """Cash and derivatives are registered too where their cells allow it, as they may carry a weight."""
+    ids, currencies = table.cells("instrument"), table.cells("currency")
+    without_id = descriptions(table, [row for row, cell in enumerate(ids) if has_no_id(cell)])
+    entries = set(zip(*map(table.cells, table.fields), strict=True))
+    versions = Counter(entry[list(table.fields).index(table.header.column("instrument"))] for entry in entries)
+    parsers = {"instrument": table.id, "currency": parse_currency, "country": _country, "isin": _isin, "cusip": _cusip}
+
+    def is_unfit(row: int) -> bool:
+        try:
+            for field, parse in parsers.items():
+                if not is_no_value(cell := table.cells(field)[row]):
+                    parse(cell)
+        except ValueError:
+            return True
+        return versions[ids[row]] > 1 or (is_no_value(currencies[row]) and not file.options.currency)
+
+    unfit = {row: ids[row] for row in sorted(cash_and_derivatives(table) - without_id.keys()) if is_unfit(row)}
+    warn_of_rows_left_out(table, "having no id", without_id)
+    warn_of_rows_left_out(table, "as cash or derivatives", unfit)
+    file.leave_out(table.lines[row] for row in (*without_id, *unfit))
 
 
 def _exchanges(file: File, table: Table, instruments: list[str | None]) -> list[str | None]:

@@ -2,15 +2,17 @@
 
 import re
 from array import array
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import compress
+from itertools import compress, takewhile
 
 from commands.tabular.date_formats import looks_like_date
-from commands.tabular.headers import Header, key_of
+from commands.tabular.headers import Field, Header, key_of
 from commands.tabular.number_formats import is_no_value, looks_like_number
-from commands.tabular.rows import Row, RowBlock
-from ledger.wording import plural
+from commands.tabular.rows import Row, RowBlock, in_blocks
+from commands.tabular.sections import Sections, is_wordy
+from commands.tabular.short_rows import filled_up
+from ledger.wording import counted
 
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsumme", "somme", "totalgeneral"}
 _PROSE = re.compile(r"[#*©`(]|[^\W\d][^:]*:( |$)|[^\W\d]\S*( +\S+){2}")
@@ -20,18 +22,46 @@ _PROSE = re.compile(r"[#*©`(]|[^\W\d][^:]*:( |$)|[^\W\d]\S*( +\S+){2}")
 class Body:
     columns: dict[int, list[str]]
     lines: "array[int]" = field(default_factory=lambda: array("I"))
-    faults: list[tuple[int, str]] = field(default_factory=list)
+    faults: list[Row] = field(default_factory=list)
     footer: list[Row] = field(default_factory=list)
     distinct: dict[int, dict[str, str]] = field(default_factory=dict)
     """The texts of a column, each once. Only kept while no row is removed."""
+    sections: Sections | None = None
+
+    def keep(self, is_kept: Sequence[bool]) -> None:
+        self.distinct.clear()
+        self.lines = array("I", compress(self.lines, is_kept))
+        self.columns = {column: list(compress(cells, is_kept)) for column, cells in self.columns.items()}
 
 
 def read_body(
-    header: Header, wanted: Collection[int], numeric: Collection[int], is_name: Callable[[str], bool]
+    header: Header, fields: Mapping[int, Field], is_name: Callable[[str], bool], further: Collection[int] = ()
 ) -> Body:
-    """`is_name` knows the instruments, one of which may be called TOTAL."""
-    body = Body({column: [] for column in sorted({0, *wanted})})
-    odd: list[Row] = []  # Rows that do not have the header's width: footers or faults.
+    """`further` columns are collected too. `is_name` knows the instruments, one of which may be called TOTAL."""
+    columns, sheet = sorted({0, *fields, *further}), header.sheet
+    numeric = {column for column, each in fields.items() if each.holds == "numbers"}
+    body, odd = _collected(sheet.body(header.last_line, header.width), header, columns, numeric)
+    _cut_footer(body, odd, is_name)
+    # Most files are one plain table, which is read far quicker in blocks than row by row.
+    if odd or _may_have_sections(body, header, fields, is_name):
+        footer, sections = body.footer, Sections(header, fields, is_name)
+        above = takewhile(
+            lambda row: not footer or row.line < footer[0].line, sheet.rows(header.last_line, header.width)
+        )
+        rows = filled_up(list(sections.rows_of_data(above)), header, fields)
+        body, odd = _collected(in_blocks(rows, header.width), header, columns, numeric)
+        body.footer, body.sections = footer, sections
+        _cut_footer(body, odd, is_name)
+    body.faults = [row._replace(fault=row.fault or _wrong_width(row, header)) for row in odd]
+    _drop_rows_without_values(body, fields.keys(), is_name)
+    return body
+
+
+def _collected(
+    pieces: Iterable[Row | RowBlock], header: Header, columns: Sequence[int], numeric: Collection[int]
+) -> tuple[Body, list[Row]]:
+    """Beside the body, the rows that do not have the header's width."""
+    body, odd = Body({column: [] for column in columns}), []
     body.distinct = {column: {} for column in body.columns if column not in numeric}
 
     def add(block: RowBlock) -> None:
@@ -42,25 +72,36 @@ def read_body(
             cells.extend(new if column in numeric else map(body.distinct[column].setdefault, new, new))
 
     named = len(header.names)
-    for piece in header.sheet.body(header.last_line, header.width):
+    for piece in pieces:
         if isinstance(piece, RowBlock) and not any(map(any, piece.columns[named:])):
             add(piece)
             continue
-        rows = [piece] if isinstance(piece, Row) else map(Row, piece.lines, zip(*piece.columns, strict=True))
-        for row in rows:
+        for row in [piece] if isinstance(piece, Row) else piece.rows():
             if named <= len(row.cells) <= header.width and not any(row.cells[named:]):
                 add(RowBlock((row.line,), [(cell,) for cell in row.cells]))
             else:
                 odd.append(row)
-    _cut_footer(body, odd, is_name)
-    body.faults = [(row.line, row.fault or _wrong_width(row, named)) for row in odd]
-    _drop_rows_without_values(body, wanted, is_name)
-    return body
+    return body, odd
 
 
-def _wrong_width(row: Row, named: int) -> str:
-    start = ",".join(row.cells)[:60]
-    count = f"{len(row.cells)} {plural('cell', len(row.cells))}"
+def _may_have_sections(body: Body, header: Header, fields: Mapping[int, Field], is_name: Callable[[str], bool]) -> bool:
+    """A heading or a header leaves a gap or words in a column of dates or names."""
+    for column, each in fields.items():
+        if each.holds == "numbers" or each.is_optional:
+            continue
+        for text in body.distinct.get(column) or set(body.columns[column]):
+            if each.holds == "dates" and not text[:1].isdigit() and not looks_like_date(text):
+                return True
+            if each.holds == "text" and not is_name(text) and (is_wordy(text) or text in ("", header.names[column])):
+                return True
+    return False
+
+
+def _wrong_width(row: Row, header: Header) -> str:
+    start, named = ",".join(row.cells)[:60], len(header.names)
+    if header.is_made_up:
+        return f'the row "{start}" has {counted(len(row.cells), "cell")}, but the first row has {named}.'
+    count = counted(len(row.cells), "cell")
     if len(row.cells) < named:
         return f'the row "{start}" has {count}, but the header has {named}. Is it cut short?'
     return f'the row "{start}" has {count}, but the header names {named}. Quote a cell that holds the separator.'
@@ -102,7 +143,4 @@ def _drop_rows_without_values(body: Body, wanted: Collection[int], is_name: Call
     texts = (body.distinct.get(column) or set(body.columns[column]) for column in wanted)
     if not wanted or not all(any(map(is_blank, each)) for each in texts):
         return
-    body.distinct.clear()
-    kept = [not all(map(is_blank, cells)) for cells in zip(*columns, strict=True)]
-    body.lines = array("I", compress(body.lines, kept))
-    body.columns = {column: list(compress(cells, kept)) for column, cells in body.columns.items()}
+    body.keep([not all(map(is_blank, cells)) for cells in zip(*columns, strict=True)])

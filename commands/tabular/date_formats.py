@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import NamedTuple
 
 from commands.tabular.layout import DateOrder
@@ -30,8 +30,8 @@ _WEEKDAY = re.compile(
     r"|(lun|mar|mercre|jeu|vendre|same)di|dimanche|mo|di|mi|do|fr|sa|so)\.?,? "
 )
 _CLOCK = re.compile(
-    r"(t|,? +|, ?)([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d([.,]\d+)?)?"
-    r"( ?[ap]m)?( ?[a-z]{1,4})?( ?[+-]\d\d(:?\d\d)?)?$"
+    r"(t|,? +|, ?)(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d)(:(?P<second>[0-5]\d)([.,]\d+)?)?"
+    r"( ?(?P<half>[ap])m)?( ?(?P<zone>[a-z]{1,4}))?( ?(?P<sign>[+-])(?P<hours>\d\d)(:?(?P<minutes>\d\d))?)?$"
 )
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(\.0)?")
@@ -43,6 +43,7 @@ _NAMED = (
 )
 _SERIAL = re.compile(r"(\d{5})([.,]\d+)?")
 _UNIX = re.compile(r"(\d{9,10})(000){0,3}")
+_UNIX_MOMENT = re.compile(r"(1\d{9}|[1-9]\d{8})(\d{3}){0,3}(\.\d+)?")
 _SERIAL_ZERO, _UNIX_ZERO, _SECONDS_A_DAY = date(1899, 12, 30), date(1970, 1, 1), 86400
 _FIRST_SHORT_YEAR = 69
 _NO_DATE = "is not a date; write it as YYYY-MM-DD"
@@ -105,6 +106,29 @@ def looks_like_date(text: str) -> bool:
     return not text.replace(".", "", 1).replace(",", "", 1).isdigit() and written(text) is not None
 
 
+def may_be_date(text: str) -> bool:
+    """Like `looks_like_date`, but eight figures count too if they are a day of our times."""
+    found = _COMPACT.fullmatch(text)
+    return bool(text[:2] in ("19", "20") and _day(*found.group(1, 2, 3))) if found else looks_like_date(text)
+
+
+def clock_in(text: str) -> time | None:
+    """The time behind a date, with its zone if that is UTC or an offset. Raises ValueError for another zone."""
+    if not (found := _CLOCK.search(folded(text))):
+        return None
+    hour, zone = int(found["hour"]), None
+    if found["half"]:
+        hour = hour % 12 + (12 if found["half"] == "p" else 0)
+    if found["sign"]:
+        offset = timedelta(hours=int(found["hours"]), minutes=int(found["minutes"] or 0))
+        zone = timezone(offset if found["sign"] == "+" else -offset)
+    elif found["zone"] in ("z", "utc", "gmt"):
+        zone = UTC
+    elif found["zone"]:
+        raise ValueError("has the name of a time zone, which --zone cannot convert; leave the option out")
+    return time(hour, int(found["minute"]), int(found["second"] or 0), tzinfo=zone)
+
+
 def _alike(form: str, day: date | None) -> WrittenDate:
     return WrittenDate(form, day, day)
 
@@ -120,7 +144,9 @@ def _day(year: str, month: str | int, day: str) -> date | None:
 class DateReader:
     """Reads the dates of one file. It is given all their texts first, to settle the order of day and month."""
 
-    def __init__(self, texts: Collection[str], order: DateOrder | None) -> None:
+    def __init__(self, texts: Collection[str], order: DateOrder | None, zone: tzinfo | None = None) -> None:
+        """With a zone, the day is the one on which a time fell there."""
+        self._zone = zone
         self._written = {text: each for text in texts if (each := written(text))}
         forms = Counter(each.form for each in self._written.values())
         # Five figures are a day number only if most dates are written so. Otherwise they are a damaged date.
@@ -154,14 +180,25 @@ class DateReader:
         raise AmbiguousDates(next(iter(doubtful)))
 
     def read(self, text: str) -> date:
-        each = self._written.get(text)
+        each = self._written.get(text) or written(text)
+        if not each and (unix := _UNIX_MOMENT.fullmatch(text)):
+            if not self._zone:
+                raise ValueError(f"{_NO_DATE}. If it is a Unix time, name the exchange's time zone with --zone")
+            return parse_day(datetime.fromtimestamp(int(unix[1]), self._zone).date())
         if not each or each.form not in self._forms:
             raise ValueError(_NO_DATE)
         if day := each.read(self._order):
-            return parse_day(day)
+            return parse_day(self._local_day(parse_day(day), text))
         if each.day_first or each.month_first:
             raise ValueError(f"is not {self._order}, as the file's dates are read (--dates)")
         raise ValueError("is not a day of the calendar")
+
+    def _local_day(self, day: date, text: str) -> date:
+        """Midnight is how a bare day is written, in whatever zone. Another time without a zone is in UTC."""
+        clock = clock_in(text) if self._zone else None
+        if not clock or clock.replace(tzinfo=None) == time.min:
+            return day
+        return datetime.combine(day, clock, clock.tzinfo or UTC).astimezone(self._zone).date()
 
 
 def parse_moment(text: str, day: date | None) -> datetime:

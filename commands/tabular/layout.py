@@ -1,6 +1,7 @@
 """What a user says about how a table is written, where the file does not show it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from datetime import date, tzinfo
 from typing import Literal, NamedTuple
 
 DateOrder = Literal["day-first", "month-first"]
@@ -15,3 +16,8 @@ class Layout(NamedTuple):
     encoding: str | None
     separator: str | None
     sheet: str | None
+    where: Mapping[str, Sequence[str]]
+    """From a header to the values that the wanted rows have under it."""
+    zone: tzinfo | None
+    first_day: date | None
+    last_day: date | None

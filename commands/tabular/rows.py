@@ -18,6 +18,10 @@ class Refusal(Exception):
         self.line = line
 
 
+class NothingToRead(Exception):
+    """Ends the reading, and says why. Among other files that hold something, it is only a warning."""
+
+
 class Exact(str):
     """A cell that was stored as a number, so that its point is a decimal point for certain."""
 
@@ -40,6 +44,9 @@ class RowBlock(NamedTuple):
     lines: Sequence[int]
     columns: Sequence[Sequence[str]]
 
+    def rows(self) -> Iterator[Row]:
+        return (row for row in map(Row, self.lines, zip(*self.columns, strict=True)) if any(row.cells))
+
 
 class Sheet(NamedTuple):
     description: str
@@ -49,6 +56,11 @@ class Sheet(NamedTuple):
     expects_point: bool = False
     """It is in our own form, where 1.234 has a decimal point."""
     encoding_is_assumed: bool = False
+    has_last_line_end: bool = True
+
+    def rows(self, after: int, width: int) -> Iterator[Row]:
+        for piece in self.body(after, width):
+            yield from [piece] if isinstance(piece, Row) else piece.rows()
 
 
 Sheets = Mapping[str, Sequence[Sheet]]

@@ -1,7 +1,7 @@
 """A file's columns as typed values. A cell that cannot be read is reported, and reads as empty."""
 
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from datetime import date
 from difflib import get_close_matches
 from functools import cached_property
@@ -10,8 +10,10 @@ from typing import NamedTuple, TypeVar, cast
 
 from commands.tabular.body import read_body
 from commands.tabular.date_formats import AmbiguousDates, DateReader
-from commands.tabular.headers import Field, Header, Holds, find_header, key_of
+from commands.tabular.header_search import find_header
+from commands.tabular.headers import Field, Header, Holds, key_of
 from commands.tabular.layout import DecimalMark
+from commands.tabular.notes import note_how_it_is_read, tell_what_is_left_out
 from commands.tabular.number_formats import (
     AmbiguousNumbers,
     Bound,
@@ -20,11 +22,12 @@ from commands.tabular.number_formats import (
     parse_amount,
     parse_in_bulk,
 )
-from commands.tabular.rows import Refusal
+from commands.tabular.row_filter import filter_columns, keep_matching
+from commands.tabular.rows import NothingToRead, Refusal, Row
 from commands.tabular.tabular_file import TabularFile
 from commands.tabular.text import looks_western
 from ledger.values import parse_name
-from ledger.wording import counted, listed
+from ledger.wording import counted
 
 T = TypeVar("T")
 Column = str | int
@@ -40,7 +43,7 @@ class Numbers(NamedTuple):
 
 
 def header_of(file: TabularFile, fields: Sequence[Field]) -> Header:
-    return find_header(file.sheets, fields, file.layout.columns)
+    return find_header(file.sheets, fields, file.layout.columns, file.knows)
 
 
 def read_table(file: TabularFile, fields: Sequence[Field], header: Header | None = None) -> "Table":
@@ -59,35 +62,55 @@ class Table:
     def __init__(self, file: TabularFile, header: Header, fields: Mapping[int, Field]) -> None:
         self.file = file
         self.header = header
-        self._fields = fields
+        self.fields = fields
         self._columns = {field.name: column for column, field in fields.items()}
         self.faulty: set[int] = set()
         """The rows that have a problem."""
-        numeric = {column for column, field in fields.items() if field.holds == "numbers"}
-        body = read_body(header, fields.keys(), numeric, file.knows)
+        wanted = filter_columns(header, file.layout.where)
+        body = read_body(header, fields, file.knows, wanted.keys())
+        keep_matching(body, header, wanted)
         self._cells, self._distinct, self.lines = body.columns, body.distinct, body.lines
-        self.is_whole = not body.faults
-        for line, fault in body.faults:
-            file.problem(fault, line)
-        for row in body.footer:
-            text = row.filled[0].partition("\n")[0][:40]
-            # With no empty line before it, it may be a damaged row of data.
-            follows_data = self.lines and row.line == self.lines[-1] + 1
-            tell = file.warn if follows_data else file.note
-            tell(f'"{text}" is left out as a footer.', row.line)
+        faults = self._leave_out_other_days(body.faults)
+        self.is_whole = not faults
+        for row in faults:
+            file.problem(row.fault or "", row.line, ("cells", len(row.cells)) if row.cells else None)
+        tell_what_is_left_out(file, header, body)
         if not self.lines and not body.faults:
             raise Refusal("there are no rows below the header.", header.line)
-        self._note_how_it_is_read()
+        note_how_it_is_read(file, header, fields, len(self))
 
-    def _note_how_it_is_read(self) -> None:
-        file, header, fields = self.file, self.header, self._fields
-        file.note(f"{header.sheet.description}; header on line {header.line}; {counted(len(self), 'row')}.")
-        by_field: dict[str, list[str]] = {}
-        for at, field in fields.items():
-            by_field.setdefault(field.name, []).append(f'"{header.names[at]}"')
-        file.note("; ".join(f"{field} from {listed(names, 5)}" for field, names in by_field.items()) + ".")
-        if ignored := [name for at, name in enumerate(header.names) if name and at not in fields]:
-            file.note(f"not read: {listed(ignored)}.")
+    def is_wanted(self, day: date | None) -> bool:
+        layout = self.file.layout
+        return day is None or (layout.first_day or date.min) <= day <= (layout.last_day or date.max)
+
+    def _leave_out_other_days(self, faults: list[Row]) -> list[Row]:
+        """Their rows stay in the table, since a later split tells how earlier closes are adjusted.
+
+        Returns the faults that still matter.
+        """
+        layout, column = self.file.layout, self.position("date")
+        if not (layout.first_day or layout.last_day) or column is None:
+            return faults
+        others = {text: day for text, day in self.days_by_text().items() if not self.is_wanted(day)}
+        lines = [line for line, text in zip(self.lines, self.cells(column), strict=True) if text in others]
+        if lines and len(lines) == len(self):
+            first, last = min(others.values()), max(others.values())
+            raise NothingToRead(f"its dates, from {first} to {last}, all lie outside --from and --to")
+        self.file.leave_out(lines)
+        self.file.note(f"{counted(len(lines), 'row')} left out by --from and --to.")
+        return [
+            row for row in faults if column >= len(row.cells) or self.is_wanted(self._day_if_any(row.cells[column]))
+        ]
+
+    def _day_if_any(self, text: str) -> date | None:
+        try:
+            return self._dates.read(text)
+        except ValueError:
+            return None
+
+    def days_by_text(self) -> dict[str, date]:
+        """The dates that can be read. Nothing is reported about the others."""
+        return {text: day for text in dict.fromkeys(self._texts("date")) if (day := self._day_if_any(text))}
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -100,9 +123,9 @@ class Table:
             if field not in self:
                 raise self.header.lacks(field)
 
-    def problem(self, row: int, message: str) -> None:
+    def problem(self, row: int, message: str, kind: Hashable = None) -> None:
         self.faulty.add(row)
-        self.file.problem(message, self.lines[row])
+        self.file.problem(message, self.lines[row], kind)
 
     def position(self, column: Column) -> int | None:
         return column if isinstance(column, int) else self._columns.get(column)
@@ -114,14 +137,15 @@ class Table:
 
     def complain(self, row: int, column: Column, complaint: str | ValueError) -> None:
         text = self.cells(column)[row]
-        shown = text[:60] if text.isprintable() else repr(text[:60])[1:-1]
-        self.problem(row, f'{self._label(column)} "{shown}" {complaint}.')
+        start = text[:60] if text.isprintable() else repr(text[:60])[1:-1]
+        field = column if isinstance(column, str) else self.fields[column].name
+        self.problem(row, f'{self._label(column)} "{start}" {complaint}.', (field, str(complaint)))
 
     def _label(self, column: Column) -> str:
         if isinstance(column, str):
             return column
-        field, header = self._fields[column].name, self.header
-        if self._columns[field] == column and sum(each.name == field for each in self._fields.values()) == 1:
+        field, header = self.fields[column].name, self.header
+        if self._columns[field] == column and sum(each.name == field for each in self.fields.values()) == 1:
             return field
         return f"{header.labels[column] if header.has_levels else header.names[column]}: {field}"
 
@@ -202,20 +226,20 @@ class Table:
         return Numbers(values, units)
 
     def _holding(self, what: Holds) -> Iterable[str]:
-        return chain.from_iterable(self._texts(at) for at, field in self._fields.items() if field.holds == what)
+        return chain.from_iterable(self._texts(at) for at, field in self.fields.items() if field.holds == what)
 
-    def _line_with(self, text: str) -> int:
+    def line_with(self, text: str) -> int:
         return min(self.lines[cells.index(text)] for cells in self._cells.values() if text in cells)
 
     @cached_property
     def _dates(self) -> DateReader:
         try:
-            dates = DateReader(dict.fromkeys(self._holding("dates")), self.file.layout.dates)
+            dates = DateReader(dict.fromkeys(self._holding("dates")), self.file.layout.dates, self.file.layout.zone)
         except AmbiguousDates as doubt:
             raise Refusal(
                 f'the date "{doubt.text}" fits both day/month and month/day, '
                 "and the file does not settle which.\n  Add --dates day-first or --dates month-first.",
-                self._line_with(doubt.text),
+                self.line_with(doubt.text),
             ) from None
         if dates.description:
             self.file.note(f"dates: {dates.description}.")
@@ -223,7 +247,7 @@ class Table:
 
     @cached_property
     def _mark(self) -> DecimalMark:
-        are_small = all(field.is_small for field in self._fields.values() if field.holds == "numbers")
+        are_small = all(field.is_small for field in self.fields.values() if field.holds == "numbers")
         try:
             mark = self.file.layout.decimal or evident_mark(
                 self._holding("numbers"), self.header.sheet.expects_point, are_small
@@ -232,7 +256,7 @@ class Table:
             raise Refusal(
                 f'"{doubt.text}" may have a decimal mark or a thousands separator, '
                 "and the file does not settle which.\n  Add --decimal point or --decimal comma.",
-                self._line_with(doubt.text),
+                self.line_with(doubt.text),
             ) from None
         self.file.note(f"numbers: decimal {mark}.")
         return mark

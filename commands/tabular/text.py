@@ -38,7 +38,8 @@ def text_sheets(data: bytes, layout: Layout) -> list[Sheet]:
         raise Refusal("this is HTML, XML or JSON, not a table. Fetch the table as CSV or xlsx.")
     if (at := text.find("\0")) >= 0:
         raise Refusal("there is a NUL character: the file is damaged, or is not text.", text.count("\n", 0, at) + 1)
-    text = text if text.endswith("\n") else text + "\n"
+    has_last_line_end = text.endswith("\n")
+    text = text if has_last_line_end else text + "\n"
     read_as = f"{encoding} (assumed)" if is_assumed else encoding
     return [
         Sheet(
@@ -47,6 +48,7 @@ def text_sheets(data: bytes, layout: Layout) -> list[Sheet]:
             partial(_body, text, separator),
             expects_point=separator == ",",
             encoding_is_assumed=is_assumed,
+            has_last_line_end=has_last_line_end,
         )
         for separator in _separators(text, layout.separator)
     ]

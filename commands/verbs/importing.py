@@ -48,6 +48,8 @@ def import_files(
     keep = checked("keep", options.pop("keep", None) or False, bool)
     if keep and not correct:
         raise InputError("--keep says how to correct.\n  Add --correct, or leave it out.")
+    if (end := options.pop("end", None)) is not None and options.setdefault("to", end) is not end:
+        raise InputError("end and to are two names for the last day.\n  Give one of them.")
     how, needless = read_options(options, kind_named(kind).options, kind)
     if how.index:
         ledger.facts().rulebook(how.index)

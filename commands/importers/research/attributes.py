@@ -73,7 +73,11 @@ def _attributes(file: File, header: Header, taken: set[int]) -> dict[int, Field]
         for column, name in enumerate(header.names)
         if column not in known and column not in taken and attribute_name(name) not in unread
     ]
-    cells = read_body(header, [*others, *taken], (), file.knows).columns if others else {}
+    cells = (
+        read_body(header, {at: Field("", is_optional=at in others) for at in (*others, *taken)}, file.knows).columns
+        if others
+        else {}
+    )
     fields = dict(known)
     for column in others:
         name, filled = attribute_name(header.names[column]), [cell for cell in cells[column] if not is_no_value(cell)]

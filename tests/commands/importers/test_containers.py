@@ -109,7 +109,7 @@ def test_standard_input_and_the_problems_of_every_file(monkeypatch, tmp_path, no
     [
         ("", "is empty"),
         ("date,instrument,close\n", "no rows"),
-        ("2021-03-01,AAA,100\n", "no header"),
+        ("2021-03-01,AAA,100,7\n", "no header"),
         ("<!DOCTYPE html><p>Log in", "HTML"),
         (b"\xd0\xcf\x11\xe0abc", ".xls"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),

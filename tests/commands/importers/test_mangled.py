@@ -14,6 +14,19 @@ BY_DAY = [f"{day},{name},{at + 1}.25,100\n" for at, day in enumerate(DAYS) for n
 VENDOR = "Date,Close,Adj Close,Dividends,Stock Splits\n" + "".join(
     f"{day},50.5,49,0.5,{2 * (at == 3)}\n" for at, day in enumerate(DAYS)
 )
+FUND = """Equity,as of 03/15/2021
+
+Name,Ticker,% of fund
+An A,AAA,70%
+A B,BBB,<0.01%
+Total equity,,70%
+
+Reserves,as of 03/15/2021
+
+Ticker,Name,% of fund,Coupon
+-,Cash at bank,31%,
+USD,Currency forward,-1%,
+"""
 SAMPLES = [
     ("prices", "date,instrument,close,volume\n" + "".join(BY_DAY), {}),
     ("prices", "date,instrument,close,volume\n" + "".join(BY_DAY[::2] + BY_DAY[1::2]), {}),
@@ -32,6 +45,19 @@ SAMPLES = [
     ("withholding", "date,country,rate\n2021-03-01,US,30%\n", {}),
     ("weights", "date,instrument,weight,received\n2021-03-01,AAA,60%,19:30\n2021-03-01,Z,0.4,\n", {"index": "I"}),
     ("weights", "As of 15 Mar 2021\nticker,weight\nAAA,60\nZ,40\n", {"index": "I", "skip_unknown": True}),
+    (
+        "fx",
+        ";X.CHF;X_FLAGS\nEinheit;CHF;\nQuelle;Bank;\n2021-03-01;0,96;\n",
+        {"base": "EUR", "quote": "CHF", "columns": {"rate": "X.CHF"}},
+    ),
+    ("prices", "2021-03-01,AAA,1.5\n2021-03-02,AAA,2\n", {}),
+    ("prices", "ticker,date,close\nLarge caps\nAAA,2021-03-01,1\n\nSmall caps,,\nBBB,2021-03-01,2\n", {}),
+    ("prices", "date,close,volume\n2021-03-01,1.5\n2021-03-02,1.6\n2021-03-03,1.7,9000\n", {"instrument": "AAA"}),
+    ("prices", "ticker,series,date,close\nAAA,EQ,2021-03-01,1\nAAA,N2,2021-03-01,9\nAAA,EQ,2021-03-02,2\n", {}),
+    ("prices", "ticker,series,date,close\nAAA,EQ,2021-03-01,1\nAAA,N2,2021-03-01,9\n", {"where": {"series": "EQ"}}),
+    ("prices", "date,AAA\n2021-03-01 23:00Z,1\n2021-03-02 23:00Z,2\n", {"zone": "Europe/Paris", "start": "2021-03-03"}),
+    ("weights", FUND, {"index": "I", "skip_unknown": True}),
+    ("instruments", FUND, {"currency": "USD"}),
 ]
 KNOWN = [
     Action(date="2021-03-03", instrument="AAA", action="split", ratio="3:1"),

@@ -56,7 +56,9 @@ def test_a_reader_asks_for_the_options_that_are_offered(kind, tmp_path):
             read_trades(path, options, FACTS)
         else:
             read_files(kind, [path], options, FACTS)
-    assert options.asked == set(OFFERED[kind].names)
+    # Every table is handed these, but only a kind with dated rows offers them.
+    offered, of_dates = set(OFFERED[kind].names), {"start", "to", "zone"}
+    assert options.asked == offered | of_dates
 
 
 def test_each_kind_has_its_own_options_on_the_command_line_and_no_others():
