@@ -12,7 +12,7 @@ from ledger.readable import one_line
 
 _LEVELS = ("level", "old", "new", "ours", "theirs")
 """These columns keep every digit: a level is shown as it is published."""
-MOST_TYPED_DIGITS = 15
+MOST_TYPED_DIGITS = 12
 """A number with more is the result of a division, or was once a float."""
 _PLACES_PAST_THE_LEVEL = 4
 _NARROWEST_PROSE = 24
