@@ -25,7 +25,7 @@ def apply_actions(opening: Opening) -> None:
         return
     opening.remember_units()
     opening.look_up(step.instrument for step in steps)
-    opening.value_before_actions = opening.value()
+    opening.value_before_actions, opening.divisor_before_actions = opening.value(), opening.state.divisor
     newcomers = {name for step in steps if not step.dividends for name in step.fact.instruments_named}
     if newcomers:
         _refuse_circles(opening, steps)

@@ -62,6 +62,7 @@ class Opening:
         self.known_value: Decimal | None = None
         """The last close's value, while no unit has changed and the prices are the same."""
         self.value_before_actions = ZERO
+        self.divisor_before_actions = state.divisor
         self.units_before_actions: Mapping[str, Decimal] = {}
         """Kept only in an index that has disruptions."""
         self.late_gain = ZERO

@@ -24,7 +24,7 @@ def flag_disruptions(opening: Opening, prices: Prices, working: RiskWorking) -> 
     unpriced = [name for name in halted if not inputs.disruptions.committee_price(inputs.id, name, day)]
     flags.halted, flags.indicative = tuple(halted), bool(unpriced)
     returns = TotalReturns(opening, prices)
-    total = exact_sum(move.opened for move in returns.moves.values())
+    total = _value_at_the_last_level(returns)
     for name in sorted({*halted, *halted_before}):
         if returns.moves[name].opened:
             flags.moves[name] = _halted_move(returns, name, total, working)
@@ -37,6 +37,21 @@ def flag_disruptions(opening: Opening, prices: Prices, working: RiskWorking) -> 
             opening.note(f"{disruption.subject}: {disruption.statement}", [span.event.position], "disruption")
     if unpriced := [name for name in unpriced if returns.moves[name].opened]:
         working.scale = substitute_prices(returns, unpriced)
+
+
+def _value_at_the_last_level(returns: TotalReturns) -> Decimal:
+    """The opening value without the gain or loss of the day's actions, since exposure was set before those."""
+    opening, value = returns.opening, exact_sum(move.opened for move in returns.moves.values())
+    has_gains = (
+        any(move.closed != move.opened for move in opening.realised.values())
+        or opening.late_gain
+        or any(not (each.factor or each.keep_level) for _, each in opening.unit_changes(opening.eve, opening.day))
+    )
+    if not (has_gains and value and opening.value_before_actions):
+        return value
+    before = opening.value_before_actions * opening.state.divisor / opening.divisor_before_actions
+    # The two values differ after a levels-only correction.
+    return before * (value / opening.value())
 
 
 def _halted_move(returns: TotalReturns, name: str, total: Decimal, working: RiskWorking) -> HaltedMove:

@@ -131,6 +131,27 @@ def test_a_halted_parents_child_is_resized_and_the_parent_is_not(operator):
     assert line(followed(operator, THU, variant="RISK"), "less what it spun off").value == Decimal("0.8")
 
 
+@HELD_FORMULAS
+@pytest.mark.parametrize(
+    ("event", "expected"),
+    [
+        (f"insolvency C {WED}", [1000, 875, 900]),
+        (f"acquisition C {WED} --price 0", [1000, 875, 900]),
+        (f"unit-change BASE C {WED} --to 0 --reason x", [1000, 875, 900]),
+        (f"unit-change BASE B {WED} --factor 2 --reason x", [1000, 1125, 1150]),
+        (f"unit-change BASE A {WED} --factor 2 --reason x", [1000, 1250, 1300]),
+        (f"unit-change BASE A {THU} --factor 2 --reason x", [1000, 1000, 1300]),
+    ],
+)
+def test_a_kept_position_is_measured_before_the_gain_or_loss_of_the_days_actions(operator, formula, event, expected):
+    """The index has 2.5 of A, and 125 each in B and C. A is halted on Wednesday, and gains 10 on Thursday."""
+    market(operator, formula).prices(A=[100, 100, None, 110], B=[50] * 4, C=[25] * 4)
+    halt(operator, first=WED, last=WED)
+    operator.run(f"record {event}")
+    assert levels(operator, "BASE --variant RISK") == expected
+    followed(operator, THU, variant="RISK")
+
+
 def test_shares_that_a_halted_child_gains_are_not_resized_either(operator):
     """The index has 2.5 of A, and gets 0.5 more from its 2.5 of B."""
     market(operator).prices(A=[100, 100, None, 110], B=[50, 50, 30, 30], C=[25, 25, 50, 50])
