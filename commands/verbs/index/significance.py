@@ -21,7 +21,7 @@ from projections.index.inputs import inputs_of
 from projections.known.facts import Facts
 from projections.market.calendars import DAY
 
-Significant = Annotated[bool, switch("Confirms that withdrawing an amendment is a significant change.")]
+Significant = Annotated[bool, switch("Confirms that withdrawing or restoring an amendment is a significant change.")]
 
 
 def move_by_amendment(ledger: OpenLedger, facts: Facts, needed: list[Fact], amendment: Amendment) -> Decimal:
@@ -40,6 +40,12 @@ def confirm_withdrawal(
 ) -> None:
     rulebook = inputs_of(facts, withdrawn.fact.index).rules.on(withdrawn.fact.date - DAY)
     move = _move_by_withdrawal(ledger, facts, withdrawn)
+    ask_to_confirm(admission, move, rulebook.corrections.significant_change, dry_run)
+
+
+def confirm_return(ledger: OpenLedger, facts: Facts, amendment: Amendment, admission: Admission, dry_run: bool) -> None:
+    rulebook = inputs_of(facts, amendment.index).rules.on(amendment.date - DAY)
+    move = move_by_amendment(ledger, facts, [], amendment)
     ask_to_confirm(admission, move, rulebook.corrections.significant_change, dry_run)
 
 

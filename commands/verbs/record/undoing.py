@@ -8,7 +8,7 @@ from commands.append.admission import Admission, Admitted
 from commands.append.pipeline import Receipt, append, from_command
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DryRun, Reason
-from commands.verbs.index.significance import Significant, confirm_withdrawal
+from commands.verbs.index.significance import Significant, confirm_return, confirm_withdrawal
 from ledger.errors import InputError
 from ledger.event import Event
 from ledger.facts import (
@@ -58,6 +58,9 @@ def undo(
         for event in events:
             if isinstance(event.fact, Amendment) and not significant and not facts.is_void(event.position):
                 confirm_withdrawal(ledger, facts, event, admission, dry_run)
+        for fact in (each.fact for each in admission.admitted):
+            if isinstance(fact, Amendment) and not significant and not admission.problems:
+                confirm_return(ledger, facts, fact, admission, dry_run)
         span = f"position {positions[0]}" if len(positions) == 1 else f"positions {positions[0]} to {positions[-1]}"
         admission.purpose = f"the undoing of {span} ({events[0].source.name})"
         admission.is_judgement = True
@@ -127,6 +130,8 @@ class _Undoing:
         elif not all(self._is_free(at, void) for at in self._standing(fact)):
             self._overtaken |= dict.fromkeys(self._standing(fact))
             return
+        if isinstance(fact, Amendment) and self._significant:
+            fact = fact.model_copy(update={"significant": True})
         replaces = {at for at in self._standing(fact) if at not in self._own}
         # A correction that moved the fact is moved back, and so again gets one treatment.
         if voided_at + 1 in self._own and void.target in self._facts.log.event(voided_at + 1).replaces:

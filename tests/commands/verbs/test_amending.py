@@ -75,6 +75,20 @@ def test_withdrawing_an_amendment_meets_the_same_test(operator, policy):
     assert "(significant)" in operator.run(f"void {amendment} --reason undone --significant").out
 
 
+@pytest.mark.parametrize("policy", ["", "[corrections]\nwindow = 0"])
+def test_bringing_an_amendment_back_meets_the_same_test(operator, policy):
+    operator.start_base('[[overlays]]\nkind = "decrement"\npoints = 0\n' + policy)
+    # With no closes yet there is no level to move. Then it is 40 points a day.
+    operator.run("index amend BASE 2021-03-02 --set overlays.decrement.points=14400 --reason fee")
+    operator.run(f"void {operator.position} --reason undone")
+    void = operator.position
+    operator.prices(A=[100] * 5, B=[50] * 5)
+    operator.run("publish BASE --accept checked")
+    assert "--significant" in operator.refused(f"undo {void} --reason back")
+    operator.run(f"undo {void} --reason back --significant")
+    assert "(significant)" in operator.run(f"log {operator.position}").out
+
+
 def test_withdrawing_a_small_amendment_or_one_still_to_come_needs_no_confirmation(operator):
     operator.start_base('[[overlays]]\nkind = "decrement"\npoints = 0')
     operator.prices(A=[100] * 5, B=[50] * 5)
