@@ -171,6 +171,18 @@ def changes_without_effect(ledger: OpenLedger, change: Change, impact: Impact) -
             yield f"{index} cannot be calculated after this: {error}"
 
 
+def corrections_with_two_treatments(change: Change, impact: Impact) -> Iterator[str]:
+    for index in impact.indices:
+        if (inputs := inputs_of(impact.after, index)).corrections.restates_everything:
+            continue
+        from projections.checks.divided_corrections import divided_corrections
+
+        causes = set(_causes(impact.after, change.positions))
+        for each in divided_corrections(inputs):
+            if causes.intersection(each.causes):
+                yield f"{each.finding.text}\n  Give both one treatment: {each.finding.remedy}"
+
+
 def _causes(facts: Facts, positions: Iterable[int]) -> Iterator[int]:
     """The facts and voids that these events are, approve or choose the treatment of."""
     for position in positions:

@@ -9,7 +9,7 @@ from commands.append.approval import ALWAYS_REVIEWED, why_a_reason_is_missing
 from commands.append.change import Change
 from commands.append.consistency import remarks
 from commands.append.currency_remarks import relabelled_closes
-from commands.append.impact import Impact, changed_levels, changes_without_effect
+from commands.append.impact import Impact, changed_levels, changes_without_effect, corrections_with_two_treatments
 from commands.append.losses import losses_of_change
 from commands.display.aligning import excerpt
 from commands.open_ledger import OpenLedger
@@ -74,6 +74,7 @@ def _warnings(ledger: OpenLedger, change: Change, impact: Impact, dry_run: bool)
     yield from remarks(change.new_facts, impact.after, ledger.clock().date())
     yield from relabelled_closes(change.new_facts, change.before)
     yield from changes_without_effect(ledger, change, impact)
+    yield from corrections_with_two_treatments(change, impact)
     if impact.indices and not dry_run and not change.waiting:
         yield f"This touches published days of {', '.join(impact.indices)}. See what differs: indexledger check"
 

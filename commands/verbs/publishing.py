@@ -112,7 +112,8 @@ def _prepare(ledger: OpenLedger, facts: Facts, index: str, request: _Request) ->
     every = by_id(index, findings(calculation, until, request.today))
     found = {name: each for name, each in every.items() if each.kind not in REMINDERS}
     if any(each.kind in UNACCEPTABLE for each in found.values()):
-        barring = {name: each for name, each in found.items() if each.kind in (*UNACCEPTABLE, *STRAYS)}
+        # What is undecided may be the reason why a restatement seems due.
+        barring = {name: each for name, each in found.items() if each.kind in (*UNACCEPTABLE, *STRAYS, "undecided")}
         refusals = _shown(facts, index, barring)
         if any(each.kind == "future-close" for each in barring.values()):
             before = min(last_level_before_future_closes(calculation.inputs, request.today), request.today)

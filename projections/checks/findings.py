@@ -11,6 +11,7 @@ from projections.checks import jumps, missing_closes, notices, outstanding, stal
 from projections.checks.changed_selections import changed_selections
 from projections.checks.close_matrix import CloseMatrix
 from projections.checks.currency_changes import currency_changes
+from projections.checks.divided_corrections import divided_corrections
 from projections.checks.forward_changes import undecided
 from projections.checks.stray_closes import Strays, far_closes, future_closes, last_level_before_future_closes
 from projections.checks.window import Finding, Window, period
@@ -54,6 +55,7 @@ def findings(calculation: Calculation, until: date | None, today: date) -> list[
                 f"{len(changed)} published levels {period(min(changed), max(changed))} are not what the facts now give."
             )
             found.append(Finding("restate", min(changed), None, text, f'indexledger restate {inputs.id} --reason "…"'))
+        found += (each.finding for each in divided_corrections(inputs))
         run = calculation.run(inputs.rulebook.variant_names[0], until)
         if run.levels:
             last_published = published(inputs.facts, inputs.id).last_day

@@ -4,6 +4,7 @@ BASE holds 5 of A at 100 and 10 of B at 50, or with C 2.5, 5 and 12.5 of C at 40
 2021-03-08, so whatever concerns 03-02 or 03-03 goes forward on 03-09.
 """
 
+import re
 from decimal import Decimal
 
 import pytest
@@ -54,6 +55,42 @@ def test_a_moved_split_goes_forward_whole(operator, formula, booked, true):
     story = Story(operator, formula, f"record split A 2021-{booked} 2:1", A=[100, 50])
     story.then(f"correct split A 2021-{true} 2:1 --replaces {{first}}")
     assert story.units() == {"A": 10, "B": 10}
+
+
+@HELD
+@pytest.mark.parametrize(("booked", "true"), [("03-02", "03-05"), ("03-05", "03-02")])
+@pytest.mark.parametrize("void_first", [True, False])
+@pytest.mark.parametrize("choice", [0, 1])
+def test_a_void_and_a_record_with_two_treatments_name_the_way_to_one(
+    operator, formula, booked, true, void_first, choice
+):
+    story = Story(operator, formula, f"record split A 2021-{booked} 2:1", A=[100, 50])
+    published = operator.levels("BASE --published")
+    first, second = [f"void {story.first}", f"record split A 2021-{true} 2:1"][:: 1 if void_first else -1]
+    assert "one correction" not in operator.run(f"{first} --reason late").err
+    warning = operator.run(f"{second} --reason late").err
+    assert ("twice" if booked == "03-02" else "not at all") in warning
+    assert "one correction" in story.findings()
+    assert "one correction" in operator.refused("publish BASE --accept anything")
+    operator.run(re.findall(r"override \d+ --index BASE --treatment \w+", warning)[choice] + " --reason one")
+    assert "one correction" not in story.findings()
+    assert story.units() == {"A": 10, "B": 10}
+    assert (published.items() <= operator.levels("BASE").items()) == (choice == 0)
+
+
+def test_a_void_and_a_record_can_be_declared_unrelated(operator):
+    story = Story(operator, before="record unit-change BASE A 2021-03-02 --factor 2 --reason x")
+    operator.run(f"void {story.first} --reason late")
+    warning = operator.run("record unit-change BASE A 2021-03-05 --factor 3 --reason late").err
+    operator.run(re.findall(r"override \d+ --index BASE --treatment \w+", warning)[2] + " --reason two")
+    assert "one correction" not in story.findings()
+    assert (story.units("2021-03-08"), story.units()) == ({"A": 30, "B": 10}, {"A": 15, "B": 10})
+
+
+@pytest.mark.parametrize("again", ["split A 2021-03-03 2:1", "split A 2021-03-09 2:1", "split A 2021-03-02 3:1"])
+def test_a_void_and_a_record_that_leave_published_days_alone_need_no_decision(operator, again):
+    story = Story(operator, before="record split A 2021-03-02 2:1")
+    assert "one correction" not in story.then(f"void {{first}}\nrecord {again}") + story.findings()
 
 
 def test_a_split_that_is_moved_into_the_future_is_undone_until_then(operator):
