@@ -86,6 +86,8 @@ class Course:
 
     def change_units(self, step: Step, change: UnitChange) -> None:
         name, before = step.instrument, self.units(step.instrument)
+        if change.factor is not None and name in self.left:
+            return  # Had it left on time, there would have been nothing to change.
         if change.factor is not None:
             self._multiply(step, Fraction(change.factor))
         elif before:

@@ -413,3 +413,10 @@ def test_a_voided_insolvency_in_a_constant_mix_needs_a_decision(operator):
     story = Story(operator, "weights", "record insolvency A 2021-03-02")
     assert "stays in the level" in story.then("void {first}")
     assert "[undecided]" in story.findings()
+
+
+@HELD
+def test_a_unit_change_after_a_late_share_deal_had_nothing_to_change(operator, formula):
+    story = Story(operator, formula, "record unit-change BASE A 2021-03-04 --factor 1.2 --reason test")
+    story.then("record acquisition A 2021-03-02 --other B --ratio 2:1")
+    assert story.units() == pytest.approx({"B": 20})
