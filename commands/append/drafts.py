@@ -18,12 +18,14 @@ class Draft:
     """Fetches the fact's attachment with its content, which is too bulky to wait in memory."""
     is_partial: bool = False
     """The fact fails its checks as it stands, and waits for the terms that --keep carries over."""
+    place: Callable[[int], str] = "line {}".format
+    """How a message names a line. JSON and Parquet files have records instead."""
 
     def where(self, part: str | None = None) -> str:
         """The start of a message about this draft; empty for a fact typed on the command line."""
         line = (self.line_of(part) if part and self.line_of else None) or self.line
         if line:
-            return f"{self.source.name}, line {line}: "
+            return f"{self.source.name}, {self.place(line)}: "
         return f"{self.source.name}: " if self.source.sha256 else ""
 
 

@@ -104,7 +104,7 @@ def _listed_splits(panel: Panel) -> dict[str, dict[date, ListedSplit]]:
             if ratio and (instrument := panel.instruments[entry]) and (day := panel.days[entry]):
                 first = found.setdefault(instrument, {}).setdefault(day, ListedSplit(ratio, panel.line(entry)))
                 if first.ratio != ratio:
-                    panel.complain(entry, "split", f"differs from the one on line {first.line}")
+                    panel.complain(entry, "split", f"differs from the one on {panel.file.place(first.line)}")
     return found
 
 

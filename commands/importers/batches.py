@@ -89,7 +89,7 @@ def grouped(
             remedy = f"\n  {advice}" if advice else " Keep one."
             table.problem(
                 entry % len(table),
-                f"{what} is {values[entry]}, but line {line} has {values[earlier]}.{remedy}",
+                f"{what} is {values[entry]}, but {table.file.place(line)} has {values[earlier]}.{remedy}",
                 "clash",
             )
 

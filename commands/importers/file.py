@@ -12,8 +12,8 @@ from commands.append.drafts import Draft, Reading
 from commands.importers.read_options import ReadOptions
 from commands.repeated_faults import Faults
 from commands.tabular.layout import Layout
-from commands.tabular.rows import NothingToRead, Refusal, Sheets
-from commands.tabular.sources import bytes_of, name_of, sheets_in
+from commands.tabular.rows import NothingToRead, Refusal, Sheets, on_line
+from commands.tabular.sources import SUFFIXES, bytes_of, name_of, sheets_in
 from commands.tabular.table import Table
 from ledger.errors import InputError
 from ledger.event import Source
@@ -22,7 +22,7 @@ from ledger.validation import build, build_in_part
 from projections.known.facts import Facts
 from projections.known.identifiers import Identifiers
 
-_SUFFIXES = re.compile(r"(\.(csv|tsv|txt|xlsx|gz|zip))+$", re.IGNORECASE)
+_SUFFIXES = re.compile(f"({'|'.join(map(re.escape, SUFFIXES))})+$", re.IGNORECASE)
 
 
 class File:
@@ -42,6 +42,7 @@ class File:
             options.to,
         )
         self.given = given
+        self.place: Callable[[int], str] = on_line
         self.advance: Callable[[int, int], None] = lambda _done, _total: None
         """For a reader that takes long: how much is done, and of how much."""
         self.may_lack_terms = False
@@ -117,7 +118,7 @@ class File:
         return stem if is_path and self.knows(stem) else None
 
     def _placed(self, message: str, line: int | None) -> str:
-        return f"{self.name}, line {line}: {message}" if line else f"{self.name}: {message}"
+        return f"{self.name}, {self.place(line)}: {message}" if line else f"{self.name}: {message}"
 
     def leave_out(self, lines: Iterable[int]) -> None:
         """From now on these lines give no fact, no problem and no warning."""
@@ -126,7 +127,7 @@ class File:
     def problem(self, message: str, line: int | None = None, kind: Hashable = None) -> None:
         if line not in self._left_out:
             self._problems.add(
-                kind or message, self._placed(message, line), f"line {line}" if line else None, line or 0
+                kind or message, self._placed(message, line), self.place(line) if line else None, line or 0
             )
 
     def warn(self, message: str, line: int | None = None) -> None:
@@ -145,7 +146,7 @@ class File:
         attachment: Callable[[], Fact] | None = None,
     ) -> None:
         if line not in self._left_out:
-            self._reading.drafts.append(Draft(fact, self._source, line, line_of, attachment))
+            self._reading.drafts.append(Draft(fact, self._source, line, line_of, attachment, place=self.place))
 
     def build(
         self,
@@ -160,7 +161,9 @@ class File:
         except InputError as error:
             if self.may_lack_terms and line not in self._left_out and not issubclass(kind, Batch):
                 with suppress(InputError):
-                    partial = Draft(build_in_part(kind, values), self._source, line, line_of, is_partial=True)
+                    partial = Draft(
+                        build_in_part(kind, values), self._source, line, line_of, is_partial=True, place=self.place
+                    )
                     return self._reading.drafts.append(partial)
             for problem in error.problems:
                 self.problem(problem, line)

@@ -61,9 +61,8 @@ def descriptions(table: Table, rows: list[int]) -> dict[int, str]:
 
 def warn_of_rows_left_out(table: Table, why: str, names: dict[int, str]) -> None:
     if names:
-        table.file.warn(
-            f"left out, {why}: {listed(f'{name} (line {table.lines[row]})' for row, name in names.items())}."
-        )
+        rows = (f"{name} ({table.file.place(table.lines[row])})" for row, name in names.items())
+        table.file.warn(f"left out, {why}: {listed(rows)}.")
 
 
 def upper_bound(cell: str) -> Decimal | None:

@@ -149,7 +149,9 @@ class ReadOptions:
     decimal: Annotated[DecimalMark | None, Option(None, "How to read 1,234.", panel=_PANEL)] = None
     encoding: Annotated[str | None, Option("NAME", "Such as cp1252.", panel=_PANEL)] = None
     separator: Annotated[str | None, Option("CHARACTER", "Between cells.", panel=_PANEL)] = None
-    sheet: Annotated[str | None, Option("NAME", "Of a workbook.", panel=_PANEL)] = None
+    sheet: Annotated[
+        str | None, Option("NAME", "The worksheet, member of a zip archive, or key in JSON.", panel=_PANEL)
+    ] = None
 
     def __post_init__(self) -> None:
         for name, marker in _PARSED.items():

@@ -44,7 +44,7 @@ def ticks_in(file: File, facts: Facts) -> list[Tick]:
         elif name and day and (currency := currencies.find(name, day)) and not can_mean(unit, currency):
             table.complain(row, "price", f"is in {unit}, but {names[row]} is {currencies.in_words(name, day)}")
     ticks = [
-        Tick(moment, name, Decimal(price), f"{file.name}, line {line}")
+        Tick(moment, name, Decimal(price), f"{file.name}, {file.place(line)}")
         for moment, name, price, line in zip(moments, names, prices, table.lines, strict=True)
         if moment and name and price
     ]

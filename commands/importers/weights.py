@@ -229,5 +229,7 @@ def _one_for_each(
     first: dict[PortfolioKey, int] = {}
     for row, (key, value) in enumerate(zip(keys, values, strict=True)):
         if key and value is not None and values[first.setdefault(key, row)] != value:
-            table.complain(row, field, f"differs from line {table.lines[first[key]]}, which has the same date")
+            table.complain(
+                row, field, f"differs from {table.file.place(table.lines[first[key]])}, which has the same date"
+            )
     return {key: values[row] for key, row in first.items()}

@@ -54,7 +54,7 @@ def find_header(
     if not fitting:
         raise Refusal("the file is empty.")
     if len(fitting) > 1:
-        raise Refusal(f"the workbook has the sheets {listed(fitting)}. Choose one with --sheet NAME.")
+        raise Refusal(f"the file has the tables {listed(fitting)}. Choose one with --sheet NAME.")
     choice, sheets = best.get(fitting[0]), tables[fitting[0]]
     if (choice is None or _is_title(choice)) and (made_up := made_up_header(sheets, fields, mapped, is_name)):
         return made_up

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from commands.tabular.body import Body
 from commands.tabular.headers import Field, Header, all_shown, shown
-from commands.tabular.rows import Row
+from commands.tabular.rows import Row, on_line
 from commands.tabular.tabular_file import TabularFile
 from ledger.wording import counted, listed
 
@@ -29,7 +29,8 @@ def tell_what_is_left_out(file: TabularFile, header: Header, body: Body) -> None
 
 def note_how_it_is_read(file: TabularFile, header: Header, fields: Mapping[int, Field], rows: int) -> None:
     where = "no header" if header.is_made_up else f"header on line {header.line}"
-    file.note(f"{header.sheet.description}; {where}; {counted(rows, 'row')}.")
+    size = f"{where}; {counted(rows, 'row')}" if header.sheet.place is on_line else counted(rows, "record")
+    file.note(f"{header.sheet.description}; {size}.")
     by_field: dict[str, list[str]] = {}
     for at, field in fields.items():
         is_named = header.names[at] and not header.is_made_up

@@ -48,6 +48,14 @@ class RowBlock(NamedTuple):
         return (row for row in map(Row, self.lines, zip(*self.columns, strict=True)) if any(row.cells))
 
 
+def on_line(line: int) -> str:
+    return f"line {line}"
+
+
+def in_record(number: int) -> str:
+    return f"record {number}"
+
+
 class Sheet(NamedTuple):
     description: str
     head: list[Row]
@@ -57,6 +65,11 @@ class Sheet(NamedTuple):
     """It is in our own form, where 1.234 has a decimal point."""
     encoding_is_assumed: bool = False
     has_last_line_end: bool = True
+    place: Callable[[int], str] = on_line
+    """How a message names a row."""
+    warnings: Sequence[str] = ()
+    beside: Sequence[tuple[str, str]] = ()
+    """Names and values that stand beside the rows and hold for all of them, the nearest first."""
 
     def rows(self, after: int, width: int) -> Iterator[Row]:
         for piece in self.body(after, width):
@@ -76,9 +89,13 @@ def in_blocks(rows: Iterable[Row], width: int) -> Iterator[Row | RowBlock]:
             yield from some
 
 
-def sheet_of(description: str, rows: Callable[[], Iterable[Sequence[str]]], expects_point: bool) -> Sheet:
+def sheet_of(
+    description: str, rows: Callable[[], Iterable[Sequence[str]]], expects_point: bool, first_line: int = 1
+) -> Sheet:
+    """A header that stands on no line, as that of records, is on line 0."""
+
     def filled() -> Iterator[Row]:
-        return (Row(line, cells) for line, cells in enumerate(rows(), 1) if any(cells))
+        return (Row(line, cells) for line, cells in enumerate(rows(), first_line) if any(cells))
 
     def body(after: int, width: int) -> Iterator[Row | RowBlock]:
         return in_blocks((row for row in filled() if row.line > after), width)

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import chain
 from typing import NamedTuple, TypeVar, cast
 
+from commands.tabular.beside import with_values_beside
 from commands.tabular.body import read_body
 from commands.tabular.date_formats import AmbiguousDates, DateReader
 from commands.tabular.header_search import find_header
@@ -43,7 +44,11 @@ class Numbers(NamedTuple):
 
 
 def header_of(file: TabularFile, fields: Sequence[Field]) -> Header:
-    return find_header(file.sheets, fields, file.layout.columns, file.knows)
+    header = find_header(file.sheets, fields, file.layout.columns, file.knows)
+    file.place = header.sheet.place
+    for warning in header.sheet.warnings:
+        file.warn(warning)
+    return with_values_beside(file, header, fields) if header.sheet.beside else header
 
 
 def read_table(file: TabularFile, fields: Sequence[Field], header: Header | None = None) -> "Table":

@@ -1,6 +1,6 @@
 """What a table needs from whoever reads it. The importers' `File` provides it."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Protocol
 
 from commands.tabular.layout import Layout
@@ -9,6 +9,8 @@ from commands.tabular.rows import Sheets
 
 class TabularFile(Protocol):
     layout: Layout
+    place: Callable[[int], str]
+    """How a message names a row. It is that of the sheet that is read."""
 
     @property
     def sheets(self) -> Sheets: ...

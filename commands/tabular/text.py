@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
-from commands.tabular.layout import Layout
 from commands.tabular.rows import HEAD_ROWS, Refusal, Row, RowBlock, Sheet, in_blocks
 
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
@@ -22,20 +22,38 @@ _MARKS = (
 _ASCII_SPACES = " \t\v\f\x1c\x1d\x1e\x1f"
 _LINE = re.compile(r"[^\n]*\n")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
-_OTHER_FORMAT = re.compile(r'\s*(<[!?a-zA-Z]|\{\s*"|\[\s*[\[{])')
+_MARKUP = re.compile(r"\s*<[!?a-zA-Z]")
+_MARKED_UP_TABLE = re.compile(r"<(\w{1,9}:)?table\b", re.IGNORECASE)
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀÁÄÅ-ÏÑ-ÖØ-Üß-ïñ-öø-üŒœ®’–\xa0]")
 
 
-def text_sheets(data: bytes, layout: Layout) -> list[Sheet]:
-    """One sheet for each separator that the file may have."""
-    text, encoding, is_assumed = _decoded(data, layout.encoding)
+class Text(NamedTuple):
+    content: str
+    encoding: str
+    is_assumed: bool
+    """The encoding is only a guess."""
+
+
+def text_of(data: bytes, wanted_encoding: str | None) -> Text:
+    text, encoding, is_assumed = _decoded(data, wanted_encoding)
     text = text.removeprefix("\ufeff").rstrip("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text or text.isspace():
         raise Refusal("the file is empty.")
-    if _OTHER_FORMAT.match(text) and not text[:20].upper().startswith(("<TICKER>", "<DATE>")):
-        raise Refusal("this is HTML, XML or JSON, not a table. Fetch the table as CSV or xlsx.")
+    return Text(text, encoding, is_assumed)
+
+
+def text_sheets(decoded: Text, wanted_separator: str | None) -> list[Sheet]:
+    """One sheet for each separator that the file may have."""
+    text, encoding, is_assumed = decoded
+    if _MARKUP.match(text) and not text[:20].upper().startswith(("<TICKER>", "<DATE>")):
+        if _MARKED_UP_TABLE.search(text):
+            raise Refusal(
+                "this is a table in HTML or XML, even if it is named .xls. "
+                "Open it in a spreadsheet, and save it as xlsx or CSV."
+            )
+        raise Refusal("this is HTML or XML, not a table. Fetch the table as CSV or xlsx.")
     if (at := text.find("\0")) >= 0:
         raise Refusal("there is a NUL character: the file is damaged, or is not text.", text.count("\n", 0, at) + 1)
     has_last_line_end = text.endswith("\n")
@@ -50,7 +68,7 @@ def text_sheets(data: bytes, layout: Layout) -> list[Sheet]:
             encoding_is_assumed=is_assumed,
             has_last_line_end=has_last_line_end,
         )
-        for separator in _separators(text, layout.separator)
+        for separator in _separators(text, wanted_separator)
     ]
 
 

@@ -1,113 +1,127 @@
-"""The worksheets of an xlsx workbook, as rows of text."""
+"""The worksheets of a workbook, as rows of text. Calamine reads the values, once a survey has found them few enough."""
 
-import io
+import pickle
 import re
-from collections.abc import Iterator, Sequence
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import partial
-from xml.etree import ElementTree
-from zipfile import ZipFile
+from math import isfinite
 
-from python_calamine import CalamineWorkbook
-
-from commands.tabular.rows import Exact, Refusal, Sheet, sheet_of
+from commands.tabular.rows import Exact, Refusal, Sheets, sheet_of
 from ledger.values import as_percent
 from ledger.wording import listed
 
-MOST_CELLS = 20_000_000
-_CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*)>(?:<(?:\w+:)?f\b[^>]*>(?:[^<]*</(?:\w+:)?f>)?)?(?:<(?:\w+:)?v>([^<]*))?")
-_ADDRESS = re.compile(rb"""\br=["']([A-Za-z]+)(\d+)["']""")
-_STYLE = re.compile(rb"""\bs=["'](\d+)["']""")
-_LITERAL = re.compile(r'"[^"]*"|\\.')
-_BUILT_IN_PERCENT_FORMATS = {"9", "10"}
+BUILT_IN_PERCENT_FORMATS = frozenset({9, 10})
+LOCKED = "the workbook has a password. Save it without one."
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
+_MOST_MEMORY, _MOST_SECONDS = 6 << 30, 900
+# On a damaged file the library may panic or abort, so it gets a process of its own.
+_READER = """
+import io, pickle, sys
+sys.path, data, names, most_memory = pickle.load(sys.stdin.buffer)
+from python_calamine import CalamineWorkbook
+try:
+    import resource
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_AS, (most_memory, most_memory))
+except (ImportError, OSError, ValueError):
+    pass
+try:
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    result = [book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names]
+except Exception as error:
+    result = str(error)
+pickle.dump(result, sys.stdout.buffer)
+"""
 
 CellAddress = tuple[int, int]
 """Row and column, from 0."""
+_Values = Sequence[Sequence[object]]
 
 
-def worksheets(data: bytes, archive: ZipFile, wanted: str | None) -> dict[str, Sheet]:
-    try:
-        paths = _paths(archive, wanted)
-        percent_styles = _percent_styles(archive)
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = {}
-        for name, path in paths.items():
-            percents, errors = _survey(archive.read(path), percent_styles)
-            values = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            rows = partial(_as_text, values, percents, errors)
-            sheets[name] = sheet_of(f'worksheet "{name}"', rows, expects_point=False)
-    except (Refusal, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # A panic in the library's Rust code is no Exception.
-        raise Refusal(f"the workbook is damaged ({error}). Save it again as xlsx or CSV.") from None
-    return sheets
+@dataclass
+class Survey:
+    """What the library hides of a worksheet: that 0.0183 is shown as 1.83%, that a cell holds an error, its size."""
+
+    percents: set[CellAddress] = field(default_factory=set)
+    errors: dict[CellAddress, str] = field(default_factory=dict)
+    height: int = 0
+    width: int = 0
+
+    def reach(self, row: int, column: int) -> None:
+        self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
+
+    @property
+    def cells(self) -> int:
+        """The library allocates the whole rectangle, however empty."""
+        return self.height * self.width
 
 
-def _paths(archive: ZipFile, wanted: str | None) -> dict[str, str]:
+def shows_percent(number_format: str) -> bool:
+    return "%" in _LITERAL.sub("", number_format)
+
+
+def chosen(is_visible: Mapping[str, bool], wanted: str | None) -> list[str]:
     """The wanted worksheet, or else the visible ones."""
-    relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {each.get("Id"): each.get("Target", "") for each in relations}
-    paths, visible = {}, {}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        target = next(targets[value] for key, value in sheet.attrib.items() if key.endswith("}id"))
-        name = sheet.get("name", "")
-        paths[name] = target[1:] if target.startswith("/") else f"xl/{target}"
-        if sheet.get("state", "visible") == "visible" and "chartsheets/" not in target:
-            visible[name] = paths[name]
-    if wanted and wanted not in paths:
-        raise Refusal(f'there is no worksheet "{wanted}". --sheet takes {listed(paths)}.')
-    return {wanted: paths[wanted]} if wanted else visible
+    if wanted and wanted not in is_visible:
+        raise Refusal(f'there is no worksheet "{wanted}". --sheet takes {listed(is_visible)}.')
+    return [wanted] if wanted else [name for name in is_visible if is_visible[name]]
 
 
-def _percent_styles(archive: ZipFile) -> set[int]:
-    if "xl/styles.xml" not in archive.namelist():
-        return set()
-    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    formats = _BUILT_IN_PERCENT_FORMATS | {
-        each.get("numFmtId", "")
-        for each in styles.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in _LITERAL.sub("", each.get("formatCode", ""))
+def worksheets(data: bytes, survey: Callable[[], Mapping[str, Survey]]) -> Sheets:
+    try:
+        surveys = survey()
+    except Refusal:
+        raise
+    except Exception as error:
+        raise _damaged(str(error)) from None
+    return {
+        name: [sheet_of(f'worksheet "{name}"', partial(_as_text, values, surveys[name]), expects_point=False)]
+        for name, values in zip(surveys, _values(data, list(surveys)), strict=True)
     }
-    cell_styles = styles.iterfind("{*}cellXfs/{*}xf")
-    return {number for number, each in enumerate(cell_styles) if each.get("numFmtId") in formats}
 
 
-def _survey(xml: bytes, percent_styles: set[int]) -> tuple[set[CellAddress], dict[CellAddress, str]]:
-    """Finds what the library hides: that 0.0183 is shown as 1.83%, and that a cell holds an error."""
-    percents, errors = set(), {}
-    height = width = 0
-    for cell in _CELL.finditer(xml):
-        attributes = cell[1]
-        if attributes.endswith(b"/") or not (address := _ADDRESS.search(attributes)):
-            continue
-        column = 0
-        for letter in address[1].upper():
-            column = 26 * column + letter - ord("A") + 1
-        height, width = max(height, int(address[2])), max(width, column)
-        place = (int(address[2]) - 1, column - 1)
-        if b't="e"' in attributes:
-            errors[place] = (cell[2] or b"#ERROR").decode()
-        elif percent_styles and (style := _STYLE.search(attributes)) and int(style[1]) in percent_styles:
-            percents.add(place)
-    # The library allocates the whole rectangle, however empty.
-    if height * width > MOST_CELLS:
-        raise Refusal(f"a worksheet spans more than the limit of {MOST_CELLS:,} cells. Save it as CSV.")
-    return percents, errors
+def _values(data: bytes, names: list[str]) -> list[_Values]:
+    request = pickle.dumps((sys.path, data, names, _MOST_MEMORY))
+    try:
+        reader = subprocess.run(
+            [sys.executable, "-I", "-c", _READER], input=request, capture_output=True, timeout=_MOST_SECONDS
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        why = getattr(error, "strerror", "it takes too long")
+        raise Refusal(f"the workbook cannot be read ({why}). Save it as CSV.") from None
+    result: list[_Values] | str = "its cells cannot be read" if reader.returncode else pickle.loads(reader.stdout)
+    if isinstance(result, str):
+        raise _damaged(result)
+    return result
 
 
-def _as_text(
-    values: Sequence[Sequence[object]], percents: set[CellAddress], errors: dict[CellAddress, str]
-) -> Iterator[list[str]]:
-    for row, cells in enumerate(values):
+def _damaged(why: str) -> Refusal:
+    return Refusal(f"the workbook is damaged or cut short ({why[:200]}). Fetch it again, or save it as xlsx or CSV.")
+
+
+def _as_text(values: _Values, survey: Survey) -> Iterator[list[str]]:
+    percents, errors = survey.percents, survey.errors
+    # The library may leave out last rows and columns that hold only errors.
+    height = max([len(values), *(row + 1 for row, _ in errors)])
+    width = max([len(values[0]) if values else 0, *(column + 1 for _, column in errors)])
+    for row in range(height):
+        cells = values[row] if row < len(values) else ()
         yield [
-            errors.get((row, column)) or _text(value, (row, column) in percents) for column, value in enumerate(cells)
+            errors.get((row, column)) or _text(value, (row, column) in percents)
+            for column, value in enumerate((*cells, *[""] * (width - len(cells))))
         ]
 
 
 def _text(value: object, is_percent: bool) -> str:
     if isinstance(value, float | int) and not isinstance(value, bool):
-        return Exact(as_percent(Decimal(repr(value))) if is_percent else repr(value).removesuffix(".0"))
+        return Exact(
+            as_percent(Decimal(repr(value))) if is_percent and isfinite(value) else repr(value).removesuffix(".0")
+        )
     if isinstance(value, datetime | date | time):
         return value.isoformat()
     return str(value).strip()

@@ -10,7 +10,7 @@ from commands.cli.output import print_receipt
 from commands.importers.kinds import FILE_KINDS, FileKind
 from commands.verbs.importing import import_files
 
-app = group("Record the facts in files: CSV, TSV or xlsx, also zipped.", "import prices closes.csv")
+app = group("Record the facts in files: CSV, workbooks, JSON or Parquet, also zipped.", "import prices closes.csv")
 
 _Keep = Annotated[bool, typer.Option("--keep", help="With --correct: carry over what a row lacks or leaves empty.")]
 _OF_EVERY_KIND: Declared = {"keep": (_Keep, False), "form": (AsFormat, Format.table)}

@@ -12,7 +12,7 @@ import pytest
 
 from commands.importers.kinds import read_files
 from commands.importers.read_options import ReadOptions
-from commands.tabular import sources
+from commands.tabular import limits
 
 CLEAN = "date,instrument,close\n2021-03-01,AAA,100.25\n2021-03-02,AAA,101\n"
 CLOSES = ["2021-03-01 AAA 100.25", "2021-03-02 AAA 101"]
@@ -111,7 +111,7 @@ def test_standard_input_and_the_problems_of_every_file(monkeypatch, tmp_path, no
         ("date,instrument,close\n", "no rows"),
         ("2021-03-01,AAA,100,7\n", "no header"),
         ("<!DOCTYPE html><p>Log in", "HTML"),
-        (b"\xd0\xcf\x11\xe0abc", ".xls"),
+        (b"\xd0\xcf\x11\xe0abc", "workbook is damaged"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
         (CLEAN + "\0\0\0", "line 4: there is a NUL"),
         (zipped({"a.csv": CLEAN, "b.csv": CLEAN}), "--sheet"),
@@ -137,8 +137,8 @@ def test_a_workbook_keeps_its_numbers_and_percentages(closes, facts_in):
 
 
 def test_size_limits(problem, monkeypatch):
-    monkeypatch.setattr(sources, "MOST_BYTES", 1000)
-    monkeypatch.setattr(sources, "MOST_UNPACKED_BYTES", 2000)
+    monkeypatch.setattr(limits, "MOST_BYTES", 1000)
+    monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 2000)
     assert "is more than the limit" in problem("prices", "x" * 1001)
     assert "unpacks to more than" in problem("prices", gzip.compress(b"x" * 2001))
     assert "unpacks to more than" in problem("prices", zipped({"a.csv": "x" * 2001}))
