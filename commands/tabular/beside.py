@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from commands.tabular.date_formats import may_be_date
 from commands.tabular.header_search import find_header
 from commands.tabular.headers import Field, Header, key_of
+from commands.tabular.number_formats import COMMON_CURRENCIES
 from commands.tabular.rows import Refusal, sheet_of
 from commands.tabular.tabular_file import TabularFile
 
@@ -33,14 +34,18 @@ _Stated = dict[str, tuple[str, str]]
 
 def with_values_beside(file: TabularFile, header: Header, fields: Sequence[Field]) -> Header:
     """The header of the table that has them as further columns."""
-    if header.line:
-        return _without_names(file, header, fields)
     implied = next((field.name for field in fields if field.is_implied), None)
     if implied:
         _refuse_other_scale(file, header, implied)
     stated = _stated(file, header, fields, is_series=implied is not None)
-    names, currency = list(header.names), None
     is_wide = implied is not None and not header.candidates.keys() - {"date"}
+    if is_wide and any(field.name == "base" for field in fields):
+        keys = [("its key", value) for name, value in header.sheet.beside if not name and value in COMMON_CURRENCIES]
+        if keys and len(header.names) > 1 and _CODE.fullmatch(header.names[-1]):
+            stated.setdefault("base", keys[0])
+    if not stated or (header.is_made_up and implied and implied not in header.candidates):
+        return header
+    names, currency = _names_of(file, header), None
     series = header.others("date")
     if is_wide and implied and [names[at] for at in series] == ["value"]:
         if stated.keys() - {"date"}:
@@ -65,26 +70,30 @@ def with_values_beside(file: TabularFile, header: Header, fields: Sequence[Field
     def rows() -> Iterator[list[str]]:
         yield [*names, *added]
         last = 0
-        for row in sheet.rows(0, header.width):
+        for row in sheet.rows(header.last_line, header.width):
             yield from [[]] * (row.line - last - 1)
-            yield [*(cell or gaps.get(at, "") for at, cell in enumerate(row.cells)), *added.values()]
+            cells = [cell or gaps.get(at, "") for at, cell in enumerate(row.cells)]
+            yield [*cells[: len(names)], *added.values(), *cells[len(names) :]]
             last = row.line
 
     wider = sheet_of(sheet.description, rows, sheet.expects_point, first_line=0)
     tables = {"": [sheet._replace(head=wider.head, body=wider.body)]}
     result = find_header(tables, fields, file.layout.columns, file.knows)
     if currency:
-        result.units = dict.fromkeys(series, currency[1]) | result.units
+        header.units = dict.fromkeys(series, currency[1]) | header.units
+    result.units, result.metadata = header.units, header.metadata
     return result
 
 
-def _without_names(file: TabularFile, header: Header, fields: Sequence[Field]) -> Header:
-    """Rows that are bare lists cannot take further columns."""
-    for name, value in _stated(file, header, fields, is_series=True).values():
-        file.warn(
-            f'"{name}": "{value}" is not read, since the rows are bare lists. See that the options agree with it.'
-        )
-    return header
+def _names_of(file: TabularFile, header: Header) -> list[str]:
+    """Rows that are bare lists have none, so each column is named after what it holds."""
+    if not header.is_made_up:
+        return list(header.names)
+    fields = {columns[0]: field for field, columns in header.candidates.items()}
+    if header.candidates.keys() - file.layout.columns.keys():
+        origins = "; ".join(f"{fields[at]} from column {at + 1}" for at in sorted(fields))
+        file.warn(f"there is no header. It is read with {origins}.")
+    return [fields.get(at, f"column {at + 1}") for at in range(len(header.names))]
 
 
 def _stated(file: TabularFile, header: Header, fields: Sequence[Field], is_series: bool) -> _Stated:
@@ -99,7 +108,10 @@ def _stated(file: TabularFile, header: Header, fields: Sequence[Field], is_serie
             fitting += [("its key", value) for name, value in header.sheet.beside if not name and file.knows(value)]
             fitting.sort(key=lambda each: not file.knows(each[1]))
         if fitting:
-            stated[field] = fitting[0]
+            name, value = stated[field] = fitting[0]
+            others = [other for key, other in fitting if key_of(key) == key_of(name) and other != value]
+            if others and field not in header.candidates and field != "name":
+                file.warn(f'"{name}" is both "{value}" and "{others[0]}" beside the records. The first is read.')
     has_dates = "date" in header.candidates or any(
         may_be_date(cell) or (cell.isdigit() and len(cell) in (10, 13))
         for row in header.first_rows[:1]
@@ -135,6 +147,8 @@ def _name_pairs(names: list[str], series: Sequence[int], stated: _Stated) -> Non
     """Beside a base, a column for each currency is one for each pair."""
     base, quote = stated.pop("base", None), stated.pop("quote", None)
     for at in series:
+        if base and quote and len(series) == 1 and names[at] in COMMON_CURRENCIES and names[at] != quote[1].upper():
+            raise Refusal(f'the rates are in {names[at]}, but "{quote[0]}" beside them is {quote[1]}. Correct one.')
         if base and quote and len(series) == 1 and not (names[at].isupper() or "/" in names[at]):
             names[at] = f"{base[1]}/{quote[1]}".upper()
         elif _CODE.fullmatch(names[at]) and base:
@@ -145,7 +159,7 @@ def _name_pairs(names: list[str], series: Sequence[int], stated: _Stated) -> Non
 
 def _compare(file: TabularFile, header: Header, column: int, name: str, value: str, must_agree: bool) -> None:
     allowed = {"", value.upper(), *(each.strip().upper() for each in value.split(","))}
-    for row in header.sheet.rows(0, header.width):
+    for row in header.sheet.rows(header.last_line, header.width):
         if (cell := row.cells[column]).upper() in allowed:
             continue
         difference = f'{header.names[column]} is "{cell[:60]}", but "{name}" beside the records is "{value[:60]}".'

@@ -18,6 +18,8 @@ class Records(NamedTuple):
     """Objects; or lists of cells, which have no names."""
     dates: Sequence[str] = ()
     """The key of each row, if they are keyed by date."""
+    numbers: Sequence[int] = ()
+    """The record of each row, if one record gives several."""
 
 
 @lru_cache(4096)
@@ -42,6 +44,8 @@ def records_sheet(description: str, records: Records) -> Sheet:
     dates = records.dates
 
     def place(number: int) -> str:
+        if records.numbers:
+            return in_record(records.numbers[number - 1])
         return f"{in_record(number)} ({cell(dates[number - 1])[:40]})" if dates else in_record(number)
 
     has_names = any(isinstance(row, dict) for row in records.rows)

@@ -54,6 +54,8 @@ def json_sheets(text: Text, wanted: str | None) -> Sheets:
         raise Refusal(f"the file has more than the limit of {_MOST_TABLES:,} tables. Save them as one list of records.")
     if not found and _is_lone_record(document):
         found = [_Found((), Records([document]), ())]
+    if not found and _is_keyed_by_symbol(document):
+        found = [_Found((), Records([{"symbol": key} | record for key, record in document.items()]), ())]
     if not found:
         raise Refusal(f"the JSON holds no list of records, and nothing keyed by date.{_what_it_says(document)}")
     by_name: dict[str, _Found] = {}
@@ -90,16 +92,19 @@ def _tables(node: Any, path: _Path, beside: _Beside) -> Iterator[_Found]:
             yield from inner
             return
         holders = [(at, each) for at, each in enumerate(node, 1) if _holds_records(each)]
-        for at, each in holders:
+        is_table = len(holders) < len(node) or any(map(_has_date, node))
+        for at, each in holders if len(holders) < _MOST_TABLES or not is_table else ():
             yield from _tables(each, (*path, str(at)), beside)
-        if len(holders) < len(node) or any(map(_has_date, node)):
-            yield _Found(path, Records(node), beside)
+        if is_table:
+            spread = list(map(_by_currency, node))
+            numbers = [number for number, rows in enumerate(spread, 1) for _ in rows]
+            yield _Found(path, Records([row for rows in spread for row in rows], numbers=numbers), beside)
 
 
 def _tables_in_object(node: dict[str, Any], path: _Path, beside: _Beside) -> Iterator[_Found]:
     if _are_row_keys(node):
         rows = [{"value": row} if is_single(row) and row is not None else row for row in node.values()]
-        if any(isinstance(row, list) for row in rows):
+        if any(isinstance(row, list) for row in rows) or (_are_dates(node) and all(map(_is_keyed_by_symbol, rows))):
             yield _Found(path, Records(list(_listed_by_date(node))), beside)
         else:
             yield _Found(path, Records(rows, list(node) if _are_dates(node) else ()), beside)
@@ -219,10 +224,29 @@ def _listed_by_date(node: dict[str, Any]) -> Iterator[Any]:
         if _is_array(entry):
             yield [day, *entry]
             continue
+        if _is_keyed_by_symbol(entry):
+            entry = [{"symbol": symbol} | record for symbol, record in entry.items()]
         for record in entry if isinstance(entry, list) else [entry]:
             if isinstance(record, dict) and record.setdefault("date", day) != day:
                 raise Refusal(f'a record under "{cell(day)}" has another date.')
             yield record
+
+
+def _by_currency(record: Any) -> list[Any]:
+    """A record with a base and an object of rates stands for one record for each rate."""
+    match record:
+        case {"base": str(), "rates": dict() as rates} if _is_day_of_rates(rates):
+            shared = {key: record[key] for key in record if key != "rates"}
+            return [shared | {"quote": quote, "rate": rate} for quote, rate in rates.items()]
+    return [record]
+
+
+def _is_keyed_by_symbol(node: Any) -> bool:
+    return (
+        isinstance(node, dict)
+        and bool(node)
+        and all(key.isupper() and isinstance(child, dict) and not _are_row_keys(child) for key, child in node.items())
+    )
 
 
 def _is_date(text: str) -> bool:
@@ -254,6 +278,11 @@ def _holds_records(node: Any) -> bool:
     return any(isinstance(each, list) and each and _has_date(each[0]) for each in lists)
 
 
+def _holds_a_table(node: dict[str, Any]) -> bool:
+    objects = [node, *(child for child in node.values() if isinstance(child, dict))]
+    return _is_day_of_rates(node) or _holds_records(node) or any(map(_are_row_keys, objects))
+
+
 def _is_lone_record(document: Any) -> bool:
     """JSON Lines with a single line."""
     return _has_date(document) and all(is_single(document[key]) and key_of(key) not in _MESSAGES for key in document)
@@ -263,14 +292,7 @@ def _singles(node: Any) -> list[tuple[str, str]]:
     """An object's own values, and then those of the objects in it that hold no table, such as "meta"."""
     if not isinstance(node, dict):
         return []
-    inner = [
-        child
-        for child in node.values()
-        if isinstance(child, dict)
-        and not _are_row_keys(child)
-        and not _is_day_of_rates(child)
-        and not _holds_records(child)
-    ]
+    inner = [child for child in node.values() if isinstance(child, dict) and not _holds_a_table(child)]
     pairs = (pair for each in (node, *inner) for pair in each.items())
     return [(name_of_key(key), cell(value)) for key, value in pairs if is_single(value) and cell(value)]
 

@@ -62,8 +62,11 @@ def test_numbers_keep_their_digits(closes):
         f'{{"Meta Data": {{"2. Symbol": "AAA"}}, "Series": {RECORDS}}}',
         f'{{"ticker": "AAA", "prices": {BY_DATE}}}',
         f'{{"bars": {{"AAA": {RECORDS}}}}}',
+        '{"symbol": "AAA", "rows": [["2021-03-01", 100.10], ["2021-03-02", 1.234]]}',
+        '{"symbol": "AAA", "rows": [["Date", "Close"], ["2021-03-01", 100.10], ["2021-03-02", 1.234]]}',
+        '{"2021-03-01": {"AAA": {"close": 100.10}}, "2021-03-02": {"AAA": {"close": 1.234}}}',
     ],
-    ids=range(4),
+    ids=range(7),
 )
 def test_a_symbol_beside_the_records_serves_and_binds(closes, problem, content):
     assert closes(content) == CLOSES
@@ -80,6 +83,7 @@ def test_a_currency_beside_the_records_binds(problem):
     [
         '{"amount": 1.0, "base": "EUR", "rates": {"2021-03-01": {"USD": 1.2, "JPY": 130}}}',
         '{"base": "EUR", "date": "2021-03-01", "rates": {"USD": 1.2, "JPY": 130, "EUR": 1}}',
+        '{"EUR": {"2021-03-01": {"USD": 1.2, "JPY": 130}}}',
     ],
 )
 def test_a_base_beside_the_rates(facts_in, problem, content):
@@ -87,6 +91,13 @@ def test_a_base_beside_the_rates(facts_in, problem, content):
     assert (fixings.date, fixings.base) == (date(2021, 3, 1), "EUR")
     assert fixings.rates == {"USD": Decimal("1.2"), "JPY": 130}
     assert "not what --base" in problem("fx", content, base="CHF")
+
+
+def test_a_days_rates_on_each_line(facts_in, problem):
+    first = '{"date": "2021-03-01", "base": "EUR", "rates": {"USD": 1.2, "JPY": 130}}\n'
+    second = first.replace("03-01", "03-02")
+    assert [fixings.rates for fixings in facts_in("fx", first + second)] == [{"USD": Decimal("1.2"), "JPY": 130}] * 2
+    assert 'record 2: rate "0"' in problem("fx", first + second.replace("130", "0"))
 
 
 def test_rates_for_a_hundred_units_are_not_taken_per_one(problem):
@@ -103,6 +114,11 @@ def test_sheet_chooses_among_several(closes, problem):
     content = f'[{{"symbol": "BBB", "days": [{ONE}]}}, {{"symbol": "AAA", "days": {RECORDS}}}]'
     assert "1.days, 2.days. Choose one with --sheet" in problem("prices", content)
     assert closes(content, sheet="2.days") == CLOSES
+
+
+def test_a_table_does_not_take_the_symbol_of_its_neighbour(problem):
+    content = f'{{"one": {{"symbol": "AAA", "close": {BY_DATE}}}, "two": {{"close": {BY_DATE}}}}}'
+    assert "no column for instrument" in problem("prices", content, sheet="two")
 
 
 def test_nan_is_a_gap_with_a_warning(read):

@@ -23,6 +23,8 @@ DOCUMENTS = [
     ("actions", {"symbol": "AAA", "data": [{"date": DAYS[0], "action": "dividend", "amount": 1}]}),
     ("fx", {"base": "EUR", "rates": {day: {"USD": 1.2} for day in DAYS}}),
     ("fx", {"base": "EUR", "date": DAYS[0], "rates": {"USD": 1.2}}),
+    ("fx", [{"base": "EUR", "date": day, "rates": {"USD": 1.2}} for day in DAYS]),
+    ("prices", {day: {"AAA": {"close": 1}} for day in DAYS}),
     ("rates", {"name": "ONE", "data": dict.fromkeys(DAYS, 0.5)}),
     ("weights", {"index": "I", "asOf": DAYS[0], "holdings": [{"ticker": "AAA", "weight": 1}]}),
 ]
