@@ -13,7 +13,7 @@ from projections.actions.ordering import in_order
 from projections.actions.step import Step
 from projections.arithmetic import ZERO, exact_sum, is_residue
 from projections.basket.course import Course, as_decimal
-from projections.basket.late_cash import settle_cash
+from projections.basket.late_cash import settle_cash, settle_deal_at_its_divisor
 from projections.basket.leavers import Received, apply_exit
 from projections.basket.opening import Cash, Opening
 from projections.basket.shortfall import Shortfall
@@ -137,9 +137,10 @@ def _carry_out_exits(opening: Opening, shortfall: Shortfall) -> set[str]:
         is_overtaken = not exit_of(step.action).leaves_the_market and step.date <= opening.last_rebalanced(name)
         if name in state.units and name not in state.proceeds and not is_overtaken:
             course = shortfall.acquirers.get(name)
-            apply_exit(
-                opening, step, shortfall.acquirer_was_held.get(name), _received(opening, course) if course else None
-            )
+            received = _received(opening, course) if course else None
+            cash = apply_exit(opening, step, shortfall.acquirer_was_held.get(name), received)
+            if opening.by_divisor and cash and received and received.cash:
+                settle_deal_at_its_divisor(opening, step, cash)
             left.add(name)
     return left
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import groupby
 from math import prod
 
+from projections.actions.step import Step
 from projections.arithmetic import ONE, exact_sum, is_residue
 from projections.basket.course import as_decimal
 from projections.basket.leavers import spread
@@ -76,12 +77,26 @@ def _for_the_divisor_since(
             day = min(returned)
             later = (1 + share for on, share in _shares_by_day(taken_back).items() if on > day)
             now, then = now * prod(later, start=ONE), _divisor_before(opening, opening.inputs.days.later(day, 1))
-        if not is_residue(now - then, then):
-            total += (more := value * (now / then - 1))
-            if part:
-                label = f"for the divisor's change since {first_day}"
-                part.add(label, more, "{} × ({} / {} − 1)", value, now, then)
+        total += _to_keep_points(value, first_day, then, now, part)
     return total
+
+
+def settle_deal_at_its_divisor(opening: Opening, step: Step, cash: Cash) -> None:
+    """For a late share deal whose shares have become `cash` since: its gain is worth the points of its ex-date."""
+    carried_at, worth = opening.realised[step.instrument]
+    then, now = _divisor_before(opening, step.date), opening.state.divisor
+    if more := _to_keep_points(worth - carried_at, step.date, then, now, cash.part):
+        opening.late_gain += more
+        opening.unspent.append(cash._replace(amount=more))
+
+
+def _to_keep_points(value: Decimal, day: date, then: Decimal, now: Decimal, part: Working | None) -> Decimal:
+    if is_residue(now - then, then):
+        return Decimal(0)
+    more = value * (now / then - 1)
+    if part:
+        part.add(f"for the divisor's change since {day}", more, "{} × ({} / {} − 1)", value, now, then)
+    return more
 
 
 def _divisor_before(opening: Opening, day: date) -> Decimal:

@@ -27,8 +27,8 @@ class Received(NamedTuple):
 
 def apply_exit(
     opening: Opening, step: Step, acquirer_is_held: bool | None = None, received: Received | None = None
-) -> None:
-    """The last two are for an exit that is carried out after its ex-date."""
+) -> Cash | None:
+    """Returns the cash that is left to spread. The last two arguments are for an exit after its ex-date."""
     state, action, name = opening.state, step.action, step.instrument
     units, fx, carried_at = state.units[name], opening.fx(name), opening.value_of([name])
     part = opening.note(f"{action.subject}: {action.statement}", step.positions, "leaving")
@@ -68,14 +68,15 @@ def apply_exit(
         opening.reprice(name, price)
         if part:
             part.add(f"held at these proceeds until {reinvested_on}")
-        return
+        return None
     opening.set_units(name, ZERO)
     if successor:
         _require_listed(opening, step, successor)
         booked.shares[successor] = invest(opening, successor, cash, part)
-    else:
-        booked.price = price
-        opening.unspent.append(Cash(action.subject, cash, step.positions, part, booked))
+        return None
+    booked.price = price
+    opening.unspent.append(Cash(action.subject, cash, step.positions, part, booked))
+    return opening.unspent[-1]
 
 
 def _require_listed(opening: Opening, step: Step, successor: str) -> None:

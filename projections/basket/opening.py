@@ -214,7 +214,7 @@ class Opening:
             value = self.value_before_actions + gains
             part = self.change_divisor(value + self._cash_flow, value, (p for *_, of in self._causes for p in of))
             for booked, cash in self._exits_through_divisor:
-                booked.share = cash / (value + self._cash_flow)
+                booked.share += cash / (value + self._cash_flow)
             if part:
                 before = part.carry("value before", self.value_before_actions, self.eve)
                 if gains:

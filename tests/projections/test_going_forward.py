@@ -348,6 +348,7 @@ def test_a_late_deal_pays_for_a_child_of_since_only_on_stated_terms(operator, fo
     assert story.units().keys() == held and story.level() == 1000
 
 
+SHARE_DEAL = "acquisition A 2021-03-02 --other B --ratio"
 CASH_DEAL = "record acquisition A 2021-03-02 --price 100"
 
 
@@ -420,3 +421,16 @@ def test_a_unit_change_after_a_late_share_deal_had_nothing_to_change(operator, f
     story = Story(operator, formula, "record unit-change BASE A 2021-03-04 --factor 1.2 --reason test")
     story.then("record acquisition A 2021-03-02 --other B --ratio 2:1")
     assert story.units() == pytest.approx({"B": 20})
+
+
+@pytest.mark.parametrize(("change", "level"), [("void {late}", 1000), (f"correct {SHARE_DEAL} 4:1", 1250)])
+def test_a_late_share_deal_whose_acquirer_left_for_cash_is_worth_what_restating_gives(operator, change, level):
+    """2.5 of A, worth 250, became 7.5 of B, worth 375: 125 points, though B's exit has cut the divisor to 0.75."""
+    story = Story(operator, "divisor", "record delisting B 2021-03-04", with_c=True)
+    story.then(f"record {SHARE_DEAL} 3:1")
+    late = operator.position
+    assert story.level() == 1125
+    followed(operator, "2021-03-09")
+    operator.run("publish BASE --to 2021-03-09 --accept simulated")
+    story.then(change.format(late=late))
+    assert story.level("2021-03-10") == level
