@@ -7,7 +7,8 @@ from typing import Any
 from commands.tabular import limits
 from commands.tabular.rows import Exact, Refusal
 
-_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{])')
+_START = re.compile(r'\s*+((?:```|//|/\*|#).*\s*+)*+(\{\s*["}]|\[\s*[\[\]{])')
+"""Comments above it are no JSON, but the parser says so better than a reader of CSV would."""
 _SPACE = re.compile(r"\s*")
 _UNFINISHED = re.compile(r"[\w.+\\-]*\s*")
 

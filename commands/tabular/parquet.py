@@ -6,6 +6,7 @@ from commands.tabular import limits
 from commands.tabular.rows import Refusal, Sheet, in_record
 
 _ROWS_AT_ONCE = 4096
+_REPEATING = {"PLAIN_DICTIONARY", "RLE_DICTIONARY", "DELTA_BYTE_ARRAY"}
 
 
 def parquet_sheet(data: bytes) -> Sheet:
@@ -74,9 +75,13 @@ def _table(data: bytes) -> tuple[Any, list[str]]:
 
 
 def _rows_at_once(groups: list[Any]) -> int:
-    """No row is larger than its group, though a long text that is stored once may stand in every row."""
-    largest = max(1, *(group.total_byte_size for group in groups))
-    return int(max(1, min(_ROWS_AT_ONCE, 2 * limits.MOST_UNPACKED_BYTES // largest)))
+    """A long text that is stored once may stand in every row, but it is no longer than its column."""
+    longest = 1
+    for group in groups:
+        texts = [each for each in map(group.column, range(group.num_columns)) if "BYTE_ARRAY" in each.physical_type]
+        sizes = [each.total_uncompressed_size for each in texts if _REPEATING.intersection(each.encodings)]
+        longest = max(longest, sum(sizes))
+    return max(1, min(_ROWS_AT_ONCE, limits.MOST_UNPACKED_BYTES // 2 // longest))
 
 
 def _repeated_bytes(column: Any) -> int:

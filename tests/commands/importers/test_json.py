@@ -137,6 +137,7 @@ def test_nan_is_a_gap_with_a_warning(read):
         (BY_DATE.replace("03-02", "03-01"), 'the key "2021-03-01" stands twice'),
         (RECORDS.replace("1.234", '{"raw": 1}'), 'record 2 has a list or an object under "close"'),
         (f"[{ONE}, 5]", "record 2 is not an object"),
+        (f"// Saved today\n{RECORDS}", "line 1: the JSON is damaged at character 1, near '// Saved"),
         (RECORDS[:-4], "cut short"),
         (f"{ONE}\n{TWO[:15]}", "line 2: the JSON ends too early"),
         (RECORDS.replace("},", "}"), "damaged at character 42"),
@@ -148,7 +149,7 @@ def test_nan_is_a_gap_with_a_warning(read):
         ("[" * 60 + "]" * 60, "limit of 50 levels"),
         (gzip.compress(b"[" * 1_000_000, mtime=0), "limit of 50 levels"),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_a_fault_is_named_and_placed(problem, content, words):
     assert words in problem("prices", content, instrument="AAA")
