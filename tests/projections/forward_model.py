@@ -161,9 +161,13 @@ class ForwardModel(Model):
         undefined_if(moved_back, "an exit that is moved to before a rebalancing")
         self.corrected_exits.update(each.name for each in corrected)
         late_exits = [action for action in self.come if action.kind in EXITS and action.name not in had_left]
+        for_cash = []
         if self.s.formula != "weights":
             # A share deal is followed from its ex-date, unless a rebalancing has reset the units since.
-            late_exits = [each for each in late_exits if not self.pays_shares(each) or self.day_of(each) < self.reset]
+            deals = [each for each in late_exits if self.pays_shares(each) and self.day_of(each) >= self.reset]
+            late_exits = [each for each in late_exits if each not in deals]
+            for_cash = self.without_acquirer(deals, changed, late_exits) if deals else []
+            late_exits += for_cash
         self.shares_per_old_share, self.proceeds, self.exits = {}, 0, [each for each in changed if each.kind in EXITS]
         plans = self.all_along()
         self.reprice(changed, plans)
@@ -173,13 +177,19 @@ class ForwardModel(Model):
             self.make_up_the_difference(followed, late_exits)
         self.held_before_exits = set(self.units)
         for action in self.in_order(late_exits, 6) + self.in_order(late_exits, 7):
-            self.leave_late(action)
+            self.leave_late(action, action in for_cash)
         self.spread(self.proceeds)
         begun = [plan for plan in self.pending if plan.first_close < self.number]
         for plan, corrected in zip(begun, plans.pending, strict=False):
             plan.heirs = corrected.heirs
         self.pending = begun + plans.pending[len(begun) :]
         self.plan_fixings()
+
+    def without_acquirer(self, deals, changed, late_exits):
+        """Those whose acquirer was not held on the ex-date. They are late exits like any other."""
+        first = self.first_day([each for each in changed if each not in late_exits])
+        trial = Retrace(self, first, [each for each in self.s.actions if each not in late_exits])
+        return [each for each in deals if each in trial.found_no_acquirer]
 
     def reprice(self, changed, all_along):
         """Without a close since the ex-date, a price is the theoretical one of the corrected actions."""
@@ -209,12 +219,15 @@ class ForwardModel(Model):
         """The other actions of an instrument, from after this one's ex-date up to the last published day."""
         return [each for each in self.s.actions if each.name == name and action.day < each.day <= self.today]
 
-    def leave_late(self, action):
+    def leave_late(self, action, for_cash):
         if action.kind == "replacement" and self.day_of(action) < self.reset:
             return  # The stock still trades, and the rebalancing has set its holding.
         if action.name in self.units:
             self.did.add("late exit")
             later = [each for each in self.s.actions if action.day <= each.day <= self.today and each != action]
+            if for_cash:
+                # All its units leave at the last published price, whatever either stock has done since.
+                action, later = replace(action, treatment="pro_rata"), []
             undefined_if(any(action.name in (each.name, each.other) for each in later), "a leaver that went on")
             undefined_if(any(each.name == action.other and each.kind in EXITS for each in later), "an heir that left")
         if action.name in self.units and self.pays_shares(action):
@@ -229,11 +242,19 @@ class ForwardModel(Model):
         self.carried_out_on[action.name] = self.number
         self.leave(action)
 
-    def make_up_the_difference(self, changed, late_exits):
-        first = ex_day = max(self.reset, min(map(self.day_of, changed)))
+    def ex_day(self, changed):
+        return max(self.reset, min(map(self.day_of, changed)))
+
+    def first_day(self, changed):
+        """From which the days are followed again: before the earlier changes that have been made since."""
+        first = self.ex_day(changed)
         for day in sorted(self.reached_back, reverse=True):
             if day >= first:
                 first = max(self.reset, min(first, self.reached_back[day]))
+        return first
+
+    def make_up_the_difference(self, changed, late_exits):
+        first, ex_day = self.first_day(changed), self.ex_day(changed)
         self.reached_back[self.number] = ex_day
         booked = Retrace(self, first, self.booked_actions)
         corrected = Retrace(self, first, [each for each in self.s.actions if each not in late_exits], booked, changed)
@@ -255,18 +276,21 @@ class ForwardModel(Model):
             self.hold(name, self.units.get(name, 0) + more if name in corrected.units else 0)
         gain = self.value(gaining & self.units.keys()) - before
         self.money += gain
-        if any(leaver for leaver, _ in cash):
+        # A late exit's own cash is paid at today's divisor. That of one that was booked is worth its points of then.
+        divisor_since = 1
+        if any(leaver and leaver not in booked.never_booked for leaver, _ in cash):
+            divisor_since = self.divisor / self.openings[ex_day].divisor
             is_level = len({self.openings[day].divisor for day in range(ex_day, self.number + 1)}) == 1
             undefined_if(not is_level and len({each.name for each in changed}) > 1, "several changes' divisors")
             undefined_if(not is_level and ex_day == self.reset > min(map(self.day_of, changed)), "a reset's divisor")
-            if more := gain * (booked.divisor_since - 1):
+            if more := gain * (divisor_since - 1):
                 self.money += more
                 self.realise(None, more)
         for (leaver, currency), amount in cash.items():
             dollars = amount * self.rate(currency)
             if leaver:
-                self.money += dollars
-                self.realise(None, dollars)
+                self.money += dollars * divisor_since
+                self.realise(None, dollars * divisor_since)
             else:
                 self.change += dollars
 
@@ -330,13 +354,12 @@ class Retrace(Model):
         """By leaver, or "" for dividends and offers, and by currency."""
         self.paid_on = {}
         """For each dividend, the units before and after."""
-        self.prices_met = []
+        self.prices_met, self.found_no_acquirer = [], []
         late = [each for each in actions if each.kind in EXITS and each.name in index.carried_out_on]
         for number in range(first, index.number):
             self.s = replace(index.known[number], actions=[each for each in actions if each not in late])
             self.read_closes()
             self.money = self.change = 0
-            self.divisor_since = index.divisor / index.openings[index.reached_back[index.number]].divisor
             if leaving := [each for each in late if index.carried_out_on[each.name] == number]:
                 undefined_if(any(each.ratio for each in leaving), "a share deal that was carried out late")
                 is_vague = any(
@@ -355,13 +378,18 @@ class Retrace(Model):
         days = zip(self.prices_met, other.prices_met, strict=True)
         return any(ours[name] != theirs[name] for ours, theirs in days for name in ours.keys() & theirs.keys())
 
+    def acquirer_is_held(self, action):
+        if not (is_held := super().acquirer_is_held(action)):
+            self.found_no_acquirer.append(action)
+        return is_held
+
     def pay_in(self, action, dollars):
         currency = self.s.currencies[action.name]
         self.cash["", currency] += dollars / self.rate(currency)
 
     def realise(self, action, dollars):
         currency = (action.name in self.never_booked and action.currency) or self.s.currencies[action.name]
-        self.cash[action.name, currency] += dollars / self.rate(currency) * self.divisor_since
+        self.cash[action.name, currency] += dollars / self.rate(currency)
 
     def dividends(self, name, actions):
         """One that was paid on shares that the index lacked is not made up, except where the units get a factor."""

@@ -434,3 +434,17 @@ def test_a_late_share_deal_whose_acquirer_left_for_cash_is_worth_what_restating_
     operator.run("publish BASE --to 2021-03-09 --accept simulated")
     story.then(change.format(late=late))
     assert story.level("2021-03-10") == level
+
+
+@HELD
+def test_a_late_share_deal_whose_acquirer_was_not_held_leaves_at_the_last_published_price(operator, formula):
+    story = Story(operator, formula, A=[100, 100, 120])
+    story.then("record acquisition A 2021-03-02 --other C --ratio 5:1")
+    assert (story.level(), list(story.units())) == (1100, ["B"])
+
+
+def test_a_late_exit_pays_its_own_terms_at_the_divisor_of_the_day(operator):
+    """2.5 of A, worth 250, become 5 of B and 100 in cash. C's exit has halved the divisor, so that is 200 points."""
+    story = Story(operator, "divisor", "record delisting C 2021-03-04", with_c=True)
+    story.then(f"record {SHARE_DEAL} 2:1 --amount 40")
+    assert story.level() == 1200
