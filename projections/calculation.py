@@ -197,14 +197,16 @@ class Calculation:
         engine.advance(number)
         return engine
 
-    def overlaid(self, variant: str, run: Run, explanation: Explanation | None = None) -> LevelSeries:
+    def overlaid(
+        self, variant: str, run: Run, explanation: Explanation | None = None, intraday: Facts | None = None
+    ) -> LevelSeries:
         decided: Decided = {}
         if any(isinstance(overlay, RiskControl) for overlay in self.rulebook.recipe(variant).overlays):
             for frozen in self.inputs.corrections.frozen_periods:
                 lay_overlays(
                     self.inputs, variant, self._run_in(frozen, variant, run), self.inputs.market_in(frozen), decided
                 )
-        return lay_overlays(self.inputs, variant, run, self.inputs.facts, decided, explanation)
+        return lay_overlays(self.inputs, variant, run, self.inputs.facts, decided, explanation, intraday)
 
     def _run_in(self, frozen: FrozenPeriod, variant: str, run: Run) -> Run:
         """The basket as it was valued before the corrections that froze the period."""

@@ -8,11 +8,16 @@ from decimal import Decimal
 from ledger.errors import InputError
 from ledger.facts import Closes
 from ledger.facts.publications import Status
+from ledger.rulebook.overlays import Conversion
 from ledger.values import plain
-from projections.arithmetic import calculating, shown
+from projections.arithmetic import ZERO, calculating, shown
 from projections.basket.state import Run
 from projections.calculation import Calculation
+from projections.known.facts import Facts
 from projections.market.fixings import FxRates
+
+_STEP = Decimal("0.01")
+"""Small, so that a short index survives it."""
 
 
 class Intraday:
@@ -28,6 +33,9 @@ class Intraday:
         calculation.number_of(variant, days.before(day))
         self._before = calculation.run_of(variant, number).first(number)
         self._before.snapshots = {number: calculation.state_after(variant, number)}
+        rulebook = inputs.rules.on(day)
+        converts = any(isinstance(each, Conversion) for each in rulebook.recipe(variant).overlays)
+        self._is_linear = not converts and not rulebook.rounding.carry
         self._line: tuple[Decimal, Decimal, Decimal] | None = None
 
     @calculating
@@ -42,19 +50,21 @@ class Intraday:
         engine = self._calculation.engine(self._variant, self._before.first(count), market)
         engine.calculate(count + 1)
         flags = engine.run.flags.get(count)
-        level = self._overlaid(engine.run) if flags and flags.moves else self._on_the_line(engine.run)
+        is_linear = self._is_linear and not (flags and flags.moves)
+        level = self._on_the_line(engine.run) if is_linear else self._overlaid(engine.run, market)
         return shown(level, inputs.rules.on(day).rounding.level), "disrupted" if flags and flags.indicative else "ok"
 
     def _on_the_line(self, run: Run) -> Decimal:
-        """Within one day every overlay is linear in the basket, so two points spare a replay for each trade."""
+        """Where the overlays are linear in the basket, two points spare a replay for each trade."""
         if not self._calculation.rulebook.recipe(self._variant).overlays:
             return run.levels[-1]
         if self._line is None:
             first, level = run.levels[-1], self._overlaid(run)
-            doubled = self._overlaid(replace(run, levels=[*run.levels[:-1], 2 * first]))
-            self._line = first, level, (doubled - level) / first
+            raised = self._overlaid(replace(run, levels=[*run.levels[:-1], first + first * _STEP]))
+            self._line = first, level, (raised - level) / (first * _STEP)
         first, level, slope = self._line
-        return level + slope * (run.levels[-1] - first)
+        # The overlay that takes a level to 0 says so itself.
+        return max(level + slope * (run.levels[-1] - first), ZERO) or self._overlaid(run)
 
-    def _overlaid(self, run: Run) -> Decimal:
-        return self._calculation.overlaid(self._variant, run).levels[-1]
+    def _overlaid(self, run: Run, market: Facts | None = None) -> Decimal:
+        return self._calculation.overlaid(self._variant, run, intraday=market).levels[-1]

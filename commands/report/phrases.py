@@ -6,6 +6,7 @@ from decimal import Decimal
 from commands.display.eye_columns import MOST_TYPED_DIGITS
 from ledger.rulebook.model import Rulebook
 from ledger.values import plain
+from ledger.wording import capitalised
 from projections.arithmetic import EXACT, round_result, shown
 
 NONE = "–"
@@ -50,4 +51,4 @@ def moment(time: datetime) -> str:
 
 def recipe(rulebook: Rulebook, variant: str) -> str:
     returns, overlays, _ = rulebook.recipe(variant)
-    return ", then ".join([_RETURNS[returns], *(overlay.in_words for overlay in overlays)]).capitalize()
+    return capitalised(", then ".join([_RETURNS[returns], *(overlay.in_words for overlay in overlays)]))

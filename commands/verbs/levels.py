@@ -147,7 +147,10 @@ def holdings(
         ]
         for each in found.components
     ]
-    return ResultTable(columns, rows, [*calculation.inputs.disregarded.values(), *found.warnings])
+    notes = [*calculation.inputs.disregarded.values(), *found.warnings]
+    if (rulebook := calculation.rulebook).currency_of(name) != rulebook.currency:
+        notes.append(f"This is the basket in {rulebook.currency}. The variant {name} converts its level.")
+    return ResultTable(columns, rows, notes)
 
 
 def _as_recorded(price: Decimal) -> Decimal:

@@ -46,6 +46,11 @@ class Basket(Frozen):
     side_pocket_proceeds: Literal["counted", "ignored"] = "counted"
     opening: Annotated[dict[Name, Portion], AfterValidator(check_weights)] | None = None
 
+    @property
+    def compounds(self) -> bool:
+        """Whether each level is built on the one before, and not from units."""
+        return self.formula not in ("units", "divisor")
+
     @model_validator(mode="after")
     def _uses_its_divisor(self) -> Self:
         if self.divisor_from and self.formula != "units":
@@ -61,6 +66,13 @@ class Rounding(Frozen):
     divisor: Places | None = None
     price: Places | None = None
     fx: Places | None = None
+    carry: StrictBool = False
+
+    @model_validator(mode="after")
+    def _has_a_level_to_carry(self) -> Self:
+        if self.carry and self.level is None:
+            raise ValueError("carry builds each day on the rounded level, so it needs rounding.level")
+        return self
 
 
 class Schedule(DateRule):

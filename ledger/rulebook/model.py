@@ -9,7 +9,17 @@ from pydantic import model_validator
 from ledger.errors import InputError
 from ledger.rulebook.basket import Basket, Limits, Rebalance, Returns, Rounding
 from ledger.rulebook.dates import FROM_DATA, WEEKDAYS, Calendar, CalendarRule
-from ledger.rulebook.overlays import MONEY_MARKET, ExcessReturn, MoneyMarket, Overlay, OverlayKind, RiskControl
+from ledger.rulebook.overlays import (
+    MONEY_MARKET,
+    Conversion,
+    ExcessReturn,
+    HoldsCash,
+    Leverage,
+    MoneyMarket,
+    Overlay,
+    OverlayKind,
+    RiskControl,
+)
 from ledger.rulebook.policies import Checks, Corrections
 from ledger.rulebook.selection_methods import Selection
 from ledger.validation import MissingKeyError
@@ -44,6 +54,7 @@ class Variant(Frozen):
     name: str | None = None
     returns: Returns | None = None
     on: Name | None = None
+    currency: Currency | None = None
     overlays: tuple[Overlay, ...] = ()
     codes: dict[str, str] = {}  # noqa: RUF012 (pydantic copies defaults)
 
@@ -51,6 +62,8 @@ class Variant(Frozen):
     def _has_one_base(self) -> Self:
         if self.on and self.returns:
             raise ValueError("a variant has its own returns, or is on another variant, not both")
+        if self.currency and not self.on:
+            raise ValueError("currency converts the levels of another variant, so it needs on to name that one")
         return self
 
 
@@ -64,7 +77,7 @@ class Recipe(NamedTuple):
     """How a variant's levels come about: a basket, then overlays in order."""
 
     returns: Returns
-    overlays: tuple[Overlay, ...]
+    overlays: tuple[Overlay | Conversion, ...]
     basket_variant: str
     """The variant whose own basket it is."""
 
@@ -124,10 +137,24 @@ class Rulebook(Frozen):
         variant = self.variants.get(variant_name) or Variant()
         if variant.on:
             base = self.recipe(variant.on)
-            return base._replace(overlays=base.overlays + variant.overlays)
+            return base._replace(overlays=(*base.overlays, *self._conversion(variant, base), *variant.overlays))
         returns = variant.returns or self.basket.returns
         assert returns is not None
         return Recipe(returns, self.overlays + variant.overlays, variant_name)
+
+    def _conversion(self, variant: Variant, base: Recipe) -> Iterator[Conversion]:
+        if variant.on and variant.currency:
+            start = base.overlays[-1].start_date if base.overlays else None
+            yield Conversion(start_date=start, source=self.currency_of(variant.on), target=variant.currency)
+
+    def currency_of(self, variant_name: str) -> str:
+        variant = self.variants.get(variant_name) or Variant()
+        return variant.currency or (self.currency_of(variant.on) if variant.on else self.currency)
+
+    @property
+    def conversions(self) -> list[Conversion]:
+        every = (each for name in self.variant_names for each in self.recipe(name).overlays)
+        return list(dict.fromkeys(each for each in every if isinstance(each, Conversion)))
 
     @property
     def every_overlay(self) -> tuple[Overlay, ...]:
@@ -135,7 +162,7 @@ class Rulebook(Frozen):
 
     @property
     def rate_names(self) -> set[str]:
-        names = {each.cash for each in self.every_overlay if isinstance(each, RiskControl)}
+        names = {each.cash for each in self.every_overlay if isinstance(each, HoldsCash)}
         names.add(self.money_market.rate if self.money_market else None)
         return {name for name in names if name and name != MONEY_MARKET}
 
@@ -188,13 +215,18 @@ class Rulebook(Frozen):
             yield "rebalance.shortest_lag lies above rebalance.lag"
 
     def _overlay_faults(self) -> Iterator[str]:
+        if self.rounding.carry and not (self.basket.compounds or self.every_overlay or self.conversions):
+            yield f'rounding.carry has no effect on basket.formula = "{self.basket.formula}" without an overlay'
         for name in self.variant_names:
-            earliest = self.basket_start
+            earliest, is_over_the_basket = self.basket_start, True
             for overlay in self.recipe(name).overlays:
                 start = overlay.start_date or self.start_date
                 if start < earliest:
                     yield f"the {overlay.kind} overlay's start_date {start} lies before what it is laid on"
                 earliest = start
-                earns_it = isinstance(overlay, RiskControl) and overlay.cash == MONEY_MARKET
+                if isinstance(overlay, RiskControl) and overlay.disruption_rules and not is_over_the_basket:
+                    yield "disruption_rules follow the basket's stocks, so neither leverage nor currency may lie below"
+                is_over_the_basket = is_over_the_basket and not isinstance(overlay, Leverage | Conversion)
+                earns_it = isinstance(overlay, HoldsCash) and overlay.cash == MONEY_MARKET
                 if (earns_it or isinstance(overlay, ExcessReturn)) and not self.money_market:
                     yield f"the {overlay.kind} overlay needs a [money_market] table"

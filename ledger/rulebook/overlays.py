@@ -3,10 +3,19 @@
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, StrictBool, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    StrictBool,
+    model_validator,
+)
 
 from ledger.rulebook.dates import Calendar, Count, DateRule
 from ledger.values import (
+    Currency,
     Day,
     Frozen,
     Name,
@@ -45,6 +54,32 @@ Fraction = Annotated[
 ]
 
 
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _alone_if_single(windows: tuple[int, ...]) -> int | tuple[int, ...]:
+    """One window is stored as a number, as it was before there could be several."""
+    return windows[0] if len(windows) == 1 else windows
+
+
+def _decays(factor: Decimal) -> Decimal:
+    if not 0 < factor < 1:
+        raise ValueError("must lie between 0 and 1, such as 0.94")
+    return factor
+
+
+Windows = Annotated[
+    tuple[Annotated[Count, Field(ge=1)], ...],
+    Field(min_length=1),
+    BeforeValidator(_as_list),
+    PlainSerializer(_alone_if_single),
+]
+Decays = Annotated[
+    tuple[Annotated[Share, AfterValidator(_decays)], ...], Field(min_length=1), BeforeValidator(_as_list)
+]
+
+
 class Decrement(Frozen):
     kind: Literal["decrement"]
     start_date: Day | None = None
@@ -67,20 +102,13 @@ class Decrement(Frozen):
         return f"a decrement of {amount} a year"
 
 
-class RiskControl(Frozen):
-    kind: Literal["risk_control"]
-    start_date: Day | None = None
-    target: Annotated[PositiveShare, AfterValidator(_plausible_volatility)]
-    max_exposure: PositiveShare = Decimal(1)
-    window: Annotated[Count, Field(ge=1)] = 20
-    lag: Count = 2
-    factor: Fraction | None = None
-    fee: Portion = Decimal(0)
-    basis: Basis = 360
+class HoldsCash(Frozen):
+    """An overlay that lends or borrows what it does not put into the series below it."""
+
     cash: Name | None = None
     """The name of an interest rate, or "money_market". Without it, cash earns nothing."""
     cash_spread: Share = Decimal(0)
-    disruption_rules: StrictBool = False
+    basis: Basis = 360
 
     @model_validator(mode="after")
     def _has_a_rate_for_its_spread(self) -> Self:
@@ -88,10 +116,50 @@ class RiskControl(Frozen):
             raise ValueError("cash_spread needs cash to name an interest rate; the money market has its own spread")
         return self
 
+
+class RiskControl(HoldsCash):
+    kind: Literal["risk_control"]
+    start_date: Day | None = None
+    target: Annotated[PositiveShare, AfterValidator(_plausible_volatility)]
+    max_exposure: PositiveShare = Decimal(1)
+    window: Windows = (20,)
+    decay: Decays | None = None
+    lag: Count = 2
+    factor: Fraction | None = None
+    fee: Portion = Decimal(0)
+    disruption_rules: StrictBool = False
+
+    @model_validator(mode="after")
+    def _has_one_sum_for_its_factor(self) -> Self:
+        if self.factor and (len(self.window) > 1 or self.decay):
+            raise ValueError("factor annualises a single window, so it goes with neither a list in window nor decay")
+        return self
+
     @property
     def in_words(self) -> str:
         fee = f" and a fee of {as_percent(self.fee)} a year" if self.fee else ""
         return f"risk control with a target of {as_percent(self.target)}{fee}"
+
+
+class Leverage(HoldsCash):
+    kind: Literal["leverage"]
+    start_date: Day | None = None
+    leverage: Share
+    """Below 0, the index is short."""
+    cash_weight: Share | None = None
+    borrowing_cost: Portion = Decimal(0)
+
+    @model_validator(mode="after")
+    def _uses_its_keys(self) -> Self:
+        if self.cash_weight and self.cash is None:
+            raise ValueError("cash_weight needs cash to name an interest rate")
+        if self.borrowing_cost and self.leverage >= 0:
+            raise ValueError("borrowing_cost is paid on what is sold short, so it needs a leverage below 0")
+        return self
+
+    @property
+    def in_words(self) -> str:
+        return f"{plain(abs(self.leverage).normalize())} times {'short' if self.leverage < 0 else 'long'}, reset daily"
 
 
 class ExcessReturn(Frozen):
@@ -104,9 +172,22 @@ class ExcessReturn(Frozen):
         return "excess return" + (f" less {as_percent(self.deduction)} a year" if self.deduction else "")
 
 
-Overlay = Annotated[Decrement | RiskControl | ExcessReturn, Field(discriminator="kind")]
-OverlayKind = Literal["decrement", "risk_control", "excess_return"]
+Overlay = Annotated[Decrement | RiskControl | Leverage | ExcessReturn, Field(discriminator="kind")]
+OverlayKind = Literal["decrement", "risk_control", "leverage", "excess_return"]
 """Each is also a key of a rulebook's `[clauses]`."""
+
+
+class Conversion(Frozen):
+    """What a variant's `currency` lays on the variant below it. No rulebook lists it among its overlays."""
+
+    kind: Literal["currency"] = "currency"
+    start_date: Day | None
+    source: Currency
+    target: Currency
+
+    @property
+    def in_words(self) -> str:
+        return f"converted into {self.target}"
 
 
 class MoneyMarket(Frozen):

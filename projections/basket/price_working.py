@@ -34,16 +34,20 @@ def explain_fx(part: Working, prices: Prices, name: str, day: date, label: str =
     currency = prices.currency_of(name, day)
     if change := prices.currencies.last_change(name, day):
         part.add(f"currency{label}", None, f"{currency} since {change.fact.date}", positions=[change.position])
-    if route := prices.route(currency, day, name):
+    explain_rate(part, f"FX rate{label}", prices, currency, day, name)
+
+
+def explain_rate(part: Working, label: str, prices: Prices, currency: str, day: date, needed_for: str) -> None:
+    if route := prices.route(currency, day, needed_for):
         legs = " ".join(
             f"{'/' if leg.inverted else '×'} {leg.fixing.value:f} ({leg.base}/{leg.quote} of {leg.fixing.date})"
             for leg in route.legs
         )
         positions = [prices.facts.view(FxRates).position_of(leg) for leg in route.legs]
-        shift = prices.decimal_shift(currency, prices.inputs.rulebook.currency, day)
+        shift = prices.decimal_shift(currency, prices.currency, day)
         places = prices.inputs.rules.on(day).rounding.fx
         formula = rounded(f"{Decimal(1).scaleb(shift):f} {legs}", None if places is None else max(places - shift, 0))
-        part.add(f"FX rate{label}", prices.fx_of(name, day), formula, positions=positions, topic="fx")
+        part.add(label, prices.fx(currency, day, needed_for), formula, positions=positions, topic="fx")
 
 
 def explain_price_at(

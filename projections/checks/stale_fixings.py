@@ -1,15 +1,17 @@
 """FX and interest rates that are carried forward for too long."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 from math import inf, log
+from typing import NamedTuple
 
-from ledger.rulebook.overlays import MONEY_MARKET, RiskControl
+from ledger.rulebook.overlays import MONEY_MARKET, HoldsCash
 from ledger.wording import listed
 from projections.arithmetic import round_result
 from projections.checks.trading_days import by_exchange, is_closed
 from projections.checks.window import Finding, Window, accepting, period, runs_of
+from projections.index.pricing import Prices
 from projections.market.calendars import DAY, business_days
 from projections.market.fixings import Leg, Rates, Route
 from projections.market.schedules import dates_of
@@ -18,21 +20,42 @@ from projections.working import figure
 _LONGEST_HOLIDAY = 2
 
 
-def stale_fx(window: Window) -> Iterator[Finding]:
-    stale: dict[str, list[int]] = {}
-    own = window.rulebook.currency
+class _RatesInUse(NamedTuple):
+    prices: Prices
+    """Its currency is what the rates lead to."""
+    components: tuple[str, ...]
+    days: Mapping[str, Sequence[date]]
+    """By currency."""
+
+
+def _rates_in_use(window: Window, days_before: int) -> Iterator[_RatesInUse]:
+    """Those of the components, and of the variants in other currencies."""
+    inputs = window.inputs
+    into = {each: Prices(inputs, inputs.facts, currency=each.target) for each in window.rulebook.conversions}
     for numbers, components in window.stretches:
-        in_use = window.prices.currencies.days_in_use(components, window.days[numbers.start : numbers.stop])
-        for currency in in_use.keys() - {own}:
+        days = window.days[max(numbers.start - days_before, 0) : numbers.stop]
+        yield _RatesInUse(window.prices, components, window.prices.currencies.days_in_use(components, days))
+        for conversion, prices in into.items():
+            start = conversion.start_date or window.rulebook.start_date
+            yield _RatesInUse(prices, components, {conversion.source: [day for day in days if day >= start]})
+
+
+def stale_fx(window: Window) -> Iterator[Finding]:
+    stale: dict[tuple[str, str], set[int]] = {}
+    for prices, components, in_use in _rates_in_use(window, 0):
+        for currency in in_use.keys() - {prices.currency}:
             for day in in_use[currency]:
-                route = window.prices.route(currency, day, currency)
+                route = prices.route(currency, day, currency)
                 if route and route.date < day and _is_overdue(window, components, route.date, day):
-                    stale.setdefault(window.prices.fixed_as(currency, day), []).append(window.inputs.days.number(day))
-    by_gap: dict[range, list[str]] = {}
-    for currency, numbers_stale in sorted(stale.items()):
-        for run in runs_of(sorted(set(numbers_stale))):
-            by_gap.setdefault(run, []).append(currency)
-    for run, currencies in by_gap.items():
+                    pair = prices.fixed_as(currency, day), prices.currency
+                    stale.setdefault(pair[::-1] if pair[::-1] in stale else pair, set()).add(
+                        window.inputs.days.number(day)
+                    )
+    by_gap: dict[tuple[range, str], list[str]] = {}
+    for (currency, own), numbers_stale in sorted(stale.items()):
+        for run in runs_of(sorted(numbers_stale)):
+            by_gap.setdefault((run, own), []).append(currency)
+    for (run, own), currencies in by_gap.items():
         first, last = window.days[run[0]], window.days[run[-1]]
         text = f"There is no FX fixing for {listed(currencies)} in {own} {period(first, last)}; an older one stands in."
         is_one_rate = len(currencies) == len(run) == 1
@@ -63,11 +86,10 @@ def _is_overdue(window: Window, components: Iterable[str], fixed_on: date, day: 
 
 def fx_jumps(window: Window) -> Iterator[Finding]:
     """A slipped point, or a pair that was quoted the wrong way round."""
-    prices, own = window.prices, window.rulebook.currency
-    for numbers, components in window.stretches:
-        in_use: dict[str, set[date]] = {}
-        stretch = window.days[max(numbers.start - 1, 0) : numbers.stop]
-        for quoted_in, days in prices.currencies.days_in_use(components, stretch).items():
+    seen: set[tuple[date, frozenset[str]]] = set()
+    for prices, _, quoted in _rates_in_use(window, 1):
+        own, in_use = prices.currency, dict[str, set[date]]()
+        for quoted_in, days in quoted.items():
             for day in days:
                 in_use.setdefault(prices.fixed_as(quoted_in, day), set()).add(day)
         for currency in sorted(in_use.keys() - {own}):
@@ -75,7 +97,11 @@ def fx_jumps(window: Window) -> Iterator[Finding]:
                 (day, route) for day in sorted(in_use[currency]) if (route := prices.route(currency, day, currency))
             ]
             for (eve, before), (day, route) in pairwise(routes):
-                if eve == window.inputs.days.before(day) and abs(route.rate / before.rate - 1) > window.checks.jump:
+                is_jump = (
+                    eve == window.inputs.days.before(day) and abs(route.rate / before.rate - 1) > window.checks.jump
+                )
+                if is_jump and (key := (day, frozenset((currency, own)))) not in seen:
+                    seen.add(key)
                     old, new = (figure(round_result(each.rate, 6)) for each in (before, route))
                     text = f"The rate of {currency} in {own} went from {old} to {new} on {day}."
                     leg = _most_moved(before, route)
@@ -116,7 +142,7 @@ def _fixings_needed(window: Window) -> Iterator[tuple[str, date]]:
     inputs = window.inputs
     for first, last, rulebook, _ in inputs.rules.periods:
         for overlay in rulebook.every_overlay:
-            if isinstance(overlay, RiskControl) and overlay.cash and overlay.cash != MONEY_MARKET:
+            if isinstance(overlay, HoldsCash) and overlay.cash and overlay.cash != MONEY_MARKET:
                 start = overlay.start_date or rulebook.start_date
                 for number in window.numbers:
                     if first <= window.days[number] <= last and window.days[number] > start:

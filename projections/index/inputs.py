@@ -72,7 +72,7 @@ class IndexInputs:
         )
         changes = (event.fact for event in self.facts.counting(CurrencyChange))
         currencies.update(change.currency for change in changes if change.instrument in self.universe)
-        return bool(currencies - {self.rulebook.currency})
+        return bool(currencies - {self.rulebook.currency} or self.rulebook.conversions)
 
     @cached_property
     def last_close(self) -> date:

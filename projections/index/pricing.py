@@ -45,7 +45,9 @@ class Price(NamedTuple):
 
 
 class Prices:
-    def __init__(self, inputs: IndexInputs, facts: Facts, seen_on: date | None = None) -> None:
+    def __init__(
+        self, inputs: IndexInputs, facts: Facts, seen_on: date | None = None, currency: str | None = None
+    ) -> None:
         """`facts` gives the market data; it may be the index's own facts without some corrections.
 
         Theoretical prices follow the actions as the index knew them on each day, or else all as on `seen_on`.
@@ -57,7 +59,8 @@ class Prices:
         self.closes = closes_in(facts)
         self.currencies = inputs.facts.view(Currencies)
         self.currency_of = self.currencies.on
-        self._currency = inputs.rulebook.currency
+        self.currency = currency or inputs.rulebook.currency
+        """What FX rates lead to: the index's currency, or a variant's."""
         self._fx: dict[tuple[str, date], Decimal] = {}
 
     def price(self, instrument: str, day: date) -> Price:
@@ -199,17 +202,17 @@ class Prices:
 
     def fx(self, currency: str, day: date, needed_for: str) -> Decimal:
         """Index currency per unit of a currency."""
-        if currency == self._currency:
+        if currency == self.currency:
             return ONE
         if (currency, day) not in self._fx:
             route = self.route(currency, day, needed_for)
             rate = round_result(route.rate, self.inputs.rules.on(day).rounding.fx) if route else ONE
             if not rate:
                 raise CalculationError(
-                    f"The rate of {currency} in {self._currency} on {day} rounds to 0.",
+                    f"The rate of {currency} in {self.currency} on {day} rounds to 0.",
                     f"Correct the fixing, or amend rounding.fx of {self.inputs.id}.",
                 )
-            self._fx[currency, day] = rate.scaleb(self.decimal_shift(currency, self._currency, day), EXACT)
+            self._fx[currency, day] = rate.scaleb(self.decimal_shift(currency, self.currency, day), EXACT)
         return self._fx[currency, day]
 
     def converted(self, amount: Decimal, source: str, target: str, day: date, needed_for: str) -> Decimal:
@@ -231,7 +234,7 @@ class Prices:
 
     def route(self, currency: str, day: date, needed_for: str) -> Route | None:
         """None where no fixing is involved."""
-        source, target = self.fixed_as(currency, day), self.fixed_as(self._currency, day)
+        source, target = self.fixed_as(currency, day), self.fixed_as(self.currency, day)
         if source == target:
             return None
         route = self.facts.view(FxRates).route(source, target, day)

@@ -9,7 +9,8 @@ def decrement(below: LevelSeries, layer: Layer) -> LevelSeries:
     first = layer.first_in(below)
     levels = [layer.start_level]
     for number in range(first + 1, len(below.dates)):
-        day, before, growth = below.dates[number], levels[-1], below.growth(number)
+        day, growth = below.dates[number], below.growth(number)
+        before = layer.carried(levels[-1], below.dates[number - 1])
         rule, days = layer.rule(day, Decrement), (day - below.dates[number - 1]).days
         yearly = rule.points if rule.points is not None else rule.rate or ZERO
         taken = yearly * days / rule.basis

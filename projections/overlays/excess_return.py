@@ -24,7 +24,8 @@ def excess_return(below: LevelSeries, layer: Layer) -> LevelSeries:
         if (new_term, new_rule) != (term, rule):
             # That is the reset date, unless it had no level, or the deduction was amended since.
             anchor, term, rule = number - 1, new_term, new_rule
-        since, then = below.dates[anchor], levels[anchor - first]
+        since = below.dates[anchor]
+        then = layer.carried(levels[anchor - first], since)
         days = (day - since).days
         growth = below.levels[number] / below.levels[anchor] - new_term.interest(since, day)
         level = then * growth * _exp(-new_rule.deduction * days / new_term.basis)

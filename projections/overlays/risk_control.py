@@ -4,10 +4,8 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
-from ledger.rulebook.overlays import MONEY_MARKET, RiskControl
-from projections.arithmetic import ZERO
-from projections.basket.state import DayFlags
-from projections.market.fixings import Rates
+from ledger.rulebook.overlays import RiskControl
+from projections.overlays.cash import return_on_cash
 from projections.overlays.money_market import Deposit
 from projections.overlays.series import Layer, LevelSeries
 from projections.overlays.unresized import Unresized
@@ -21,8 +19,7 @@ def risk_control(below: LevelSeries, layer: Layer, decided: Mapping[date, Decima
     """`decided` holds the volatilities whose exposures a levels-only correction leaves as they were."""
     first, volatility = layer.first_in(below), Volatility(below, layer)
     deposit = Deposit(layer, below.dates[-1])
-    flags = {day: DayFlags(indicative=True) for day, of_day in below.flags.items() if of_day.indicative}
-    result = LevelSeries(below.dates[first:], [layer.start_level], flags)
+    result = LevelSeries(below.dates[first:], [layer.start_level], below.statuses)
     unresized = Unresized(layer)
     for number, day in enumerate(result.dates, first):
         rule = layer.rule(day, RiskControl)
@@ -31,10 +28,11 @@ def risk_control(below: LevelSeries, layer: Layer, decided: Mapping[date, Decima
         result.exposures[day] = exposure_at(result.decided[day], rule)
         if number == first:
             continue
-        eve, before, working = below.dates[number - 1], result.levels[-1], layer.working_on(day)
+        eve, working = below.dates[number - 1], layer.working_on(day)
+        before = layer.carried(result.levels[-1], eve)
         exposure, days = result.exposures[eve], (day - eve).days
         part = working and working.add("risk control", topic="risk_control")
-        cash = _cash(layer, deposit, rule, eve, day, part)
+        cash = return_on_cash(layer, deposit, rule, eve, day, part)
         growth = 1 + exposure * (below.growth(number) - 1) + (1 - exposure) * cash - rule.fee * days / rule.basis
         of_day = below.flags.get(day) if rule.disruption_rules else None
         extra = unresized.carry(day, of_day, exposure, cash, growth)
@@ -50,25 +48,6 @@ def risk_control(below: LevelSeries, layer: Layer, decided: Mapping[date, Decima
             if of_day and (scale := layer.risk_working(day).scale):
                 part.add("for the volatility of later days").parts.append(scale)
     return result
-
-
-def _cash(layer: Layer, deposit: Deposit, rule: RiskControl, eve: date, day: date, part: Working | None) -> Decimal:
-    if rule.cash is None:
-        return ZERO
-    if rule.cash == MONEY_MARKET:
-        cash = deposit.growth(eve, day) - 1
-        if part:
-            deposit.explain_growth(part.add("return on cash"), eve, day)
-        return cash
-    rates, days = layer.market.view(Rates), (day - eve).days
-    fixing = rates.percent(rule.cash, eve)
-    cash = (fixing.value / 100 + rule.cash_spread) * days / rule.basis
-    if part:
-        rate = f"{{0}}% ({rule.cash} of {fixing.date})"
-        formula = (f"({rate} + {{3}})" if rule.cash_spread else rate) + " × {1} / {2}"
-        numbers = fixing.value, days, rule.basis, rule.cash_spread
-        part.add("return on cash", cash, formula, *numbers, positions=[rates.position_of(rule.cash, fixing.date)])
-    return cash
 
 
 def _explain_exposure(

@@ -8,14 +8,14 @@ from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
 from ledger.errors import CalculationError
-from ledger.rulebook.overlays import Overlay
-from projections.arithmetic import ONE
+from ledger.rulebook.overlays import Conversion, Overlay
+from projections.arithmetic import ONE, round_result
 from projections.basket.state import DayFlags
 from projections.index.inputs import IndexInputs
 from projections.known.facts import Facts
 from projections.working import RiskWorking, Working
 
-Kind = TypeVar("Kind", bound=Overlay)
+Kind = TypeVar("Kind", bound=Overlay | Conversion)
 
 
 @dataclass
@@ -31,6 +31,11 @@ class LevelSeries:
 
     def growth(self, number: int) -> Decimal:
         return self.levels[number] / self.levels[number - 1]
+
+    @property
+    def statuses(self) -> dict[date, DayFlags]:
+        """The flags that still hold for a series which does not move one for one with this."""
+        return {day: DayFlags(indicative=True) for day, flags in self.flags.items() if flags.indicative}
 
     def explain_since(self, part: Working, number: int, own_level: Decimal) -> None:
         """The two earlier levels that an overlay's day builds on: its own, and that of this series."""
@@ -64,6 +69,7 @@ class Layer:
     def __post_init__(self) -> None:
         periods = self.inputs.rules.periods
         self._overlays = {each.first: each.rulebook.recipe(self.variant).overlays[self.number] for each in periods}
+        self.may_carry = any(each.rulebook.rounding.carry for each in periods)
         self.original = self.inputs.rulebook.recipe(self.variant).overlays[self.number]
         self.start_date = self.original.start_date or self.inputs.rulebook.start_date
         self.start_level = self.inputs.rulebook.start_level or ONE
@@ -73,6 +79,11 @@ class Layer:
         overlay = self._overlays[self.inputs.rules.period(day).first]
         assert isinstance(overlay, kind)
         return overlay
+
+    def carried(self, level: Decimal, day: date) -> Decimal:
+        """A day's level, as later days build on it."""
+        rounding = self.inputs.rules.on(day).rounding if self.may_carry else None
+        return round_result(level, rounding.level) if rounding and rounding.carry else level
 
     def working_on(self, day: date) -> Working | None:
         return self.explanation.working if self.explanation and day == self.explained_on else None

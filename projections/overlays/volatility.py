@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ledger.errors import CalculationError
 from ledger.rulebook.overlays import RiskControl
-from projections.arithmetic import WORKING, exact_sum
+from projections.arithmetic import WORKING, ZERO, exact_sum
 from projections.market.calendars import business_days
 from projections.overlays.series import Layer, LevelSeries
 from projections.tracing import formula_of, traced
@@ -25,43 +25,84 @@ class Volatility:
     def __init__(self, below: LevelSeries, layer: Layer) -> None:
         self._below, self._layer = below, layer
         self._squares: dict[tuple[int, bool], Decimal] = {}
+        self._first = layer.first_in(below)
+        self._decayed_variances: dict[tuple[object, ...], list[Decimal]] = {}
 
     def on(self, number: int, rule: RiskControl) -> Decimal:
-        times, over = rule.factor or (_TRADING_DAYS, Decimal(rule.window))
-        return (self._sum(number, rule) * times / over).sqrt()
+        if rule.decay and number > self._first:
+            return max(self._decayed(number, rule, decay) for decay in rule.decay).sqrt()
+        return max(self._variance(number, rule, window) for window in rule.window).sqrt()
 
     def explain(self, working: Working, label: str, number: int, rule: RiskControl) -> None:
-        times, over = rule.factor or (_TRADING_DAYS, Decimal(rule.window))
-        total, explained = self._sum(number, rule), set[date]()
-        part = working.add(label, self.on(number, rule), "√({} / {} × {})", times, over, total)
+        decays = rule.decay if rule.decay and number > self._first else ()
+        count = len(decays or rule.window)
+        largest = working.add(label) if count > 1 else working
+        for decay in decays:
+            self._explain_decayed(largest, f"with a decay of {decay}" if count > 1 else label, number, rule, decay)
+        for window in () if decays else rule.window:
+            self._explain_window(largest, f"over {window} days" if count > 1 else label, number, rule, window)
+        if count > 1:
+            values = (part.value or ZERO for part in largest.parts)
+            largest.fill(self.on(number, rule), f"max({', '.join(['{}'] * count)})", *values)
+
+    def _variance(self, number: int, rule: RiskControl, window: int) -> Decimal:
+        times, over = rule.factor or (_TRADING_DAYS, Decimal(window))
+        return self._sum(number, rule, window) * times / over
+
+    def _decayed(self, number: int, rule: RiskControl, decay: Decimal) -> Decimal:
+        """After an amendment, it is what the new keys would have given from the overlay's first day on."""
+        variances = self._decayed_variances.setdefault((decay, rule.window, rule.lag, rule.disruption_rules), [])
+        if not variances:
+            variances.append(max(self._variance(self._first, rule, window) for window in rule.window))
+        for each in range(self._first + len(variances), number + 1):
+            variances.append(decay * variances[-1] + (1 - decay) * _TRADING_DAYS * self._square(each - rule.lag, rule))
+        return variances[number - self._first]
+
+    def _explain_window(self, working: Working, label: str, number: int, rule: RiskControl, window: int) -> None:
+        times, over = rule.factor or (_TRADING_DAYS, Decimal(window))
+        total, explained = self._sum(number, rule, window), set[date]()
+        part = working.add(label, self._variance(number, rule, window).sqrt(), "√({} / {} × {})", times, over, total)
         part = part.add("squared returns", total, "Σ ln²(level / level the day before)")
-        for each in self._window(number, rule):
-            eve, day = self._below.dates[each - 1 : each + 1]
-            growth = self._growth(each, rule.disruption_rules, part)
-            one = part.add(f"return from {eve} to {day}", _squared_log(Decimal(growth)), f"ln²({formula_of(growth)})")
-            flags = self._below.flags
-            if day in flags and flags[day].risk_factor != 1 and (factor := self._layer.risk_working(day).factor):
-                one.parts.append(factor)
-            for scaled in (eve, day) if rule.disruption_rules else ():
-                if scaled in flags and flags[scaled].risk_scale != 1:
-                    scale = self._layer.risk_working(scaled).scale
-                    assert scale is not None
-                    one.parts.append(scale.pruned(0) if scaled in explained else scale)
-                    explained.add(scaled)
+        for each in self._window(number, rule, window):
+            self._explain_return(part, each, rule, explained)
 
-    def _sum(self, number: int, rule: RiskControl) -> Decimal:
-        squares = []
-        for each in self._window(number, rule):
-            key = each, rule.disruption_rules
-            if key not in self._squares:
-                self._squares[key] = _squared_log(self._growth(*key))
-            squares.append(self._squares[key])
-        return exact_sum(squares)
+    def _explain_decayed(self, working: Working, label: str, number: int, rule: RiskControl, decay: Decimal) -> None:
+        before, eve = self._decayed(number - 1, rule, decay).sqrt(), self._below.dates[number - 1]
+        numbers = decay, before, _TRADING_DAYS, self._square(number - rule.lag, rule)
+        formula = "√({0} × {1} × {1} + (1 − {0}) × {2} × {3})"
+        part = working.add(label, self._decayed(number, rule, decay).sqrt(), formula, *numbers)
+        # A day's working has the volatility of its eve.
+        part.carry(f"the same on {eve}", before, self._below.dates[number])
+        self._explain_return(part, number - rule.lag, rule, set())
 
-    def _window(self, number: int, rule: RiskControl) -> range:
-        if number < rule.window + rule.lag:
+    def _explain_return(self, part: Working, number: int, rule: RiskControl, explained: set[date]) -> None:
+        """`explained` collects the days whose substitute price has been worked through."""
+        eve, day = self._below.dates[number - 1 : number + 1]
+        growth = self._growth(number, rule.disruption_rules, part)
+        one = part.add(f"return from {eve} to {day}", _squared_log(Decimal(growth)), f"ln²({formula_of(growth)})")
+        flags = self._below.flags
+        if day in flags and flags[day].risk_factor != 1 and (factor := self._layer.risk_working(day).factor):
+            one.parts.append(factor)
+        for scaled in (eve, day) if rule.disruption_rules else ():
+            if scaled in flags and flags[scaled].risk_scale != 1:
+                scale = self._layer.risk_working(scaled).scale
+                assert scale is not None
+                one.parts.append(scale.pruned(0) if scaled in explained else scale)
+                explained.add(scaled)
+
+    def _sum(self, number: int, rule: RiskControl, window: int) -> Decimal:
+        return exact_sum([self._square(each, rule) for each in self._window(number, rule, window)])
+
+    def _square(self, number: int, rule: RiskControl) -> Decimal:
+        key = number, rule.disruption_rules
+        if key not in self._squares:
+            self._squares[key] = _squared_log(self._growth(*key))
+        return self._squares[key]
+
+    def _window(self, number: int, rule: RiskControl, window: int) -> range:
+        if number < window + rule.lag:
             raise self._too_little_history(self._below.dates[number], rule)
-        return range(number - rule.lag - rule.window + 1, number - rule.lag + 1)
+        return range(number - rule.lag - window + 1, number - rule.lag + 1)
 
     def _growth(self, number: int, with_substitutes: bool, working: Working | None = None) -> Decimal:
         below = self._below
@@ -81,7 +122,7 @@ class Volatility:
 
     def _too_little_history(self, day: date, rule: RiskControl) -> CalculationError:
         inputs, first = self._layer.inputs, self._below.dates[0]
-        missing = rule.window + rule.lag - self._below.dates.index(day)
+        missing = max(rule.window) + rule.lag - self._below.dates.index(day)
         needed = business_days(inputs.facts, inputs.rulebook.calendar).shift(first, -missing)
         remedy = f"the basket by then (--set basket.start_date={needed})"
         if self._layer.number:

@@ -14,7 +14,14 @@ _SIGNS = {
     ", the start level": "",
     ", the maximum": "",
 }
-_FUNCTIONS = {"root": Decimal.sqrt, "squared_log": lambda x: x.ln() ** 2, "exp": Decimal.exp, "min": min, "D": Decimal}
+_FUNCTIONS = {
+    "root": Decimal.sqrt,
+    "squared_log": lambda x: x.ln() ** 2,
+    "exp": Decimal.exp,
+    "min": min,
+    "max": max,
+    "D": Decimal,
+}
 _SOURCE = re.compile(r" \(\S+ of \d{4}-\d\d-\d\d\)")
 _ELSEWHERE = re.compile(r"as calculated for \d{4}-\d\d-\d\d|as set above|it is not held as corrected")
 """A number whose working is that of another day, or stands further up."""
@@ -25,7 +32,7 @@ def evaluated(formula):
     formula, _, places = _SOURCE.sub("", formula).removesuffix(" places").partition(", to ")
     for sign, python in _SIGNS.items():
         formula = formula.replace(sign, python)
-    if not formula or re.sub(r"root|squared_log|exp|min|[\d.+*/(), -]", "", formula):
+    if not formula or re.sub(r"root|squared_log|exp|min|max|[\d.+*/(), -]", "", formula):
         return None
     with localcontext(prec=40, rounding=ROUND_HALF_UP):
         value = eval(re.sub(r"[\d.]+", r"D('\g<0>')", formula), _FUNCTIONS)

@@ -21,6 +21,7 @@ SECTIONS = {
     model.Variant: "`[variants.NAME]`",
     overlays.Decrement: "Decrement",
     overlays.RiskControl: "Risk control",
+    overlays.Leverage: "Leverage",
     overlays.ExcessReturn: "Excess return",
     overlays.MoneyMarket: "`[money_market]`",
     model.Listing: "`[instruments]`",
@@ -49,6 +50,8 @@ def models_in(annotation):
 def default_of(field):
     if field.is_required():
         return "required"
+    if isinstance(field.default, tuple) and len(field.default) == 1:
+        return str(field.default[0])
     return "–" if field.default in (None, (), {}) else str(field.default).replace("False", "false")
 
 
