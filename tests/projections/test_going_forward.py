@@ -105,6 +105,15 @@ def test_a_moved_action_goes_on_going_forward_inside_the_window(operator):
     assert story.units() == {"A": 15, "B": 10}
 
 
+def test_a_date_that_no_published_day_rests_on_does_not_send_later_corrections_forward(operator):
+    story = Story(operator, A=[100] * 6 + [50])
+    story.then("record split A 2021-03-02 2:1")
+    story.then(f"correct split A 2021-03-09 2:1 --replaces {operator.position}")
+    operator.run("publish BASE --to 2021-03-09 --accept simulated")
+    operator.run("correct split A 2021-03-09 3:1 --reason late")
+    assert (story.level("2021-03-08"), story.level()) == (1000, 1250)
+
+
 def test_an_override_of_either_event_restates_the_whole_move(operator):
     story = Story(operator, before="record split A 2021-03-05 2:1", A=[100, 50])
     story.then("correct split A 2021-03-02 2:1 --replaces {first}")

@@ -73,7 +73,8 @@ def treated(scenario, policy, told):
     result, versions = [], {}
     for each in told:
         # The versions that published days rest on count too, so that a fact that went forward does so again.
-        facts = [*versions.get(each.subject, [None]), each.fact]
+        earlier = versions.get(each.subject, {0: None})
+        facts = [*earlier.values(), each.fact]
         days_since = each.published - min(takes_effect(scenario, fact) for fact in facts if fact)
         is_late = any(takes_effect(scenario, fact) <= each.published for fact in facts[-2:] if fact)
         fact = each.fact or facts[-2]
@@ -83,8 +84,10 @@ def treated(scenario, policy, told):
             leaves_the_past = policy.levels_only and is_late
         else:
             leaves_the_past = policy.window is not None and policy.covers(fact) and days_since > policy.window
-        versions[each.subject] = facts if leaves_the_past else [each.fact]
-        result.append(replace(each, since=each.published + 1 if leaves_the_past else 0, is_late=is_late))
+        since = each.published + 1 if leaves_the_past else 0
+        # No day rests on a version that is replaced before the next publication.
+        versions[each.subject] = (earlier if since else {}) | {since: each.fact}
+        result.append(replace(each, since=since, is_late=is_late))
     return result
 
 
