@@ -4,7 +4,7 @@ import datetime
 from typing import NamedTuple
 
 from ledger.facts import Action, SidePocket, SidePocketTransaction, UnitChange
-from ledger.facts.action_terms import is_spin_off, is_split
+from ledger.facts.action_terms import is_offer, is_spin_off, is_split
 
 ActionFact = Action | SidePocket | SidePocketTransaction | UnitChange
 
@@ -42,6 +42,10 @@ class Step(NamedTuple):
     def is_split(self) -> bool:
         """The same company is cut into another number of shares."""
         return isinstance(self.fact, Action) and is_split(self.fact.action)
+
+    @property
+    def is_offer(self) -> bool:
+        return isinstance(self.fact, Action) and is_offer(self.fact.action)
 
     @property
     def child(self) -> str | None:

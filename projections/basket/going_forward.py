@@ -5,12 +5,9 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 
-from ledger.facts import Action
-from ledger.facts.action_terms import is_offer
 from ledger.wording import listed
 from projections.actions.exits import exit_of
 from projections.actions.ordering import in_order
-from projections.actions.step import Step
 from projections.arithmetic import ZERO, exact_sum, is_residue
 from projections.basket.course import Course, as_decimal
 from projections.basket.late_cash import settle_cash, settle_deal_at_its_divisor
@@ -94,7 +91,7 @@ def _set_units(
     children = {step.child for change in changes for step in (*change.old, *change.new) if step.child}
     names = sorted({*due, *children, *(change.instrument for change in changes)})
     # What an offer changes is paid for. Anything else is meant to move the level, so the day's flows start from it.
-    gaining = set(names) - {each.instrument for each in changes if any(map(_is_offer, (*each.old, *each.new)))}
+    gaining = set(names) - {each.instrument for each in changes if any(s.is_offer for s in (*each.old, *each.new))}
     before = opening.value_of(gaining & state.units.keys())
     for name in shortfall.revised:
         state.proceeds.pop(name, None)
@@ -151,7 +148,3 @@ def _received(opening: Opening, course: Course) -> Received:
         if price := opening.prices.find(name, opening.eve, seen_on=opening.day):
             opening.reprice(name, price.value)
     return Received(shares, exact_sum(as_decimal(cash) * opening.fx(name) for name, cash in course.proceeds.items()))
-
-
-def _is_offer(step: Step) -> bool:
-    return isinstance(step.fact, Action) and is_offer(step.fact.action)
