@@ -40,6 +40,7 @@ class File:
             options.zone,
             options.start,
             options.to,
+            options.ignore,
         )
         self.given = given
         self.place: Callable[[int], str] = on_line
@@ -123,6 +124,9 @@ class File:
     def leave_out(self, lines: Iterable[int]) -> None:
         """From now on these lines give no fact, no problem and no warning."""
         self._left_out.update(lines)
+
+    def is_left_out(self, line: int) -> bool:
+        return line in self._left_out
 
     def problem(self, message: str, line: int | None = None, kind: Hashable = None) -> None:
         if line not in self._left_out:

@@ -7,7 +7,17 @@ from decimal import Decimal
 from commands.importers.batches import grouped
 from commands.importers.fields import CLOSE, CURRENCY, DATE, VALUES, days_of, filled_in, require_figures
 from commands.importers.file import File
+from commands.importers.fx_amounts import (
+    AMOUNT,
+    Pair,
+    amount_columns,
+    counted_currency,
+    on_the_quote,
+    per_one,
+    powers_of_ten,
+)
 from commands.importers.panel import refuse_unnamed_values
+from commands.importers.unread_columns import ask_about_unread
 from commands.tabular.date_formats import folded
 from commands.tabular.headers import Field, Header, shown
 from commands.tabular.number_formats import COMMON_CURRENCIES, currencies_of
@@ -33,6 +43,7 @@ _FX_FIELDS = (
     Field("quote", f"quote currency, quote ccy, to, to currency, kurswährung, currency, {CURRENCY.others}"),
     Field("pair", "currency pair, ccy pair, währungspaar, paire, symbol, ticker"),
     _RATE,
+    AMOUNT,
 )
 _PERCENT = Field(
     "percent",
@@ -48,8 +59,7 @@ _RATE_FIELDS = (
 )
 _PAIR = re.compile(r"([A-Z]{3})[/_. -]?([A-Z]{3})(=X|=| CURNCY)?")
 _BASIS_POINTS = re.compile(r"\b(bps?|basis points)\b", re.IGNORECASE)
-
-Pair = tuple[str | None, str | None]
+_SIDES = re.compile(r" ?/ ?| ?= ?(?:[.…x]+ )?| (?:in|to) | (per) ")
 
 
 def read_fx(file: File, facts: Facts) -> None:
@@ -61,14 +71,19 @@ def read_fx(file: File, facts: Facts) -> None:
         table = read_table(file, _FX_FIELDS, header)
         table.require("rate")
         pairs = _pairs_of_rows(table, base, quote)
+        written = _amounts_of_rows(table, pairs)
     else:
         by_column = _pairs_of_columns(header, base, quote)
         table, columns = _wide_table(file, header, _RATE, list(by_column)), list(by_column)
         pairs = [pair for pair in by_column.values() for _ in range(len(table))]
+        written = [power for at in by_column for power in [_amount_in(header.names[at])] * len(table)]
     rates: list[str] = []
     for column in columns:
         values, units = table.numbers(column, "positive")
-        for row, (one, other) in enumerate(pairs[len(rates) : len(rates) + len(table)]):
+        own = slice(len(rates), len(rates) + len(table))
+        position = column if isinstance(column, int) else header.column(column)
+        values = list(map(per_one, values, powers_of_ten(file, table, position, pairs[own], written[own])))
+        for row, (one, other) in enumerate(pairs[own]):
             if not values[row]:
                 continue
             if column == "rate" and row in units and other not in currencies_of(units[row]):
@@ -83,6 +98,7 @@ def read_fx(file: File, facts: Facts) -> None:
                 table.problem(row, f"base and quote are both {one}.")
             values[row] = ""
         rates += values
+    ask_about_unread(file, table, "fx", lambda row: any(rates[row :: len(table)]), settled=amount_columns(table))
     days = days_of(file, table) * len(columns)
     require_figures(table, "rate")
     keys = [(day, one) if day and one else None for day, (one, _) in zip(days, pairs, strict=True)]
@@ -94,7 +110,39 @@ def read_fx(file: File, facts: Facts) -> None:
         file.build(FxFixings, fixings, group.lines.first, group.lines.of)
 
 
+def _counted_pair(text: str) -> tuple[str, int | None]:
+    """The pair without its amount, and the power of ten. The currency that is counted is the one that is priced."""
+    if not (between := _SIDES.search(text)):
+        found = re.fullmatch(r"(10*) ?([A-Z]{6})|([A-Z]{3})(10*)([A-Z]{3})", text)
+        return (found[2] or found[3] + found[5], (found[1] or found[4]).count("0")) if found else (text, None)
+    one, other = map(counted_currency, (text[: between.start()], text[between.end() :]))
+    if between[1] or (other.power and not one.power):
+        one, other = other, one
+    if other.power or (one.power is None and not between[1]):
+        return text, None
+    return f"{one.currency}/{other.currency}", one.power
+
+
+def _amount_in(text: str) -> int | None:
+    power = counted_currency(text).power
+    return _counted_pair(text)[1] if power is None else power
+
+
+def _currency(text: str) -> str:
+    return parse_currency(counted_currency(text).currency)
+
+
+def _amounts_of_rows(table: Table, pairs: Sequence[Pair]) -> list[int | None]:
+    if "pair" in table and "base" not in table:
+        return table.parsed("pair", _amount_in)
+    for row, power in enumerate(table.parsed("quote", _amount_in)):
+        if power:
+            raise on_the_quote(table, table.cells("quote")[row], pairs[row], table.lines[row])
+    return table.parsed("base", _amount_in)
+
+
 def _pair(text: str) -> tuple[str, str]:
+    text = _counted_pair(text)[0]
     if not (found := _PAIR.fullmatch(text.upper())):
         raise ValueError("is not a currency pair; write it like EUR/USD")
     return parse_currency(text[slice(*found.span(1))]), parse_currency(text[slice(*found.span(2))])
@@ -108,7 +156,7 @@ def _pairs_of_rows(table: Table, base: str | None, quote: str | None) -> list[Pa
                 table.complain(row, "pair", "is not what --base and --quote say")
         return [pair or (None, None) for pair in pairs]
     bases, quotes = (
-        filled_in(table, field, table.codes(field, parse_currency, field in table and not given), given)
+        filled_in(table, field, table.codes(field, _currency, field in table and not given), given)
         for field, given in (("base", base), ("quote", quote))
     )
     return list(zip(bases, quotes, strict=True))
@@ -117,11 +165,26 @@ def _pairs_of_rows(table: Table, base: str | None, quote: str | None) -> list[Pa
 def _pairs_of_columns(header: Header, base: str | None, quote: str | None) -> dict[int, Pair]:
     columns = _series_columns(header, "rate")
     pairs: dict[int, Pair] = {}
+    counted = {at: counted_currency(header.names[at]) for at in columns}
+    codes = {each.currency.upper() for each in counted.values()}
+    # Under "100 JPY" stands the price of the yen, and so it does under "JPY" if only the quote currency is given.
+    have_amounts = any(each.power is not None for each in counted.values())
+    are_bases = have_amounts or (not base and quote is not None and quote not in codes)
+    if have_amounts and not quote:
+        example = next(header.names[at] for at, each in counted.items() if each.power is not None)
+        raise Refusal(
+            f'under "{shown(example)}" stands the price of that amount, and the file does not say in what.\n'
+            f"  Name that currency with --quote{f' {base}, in place of --base' if base else ''}.",
+            header.line,
+        )
     for at in columns:
-        name = header.names[at]
+        name = counted[at].currency
         try:
-            pairs[at] = (base, parse_currency(name)) if len(name) == 3 else _pair(name)
-            if not name.isupper() and pairs[at][1] not in COMMON_CURRENCIES:
+            if len(name) == 3:
+                pairs[at] = (parse_currency(name), quote) if are_bases else (base, parse_currency(name))
+            else:
+                pairs[at] = _pair(name)
+            if not name.isupper() and pairs[at][0 if are_bases and len(name) == 3 else 1] not in COMMON_CURRENCIES:
                 raise ValueError("is a word, such as Low or Volume")
         except ValueError:
             if len(columns) > 1 or not (base and quote):
@@ -166,6 +229,7 @@ def read_rates(file: File, facts: Facts) -> None:
         for row in (row for row, unit in units.items() if unit != "%" and unit in table.cells(column)[row]):
             table.complain(row, column, "is an amount of money, not a percentage")
         percents += values
+    ask_about_unread(file, table, "rates", lambda row: any(percents[row :: len(table)]))
     days = [day if table.is_wanted(day) else None for day in days_of(file, table)] * len(columns)
     require_figures(table, "percent")
     for group in grouped(table, names, days, percents, lambda name, day: f"{name} on {day}"):

@@ -60,13 +60,13 @@ FILE_KINDS = {
         read_actions,
         "Corporate actions: date,instrument,action and their terms; or a vendor's dividend and split columns.",
         "actions.csv",
-        table_options("instrument", "index", "currency", *_DATED, "split_adjusted", "skip_unknown"),
+        table_options("instrument", "index", "currency", *_DATED, "split_adjusted", "skip_unknown", "codes", "extras"),
     ),
     "fx": FileKind(
         read_fx,
         "FX fixings: date,base,quote,rate; or date and a column for each currency.",
         "eurofxref-hist.zip --base EUR",
-        table_options("base", "quote", *_DATED),
+        table_options("base", "quote", *_DATED, "per"),
     ),
     "rates": FileKind(
         read_rates,

@@ -28,7 +28,10 @@ ADJUSTED = Field(
 )
 # Where a German file has both, Stücke counts shares and Volumen is money.
 VOLUME = Field(
-    "volume", "vol, px volume, number of shares, shares traded, stücke, stuecke, volumen", "numbers", is_optional=True
+    "volume",
+    "vol, px volume, number of shares, shares traded, stücke, stuecke, volumen, dlyvol",
+    "numbers",
+    is_optional=True,
 )
 DIVIDEND = Field(
     "dividend",
@@ -44,6 +47,7 @@ SPLIT = Field(
 FIELDS = (DATE, INSTRUMENT, CLOSE, ADJUSTED, VOLUME, CURRENCY, DIVIDEND, SPLIT)
 _NO_CLOSES = Field("open", "high, low, bid, ask, change, eröffnung, erster, hoch, tief, ouverture, haut, bas")
 _ANY_VALUE = Field("level", VALUES)
+_SIGNED = ("prc", "dlyprc", "mthprc", "altprc")
 _ABSENT = ""
 """No field has this name, so a table reads it as an empty column."""
 
@@ -82,6 +86,11 @@ class Panel:
         """The field's column in each set of columns."""
         return [columns.get(field, _ABSENT) for _, columns in self._column_sets]
 
+    @property
+    def is_long(self) -> bool:
+        """Its entries are its rows."""
+        return len(self._column_sets) == 1
+
     def cells(self, field: str) -> list[str]:
         return [cell for column in self.columns(field) for cell in self.table.cells(column)]
 
@@ -93,6 +102,16 @@ class Panel:
             whole.units.update({len(whole.values) + row: unit for row, unit in units.items()})
             whole.values.extend(values)
         return whole
+
+    def closes(self, field: str, bound: Bound) -> Numbers:
+        """Under PRC, a minus sign marks the midpoint of bid and ask on a day without trades, and 0 is no price."""
+        names = self.table.header.names
+        if not all(isinstance(at, int) and key_of(names[at]) in _SIGNED for at in self.columns(field)):
+            return self.numbers(field, bound)
+        values, units = self.numbers(field, "any")
+        if midpoints := sum(value.startswith("-") for value in values):
+            self.file.warn(f"a minus sign marks {midpoints:,} of the closes as midpoints. They are read without it.")
+        return Numbers([value.lstrip("-") if value.strip("0.") else "" for value in values], units)
 
     def row(self, entry: int) -> int:
         return entry % len(self.table)

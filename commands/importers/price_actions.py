@@ -1,13 +1,16 @@
 """Dividends and splits from the columns of a price file."""
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date
-from decimal import Decimal
 
 from commands.importers.adjusted_closes import JudgedSplit, SplitJudge, factor_back, times
+from commands.importers.dividend_kinds import special_rows
+from commands.importers.extra_payouts import EXTRAS, SPECIAL, amounts_of, by_closes, flag_column, payout_at
 from commands.importers.file import File
-from commands.importers.panel import FIELDS, Panel
+from commands.importers.panel import DIVIDEND, FIELDS, Panel
 from commands.importers.prices import warn_of_dividend_adjustment
+from commands.importers.unread_columns import ask_about_unread
 from commands.tabular.headers import Field, Header
 from commands.tabular.number_formats import can_mean, currencies_of
 from ledger.facts import Action
@@ -15,39 +18,71 @@ from ledger.values import parse_currency
 from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 
+_DIVIDEND = replace(
+    DIVIDEND, others=f"{DIVIDEND.others}, regular dividend, ordinary dividend, income dividend, total dividend, divamt"
+)
+PAYOUT_FIELDS = (*(_DIVIDEND if field is DIVIDEND else field for field in FIELDS if field.name != "date"), *EXTRAS)
+
 
 def read_price_actions(file: File, facts: Facts, header: Header, date_field: Field) -> None:
-    unread = {"date", "volume"} | ({"adjusted_close"} if "close" in header.candidates else set())
-    panel = Panel(file, header, [date_field, *(field for field in FIELDS if field.name not in unread)])
+    has_extras = any(field.name in header.candidates for field in EXTRAS)
+    unread = {"volume"} | ({"adjusted_close"} if "close" in header.candidates and not has_extras else set())
+    panel = Panel(file, header, [date_field, *(field for field in PAYOUT_FIELDS if field.name not in unread)])
     warn_of_dividend_adjustment(file, header, is_certain=False)
-    closes = panel.numbers("close" if "close" in panel else "adjusted_close", "any").values
+    closes = panel.closes("close" if "close" in panel else "adjusted_close", "any").values
     amounts, units = panel.numbers("dividend", "not negative")
+    flags, extras = flag_column(file, panel.table), {}
+    for field in EXTRAS:
+        if field.name in panel and (field is not SPECIAL or flags is None):
+            extras[field.name], signs = panel.numbers(field.name, "not negative")
+            units = signs | units
+    paid = {entry for each in (amounts, *extras.values()) for entry, amount in enumerate(each) if amount.strip("0.")}
     codes = [code for column in panel.columns("currency") for code in panel.table.codes(column, parse_currency)]
-    given = file.options.currency
+    given, currencies = file.options.currency, facts.view(Currencies)
+    special: set[int] = set()
+    if panel.is_long:
+        special = special_rows(file, panel.table, lambda row: row in paid and panel.instruments[row], flags)
+        ask_about_unread(
+            file,
+            panel.table,
+            "actions",
+            lambda row: panel.instruments[row] and (row in paid or not closes[row]),
+            lambda row: codes[row] or given or currencies.find(panel.instruments[row], panel.days[row]),
+        )
     judge = SplitJudge(panel, facts)
     file.may_be_empty, file.why_empty = True, "its columns of dividends and splits show none that counts"
     entries: defaultdict[str, list[tuple[date, int]]] = defaultdict(list)
     for entry, (day, instrument) in enumerate(zip(panel.days, panel.instruments, strict=True)):
         if day and instrument:
             entries[instrument].append((day, entry))
+    adjusted = panel.numbers("adjusted_close", "any").values if extras and "close" in panel else [""] * len(closes)
+    name = header.names[header.candidates["dividend"][0]] if "dividend" in panel else ""
     for instrument, dated in entries.items():
         series = {day: closes[entry] for day, entry in dated if closes[entry] and float(closes[entry]) > 0}
         splits = judge.splits_of(instrument, series, min(dated)[0])
         for split in reversed(splits):
             _add_split(file, instrument, split)
-        for day, entry in sorted(dated):
-            if not amounts[entry] or not Decimal(amounts[entry]):
-                continue
+        dated.sort()
+        own, own_adjusted = ([each[entry] for _, entry in dated] for each in (closes, adjusted))
+        payouts = {}
+        for at, (day, entry) in enumerate(dated):
+            if entry in paid:
+                payout = payout_at(entry, amounts[entry], extras, panel.line(entry))
+                verdict = by_closes(payout, own, own_adjusted, at) if payout.extra else None
+                payouts[day, entry] = payout._replace(verdict=verdict)
+        for (day, entry), by_kind in zip(payouts, amounts_of(file, name, list(payouts.values())), strict=True):
             try:
-                currency = currency_of(
-                    units.get(entry), codes[entry] or given, facts.view(Currencies).find(instrument, day)
-                )
+                currency = currency_of(units.get(entry), codes[entry] or given, currencies.find(instrument, day))
             except ValueError as fault:
                 panel.complain(entry, "dividend", fault)
                 continue
-            amount = _per_share_held(file, instrument, day, amounts[entry], splits)
-            terms = {"action": "dividend", "amount": amount, "currency": currency}
-            file.build(Action, {"date": day, "instrument": instrument, **terms}, panel.line(entry))
+            for kind, amount in by_kind.items():
+                terms = {
+                    "action": "special_dividend" if entry in special and len(by_kind) == 1 else kind,
+                    "amount": _per_share_held(file, instrument, day, amount, splits),
+                    "currency": currency,
+                }
+                file.build(Action, {"date": day, "instrument": instrument, **terms}, panel.line(entry))
 
 
 def currency_of(unit: str | None, stated: str | None, own: str | None) -> str | None:

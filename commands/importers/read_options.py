@@ -1,8 +1,10 @@
 """What a user says about files that cannot say it themselves. Each option is declared here, and only here."""
 
 import datetime
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from decimal import Decimal
 from typing import Annotated, Any, Literal, get_args
 
 from commands.arguments import checked
@@ -10,10 +12,11 @@ from commands.parameters import FieldsAsOptions, Option, switch
 from commands.tabular.headers import key_of
 from commands.tabular.layout import DateOrder, DecimalMark
 from ledger.errors import InputError
+from ledger.facts.action_terms import ACTION_KINDS, ActionKind
 from ledger.facts.research import AmendmentKind
 from ledger.validation import parsed
 from ledger.values import parse_currency, parse_day, parse_name
-from ledger.wording import did_you_mean
+from ledger.wording import did_you_mean, listed
 
 _PANEL = "How to read the file"
 
@@ -78,6 +81,33 @@ def _parse_zone(given: object) -> datetime.tzinfo:
         hint = f" Did you mean {meant}?" if meant else did_you_mean(str(given), names.values())
         raise ValueError(f"is no time zone.{hint} Write one like Europe/Berlin or Asia/Tokyo")
     return ZoneInfo(names[str(given).lower()])
+
+
+def _parse_headers(given: object) -> list[str]:
+    return [str(each) for each in (given if isinstance(given, list | tuple | set) else [given])]
+
+
+def _meanings(pairs: Sequence[str]) -> dict[str, str]:
+    for pair in pairs:
+        if "=" not in pair:
+            raise InputError(f'--code "{pair}" is not CODE=KIND, such as SC=special_dividend.')
+    return {code.strip(): kind.strip() for code, _, kind in (pair.rpartition("=") for pair in pairs)}
+
+
+def _parse_codes(given: object) -> dict[str, ActionKind]:
+    if not isinstance(given, Mapping):
+        raise ValueError('is no dict from a code to a kind of action, such as {"SC": "special_dividend"}')
+    kinds = {key_of(kind): kind for kind in ACTION_KINDS}
+    for kind in given.values():
+        if key_of(str(kind)) not in kinds:
+            raise ValueError(f"has {kind}, which is no kind of action. The kinds are {listed(ACTION_KINDS, 20)}")
+    return {key_of(str(code)): kinds[key_of(str(kind))] for code, kind in given.items()}
+
+
+def _parse_per(given: object) -> Decimal:
+    if not re.fullmatch("10{0,6}", str(given)):
+        raise ValueError("is not 1, 10, 100 or the like")
+    return Decimal(str(given))
 
 
 _NAME, _CURRENCY, _DAY = Parsed(parse_name), Parsed(parse_currency), Parsed(parse_day)
@@ -152,6 +182,25 @@ class ReadOptions:
     sheet: Annotated[
         str | None, Option("NAME", "The worksheet, member of a zip archive, or key in JSON.", panel=_PANEL)
     ] = None
+    ignore: Annotated[
+        Sequence[str],
+        Option("HEADER", "A column that plays no part. Repeat it for further ones.", repeated=list, panel=_PANEL),
+        Parsed(_parse_headers),
+    ] = ()
+    codes: Annotated[
+        Mapping[str, ActionKind],
+        Option(
+            "CODE=KIND", "What a vendor's code means, such as SC=special_dividend.", flag="--code", repeated=_meanings
+        ),
+        Parsed(_parse_codes),
+    ] = field(default_factory=dict)
+    extras: Annotated[
+        Literal["included", "separate"] | None,
+        Option(None, "Whether the dividends include the capital gains or special amounts beside them."),
+    ] = None
+    per: Annotated[
+        Decimal | None, Option("N", "How many of the base currency the rates are for, such as 100."), Parsed(_parse_per)
+    ] = None
 
     def __post_init__(self) -> None:
         for name, marker in _PARSED.items():
@@ -174,7 +223,7 @@ _FLAGS = {
 def table_options(*names: str) -> FieldsAsOptions:
     """The named options, and those that say how any table is written."""
     return FieldsAsOptions(
-        ReadOptions, (*names, "columns", "where", "dates", "decimal", "encoding", "separator", "sheet")
+        ReadOptions, (*names, "columns", "where", "ignore", "dates", "decimal", "encoding", "separator", "sheet")
     )
 
 

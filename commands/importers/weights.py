@@ -20,6 +20,7 @@ from commands.importers.fund_holdings import (
     upper_bound,
     warn_of_rows_left_out,
 )
+from commands.importers.unread_columns import ask_about_unread
 from commands.tabular.date_formats import AmbiguousDates, DateReader, looks_like_date, parse_moment
 from commands.tabular.headers import Field, Header
 from commands.tabular.number_formats import EXACT, from_percent, is_no_value
@@ -60,6 +61,7 @@ def read_weights(file: File, facts: Facts) -> None:
     chooses_units = file.options.columns.get("units") and not file.options.columns.get("weight")
     table = read_table(file, [each for each in FIELDS if each.name != "weight" or not chooses_units], header)
     table.require("instrument", "units" if "units" in table else "weight")
+    ask_about_unread(file, table, "weights")
     stated = None if "date" in table or file.options.date else _day_in_titles(table)
     days = [stated] * len(table) if stated else days_of(file, table)
     index = file.options.index

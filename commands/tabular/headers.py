@@ -1,7 +1,7 @@
 """A table's header, and which of its columns holds each field."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -82,6 +82,7 @@ class Header:
     """The rows between the header and the data."""
     is_made_up: bool = False
     """The file has none, so the columns are named by their numbers."""
+    ignored: Collection[int] = ()
 
     @property
     def first_rows(self) -> list[Row]:
@@ -129,7 +130,17 @@ class Header:
     def others(self, *fields: str) -> list[int]:
         """The columns that fit none of these fields."""
         taken = {column for field in fields for column in self.candidates.get(field, ())}
-        return [column for column in range(len(self.names)) if column not in taken]
+        return [column for column in range(len(self.names)) if column not in taken and column not in self.ignored]
+
+    def ignore(self, names: Sequence[str], fields: Sequence[Field]) -> None:
+        """A field that loses its column takes the next best. Among several files, some may lack such a column."""
+        self.ignored = {column for name in names for column in columns_called(name, self.names)}
+        rest = candidates_in(["" if at in self.ignored else name for at, name in enumerate(self.names)], fields, {})
+        kept = {
+            field: [column for column in columns if column not in self.ignored] or rest.get(field, [])
+            for field, columns in self.candidates.items()
+        }
+        self.candidates = {field: columns for field, columns in kept.items() if columns}
 
 
 def candidates_in(names: Sequence[str], fields: Sequence[Field], mapped: Mapping[str, str]) -> dict[str, list[int]]:

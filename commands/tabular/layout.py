@@ -21,3 +21,5 @@ class Layout(NamedTuple):
     zone: tzinfo | None
     first_day: date | None
     last_day: date | None
+    ignored: Sequence[str] = ()
+    """The headers of columns that are to play no part."""

@@ -9,7 +9,10 @@ from commands.tabular.number_formats import UNIT, is_no_value, looks_like_number
 from commands.tabular.rows import Row
 from commands.tabular.sections import is_wordy
 
-_ABOUT_A_NUMBER = re.compile("decimal|dezimal|precision|multipl|scal|dimension|faktor|factor|code|count|anzahl|id$")
+_ABOUT_A_NUMBER = re.compile(
+    "decimal|dezimal|precision|mult|scal|dimension|faktor|factor|code|count|anzahl|id$"
+    "|^(units?|einheit|amount|nominal|quantity)$"
+)
 _ABOUT_THE_UNIT = ("unit", "units", "einheit", "unite", "currency", "wahrung", "devise")
 _FIGURES_OF_A_DATE = re.compile(r"\d\D*\d")
 

@@ -1,5 +1,6 @@
 """A file's columns as typed values. A cell that cannot be read is reported, and reads as empty."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from datetime import date
@@ -10,13 +11,14 @@ from typing import NamedTuple, TypeVar, cast
 
 from commands.tabular.beside import with_values_beside
 from commands.tabular.body import read_body
-from commands.tabular.date_formats import AmbiguousDates, DateReader
+from commands.tabular.date_formats import AmbiguousDates, DateReader, looks_like_date
 from commands.tabular.header_search import find_header
 from commands.tabular.headers import Field, Header, Holds, key_of
 from commands.tabular.layout import DecimalMark
 from commands.tabular.notes import note_how_it_is_read, tell_what_is_left_out
 from commands.tabular.number_formats import (
     AmbiguousNumbers,
+    Amount,
     Bound,
     evident_mark,
     is_no_value,
@@ -45,6 +47,8 @@ class Numbers(NamedTuple):
 
 def header_of(file: TabularFile, fields: Sequence[Field]) -> Header:
     header = find_header(file.sheets, fields, file.layout.columns, file.knows)
+    if file.layout.ignored:
+        header.ignore(file.layout.ignored, fields)
     file.place = header.sheet.place
     for warning in header.sheet.warnings:
         file.warn(warning)
@@ -138,7 +142,34 @@ class Table:
     def cells(self, column: Column) -> list[str]:
         """As they are written. A column that the file lacks is empty."""
         position = self.position(column)
-        return [""] * len(self) if position is None else self._cells[position]
+        if position is None:
+            return [""] * len(self)
+        self._collect([position])
+        return self._cells[position]
+
+    def _collect(self, columns: Sequence[int]) -> None:
+        """Few columns without a field are ever looked at, so they are fetched in a second pass."""
+        if missing := [column for column in columns if column not in self._cells]:
+            body = read_body(self.header, self.fields, self.file.knows, missing)
+            for column in missing:
+                by_line = dict(zip(body.lines, body.columns[column], strict=True))
+                self._cells[column] = [by_line.get(line, "") for line in self.lines]
+
+    def with_words(self, columns: Sequence[int]) -> list[int]:
+        """Those of the columns that do not begin with numbers or dates."""
+        rows = [row.cells for row in self.header.first_rows]
+        filled = {at: [row[at] for row in rows if at < len(row) and not is_no_value(row[at])] for at in columns}
+        found = [
+            at
+            for at, cells in filled.items()
+            if not cells or not all(looks_like_date(cell) or not re.search("[A-Za-z]{2}", cell) for cell in cells)
+        ]
+        self._collect(found)
+        return found
+
+    def number(self, text: str, bound: Bound, multiples: bool = False) -> Amount:
+        """One cell, with the file's decimal mark. Raises ValueError."""
+        return parse_amount(text, self._mark, bound, multiples)
 
     def complain(self, row: int, column: Column, complaint: str | ValueError) -> None:
         text = self.cells(column)[row]

@@ -33,24 +33,37 @@ class Totals(NamedTuple):
     value: Decimal
 
     def agree_with(self, cover: Cover) -> bool:
+        return (cover.total is None or self.has_value_of(cover)) and cover.entries in (None, self.entries)
+
+    def has_value_of(self, cover: Cover) -> bool:
         """Each row's value is rounded, so the totals may differ by one for each row."""
-        is_near = cover.total is None or self.value - self.entries <= cover.total <= self.value + self.entries
-        return is_near and cover.entries in (None, self.entries)
+        return cover.total is not None and self.value - self.entries <= cover.total <= self.value + self.entries
+
+    def has_count_of(self, cover: Cover) -> bool:
+        return cover.entries == self.entries
 
 
 def with_covers(inputs: Sequence[object]) -> list[object]:
-    """Pairs each lone cover page with the bare table that has its totals. What finds no partner stays as it is."""
+    """Pairs each lone cover page with the bare table that has its totals, or else one of them.
+
+    Filers miscount, so one cover and one table belong together anyway. What finds no partner stays as it is.
+    """
     paths = {
         at: os.fspath(each) for at, each in enumerate(inputs) if isinstance(each, str | os.PathLike) and each != "-"
     }
     covers = {at: cover for at, path in paths.items() if len(paths) > 1 and (cover := _lone_cover(path))}
     tables = {at: totals for at, path in paths.items() if covers and (totals := _bare_table(path))}
     paired = dict(enumerate(inputs))
-    for at, cover in covers.items():
-        fitting = [other for other, totals in tables.items() if totals.agree_with(cover)]
-        if len(fitting) == 1:
-            paired[fitting[0]] = Covered(paths[fitting[0]], cover)
-            del paired[at], tables[fitting[0]]
+    are_alone = len(covers) == len(tables) == 1
+    for fits in (Totals.agree_with, Totals.has_value_of, Totals.has_count_of):
+        for at, cover in list(covers.items()):
+            fitting = [other for other, totals in tables.items() if are_alone or fits(totals, cover)]
+            if len(fitting) != 1:
+                continue
+            rivals = [each for each in covers.values() if fits(tables[fitting[0]], each)]
+            if len(rivals) <= 1 or fits is Totals.agree_with:
+                paired[fitting[0]] = Covered(paths[fitting[0]], cover)
+                del paired[at], covers[at], tables[fitting[0]]
     return list(paired.values())
 
 

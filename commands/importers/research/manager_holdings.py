@@ -11,8 +11,11 @@ from commands.importers.fields import INSTRUMENT, filled_in
 from commands.importers.file import File
 from commands.importers.read_options import parse_amendment
 from commands.importers.research.documents import GZIP
+from commands.importers.research.edgar import ReportedHolding
 from commands.importers.research.filings import FILED
+from commands.importers.research.table_units import IN_THOUSANDS, share_counts, unit_of
 from commands.importers.research.thirteen_f import read_thirteen_f, report_replaced, report_unmapped
+from commands.importers.unread_columns import ask_about_unread
 from commands.tabular.headers import Field, key_of
 from commands.tabular.number_formats import currencies_of, is_no_value
 from commands.tabular.table import Table, read_table
@@ -27,7 +30,7 @@ _FIELDS = (
     Field("period", "period of report, report date, period end, quarter end, as of, as of date, stichtag", "dates"),
     FILED,
     INSTRUMENT,
-    Field("value", "market value, wert, marktwert, valeur", "numbers"),
+    Field("value", f"market value, wert, marktwert, valeur, {IN_THOUSANDS}", "numbers"),
     Field("amendment", "amendment type"),
     Field("put_call", "option type"),
     Field("amount_type", "sshprnamttype, sh/prn, share type"),
@@ -42,6 +45,7 @@ class _Report:
     instruments: dict[str, Decimal] = field(default_factory=dict)
     codes: dict[str, Decimal] = field(default_factory=dict)
     lines: dict[str, int] = field(default_factory=dict)
+    rows: list[ReportedHolding] = field(default_factory=list)
 
 
 def read_holdings(file: File, facts: Facts) -> None:
@@ -68,7 +72,9 @@ def _read_table(file: File, facts: Facts) -> None:
     amendments: list[str | None] = table.codes("amendment", parse_amendment)
     if amendment := file.options.amendment:
         amendments = filled_in(table, "amendment", amendments, amendment)
-    names, values = table.ids("instrument", required=True), _dollars(file, table)
+    names, values = table.ids("instrument", required=True), _values(table)
+    shares = share_counts(table)
+    ask_about_unread(file, table, "holdings")
     is_option, is_principal = table.codes("put_call", _is_option), table.codes("amount_type", _is_principal)
     reports: dict[tuple[str, date, date, str | None], _Report] = {}
     for row, (manager, period, filed, name) in enumerate(zip(managers, periods, filing_days, names, strict=True)):
@@ -78,11 +84,16 @@ def _read_table(file: File, facts: Facts) -> None:
             )
             if not (is_option[row] or is_principal[row]):
                 _add(file, report, name, values[row], period, table.lines[row])
+                report.rows.append(ReportedHolding(name, values[row], shares[row], True))
     unmapped: set[str] = set()
     for (manager, period, filed, kind), report in reports.items():
         unmapped.update(code for code in report.codes if not file.resolve(code, period))
         terms = {"manager": manager, "period": period, "filed": filed, "amendment": kind}
-        holdings = {"instruments": report.instruments, "codes": report.codes}
+        scale = 1000 if unit_of(file, table, report.rows, period, filed, report.line, facts) == "thousands" else 1
+        holdings = {
+            part: {name: EXACT.multiply(value, scale) for name, value in by_name.items()}
+            for part, by_name in (("instruments", report.instruments), ("codes", report.codes))
+        }
         if table.is_whole and not table.faulty:  # Otherwise a filing lacks a row, and errors about it would mislead.
             file.build(HoldingsReport, terms | holdings, report.line, report.lines.get)
     report_replaced(file, facts, (key[:3] for key in reports if not key[3]))
@@ -103,15 +114,14 @@ def _days(table: Table, name: str, given: date | None) -> list[date | None]:
     return filled_in(table, name, table.days(name, required=name in table and not given), given)
 
 
-def _dollars(file: File, table: Table) -> list[Decimal]:
+def _values(table: Table) -> list[Decimal]:
     values, signs = table.numbers("value", "not negative", multiples=True)
     for row, cell in enumerate(table.cells("value")):
         if is_no_value(cell):
             table.problem(row, "value is missing.")
         elif row in signs and "USD" not in currencies_of(signs[row]):
             table.complain(row, "value", f"is in {signs[row]}, and holdings are in dollars")
-    scale = 1000 if file.options.unit == "thousands" else 1
-    return [EXACT.multiply(Decimal(value or 0), scale) for value in values]
+    return [Decimal(value or 0) for value in values]
 
 
 def _add(file: File, report: _Report, name: str, value: Decimal, period: date, line: int) -> None:

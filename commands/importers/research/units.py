@@ -15,7 +15,7 @@ from projections.market.figures import closes_in
 Unit = Literal["dollars", "thousands"]
 
 DOLLARS_FROM = date(2023, 1, 3)
-_CHEAP, _DEAR = Decimal("0.5"), Decimal(5)
+CHEAP, DEAR = Decimal("0.5"), Decimal(5)
 """A portfolio's middle share costs neither under 50 cents nor over 5,000 dollars."""
 _FILERS_MANAGE = 100_000_000
 _SEVERAL = 3
@@ -43,7 +43,7 @@ def evident_unit(holdings: list[ReportedHolding], period: date, filed: date, fac
         return Evidence(None, "it gives no numbers of shares")
     middle = median_low(prices.values())
     why = f"its middle value per share is {middle:.4g}"
-    unit: Unit | None = "thousands" if middle < _CHEAP else "dollars" if middle > _DEAR else None
+    unit: Unit | None = "thousands" if middle < CHEAP else "dollars" if middle > DEAR else None
     if unit and (unit == by_rule or len(prices) >= _SEVERAL):
         return Evidence(unit, why)
     if by_closes := _by_closes(prices, period, facts):

@@ -58,6 +58,13 @@ SAMPLES = [
     ("prices", "date,AAA\n2021-03-01 23:00Z,1\n2021-03-02 23:00Z,2\n", {"zone": "Europe/Paris", "start": "2021-03-03"}),
     ("weights", FUND, {"index": "I", "skip_unknown": True}),
     ("instruments", FUND, {"currency": "USD"}),
+    ("actions", "date,ticker,dividend,div type,status\n2021-03-01,AAA,1,CD,ok\n2021-03-02,AAA,6,SC,ok\n", {}),
+    ("actions", "date,ticker,close,dividends,capital gains\n2021-03-01,BBB,80,0,0\n2021-03-02,BBB,74,6,6\n", {}),
+    ("actions", "date,ticker,action,value\n2021-03-01,BBB,split,3.0\n2021-03-02,BBB,dividend,0.5\n", {}),
+    ("fx", "date,base,quote,UNIT_MULT,rate\n2021-03-01,JPY,NOK,2,7.5\n2021-03-01,USD,NOK,0,9.5\n", {}),
+    ("fx", "Fixings\ndate,1 USD,100 JPY\n2021-03-01,21.5,15.5\n", {"quote": "CZK"}),
+    ("prices", "PERMNO,date,PRC,multiplier\nAAA,20210301,-5.5,1\nAAA,20210302,6,1\n", {}),
+    ("holdings", "manager,period,filed,ticker,value,shares\nM,2020-12-31,2021-02-12,AAA,130,1000\n", {}),
 ]
 KNOWN = [
     Action(date="2021-03-03", instrument="AAA", action="split", ratio="3:1"),

@@ -66,7 +66,7 @@ def test_standard_input(operator, monkeypatch):
 def test_a_cover_page_is_paired_with_the_table_that_has_its_totals(operator):
     cover, table = operator.write("primary_doc.xml", cover_page()), operator.write("table.xml", information_table())
     other = operator.write("other.xml", information_table(ROWS[:2]))
-    assert "only a cover page" in operator.refused(f"import holdings {cover} {other}")
+    assert "only a cover page" in operator.refused(f"import holdings {cover} {other} {other}")
     assert "--manager ID --period DATE --filed DATE" in operator.refused(f"import holdings {table}")
     assert "when it was signed" in operator.run(f"import holdings {table} {cover}").err
     assert [(each.filed, each.codes) for each in reports(operator)] == [(date(2021, 2, 11), DOLLARS)]
