@@ -355,7 +355,8 @@ class Retrace(Model):
         self.paid_on = {}
         """For each dividend, the units before and after."""
         self.prices_met, self.found_no_acquirer = [], []
-        late = [each for each in actions if each.kind in EXITS and each.name in index.carried_out_on]
+        exits = [each for each in actions if each.kind in EXITS and each.day <= index.today]
+        late = [each for each in exits if each.name in index.carried_out_on]
         for number in range(first, index.number):
             self.s = replace(index.known[number], actions=[each for each in actions if each not in late])
             self.read_closes()

@@ -457,3 +457,14 @@ def test_a_late_exit_pays_its_own_terms_at_the_divisor_of_the_day(operator):
     story = Story(operator, "divisor", "record delisting C 2021-03-04", with_c=True)
     story.then(f"record {SHARE_DEAL} 2:1 --amount 40")
     assert story.level() == 1200
+
+
+@HELD
+def test_a_late_exit_that_is_moved_into_the_future_is_taken_back_and_happens_then(operator, formula):
+    """What A's 300 bought is given back, with its gain. Then 5 of B and 12.5 of C, worth 1000, get the 300 anew."""
+    story = Story(operator, formula, with_c=True, C=[40] * 6 + [60])
+    story.then("record acquisition A 2021-03-02 --price 120")
+    late = operator.position
+    operator.run("publish BASE --to 2021-03-09 --accept simulated")
+    story.then(f"correct acquisition A 2021-03-10 --price 120 --replaces {late}")
+    assert (story.level(), story.level("2021-03-10")) == (1400, 1300)
