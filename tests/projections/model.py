@@ -450,10 +450,13 @@ class Model:
         tables = [self.mix]
         for plan in self.pending:
             tables += [plan.before or {}, plan.target or {}]
-            # A replaced instrument still trades, so later advice may name it again.
-            if action.kind != "replacement" or plan.advice.day <= action.day:
-                heirs = {name: successor if heir == action.name else heir for name, heir in plan.heirs.items()}
-                plan.heirs = {name: heir for name, heir in heirs.items() if heir}
+            # A replaced instrument still trades, so later advice may name it again. What it inherited passes on.
+            named_again = action.name if action.kind == "replacement" and plan.advice.day > action.day else None
+            heirs = {
+                name: successor if heir == action.name and name != named_again else heir
+                for name, heir in plan.heirs.items()
+            }
+            plan.heirs = {name: heir for name, heir in heirs.items() if heir}
         for table in tables:
             weight = table.pop(action.name, 0)
             if weight and successor:

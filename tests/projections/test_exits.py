@@ -78,6 +78,16 @@ def test_a_replacement_inherits_a_pending_weight_and_later_advice_can_undo_it(op
     assert units(operator, f"BASE {NEXT_MON}") == {"A": 10}
 
 
+def test_an_inherited_weight_passes_on_though_later_advice_names_the_replaced_heir(base):
+    base.prices(B=[50] * 5, C=[20] * 5)
+    base.run(f"""
+        record acquisition A {TUE} --treatment replacement --other B
+        record replacement B {WED} C
+        record recommendation BASE {THU} A=50% B=50%
+    """)
+    assert units(base, f"BASE {FRI}") == {"B": 10, "C": 25}
+
+
 def test_a_constant_mix_can_take_back_a_fund_that_it_replaced(operator):
     start(operator, "weights").prices(B=[50] * 5, C=[20] * 5)
     operator.run(f"record replacement B {TUE} C\nrecord replacement A {WED} B")
