@@ -9,8 +9,10 @@ from functools import cache
 
 from ledger.errors import InputError
 from ledger.facts.publications import Status
+from ledger.rulebook.basket import Formula
 from ledger.rulebook.overlays import RiskControl
 from projections.arithmetic import all_shown, calculating, shown
+from projections.basket.cash import CashBasket
 from projections.basket.constant_mix import ConstantMix
 from projections.basket.engine import Engine
 from projections.basket.holdings import Holdings, at_opening
@@ -23,6 +25,8 @@ from projections.overlays.chain import Decided, lay_overlays
 from projections.overlays.series import Explanation, LevelSeries
 from projections.read_model.run_cache import RunCache
 from projections.working import RiskWorking, Working, figure, rounded
+
+_COMPOUNDING: dict[Formula, type[Engine]] = {"weights": ConstantMix, "cash": CashBasket}
 
 
 @dataclass
@@ -81,7 +85,7 @@ class Calculation:
         """The variant's basket, as far as there are closes for what it holds."""
         count = self.inputs.count_of_days(until)
         run = self.run_of(variant, count)
-        while count > 1 and not (count - 1 in run.flags and run.flags[count - 1].halted):
+        while count > 1 and not self.inputs.cash and not (count - 1 in run.flags and run.flags[count - 1].halted):
             last_close = self.inputs.closes.last_date(run.components_on(count - 1)) or date.min
             priced = self.inputs.days.count_until(last_close)
             if priced >= count:
@@ -127,9 +131,9 @@ class Calculation:
         name = self.inputs.id if variant == self.inputs.id else f"{self.inputs.id} {variant}"
         root = Working(f"{name} on {day}", topic="rounding")
         root.add("rulebook", None, period.rulebook.guideline or period.rulebook.name, positions=period.positions)
-        basket = root.add(f"basket, {recipe.returns} return", topic="level")
+        basket = root.add("cash" if self.inputs.cash else f"basket, {recipe.returns} return", topic="level")
         engine = self._engine_before(variant, number)
-        before = engine.state.value
+        before = engine.carried(engine.state.value, engine.days[max(number - 1, 0)])
         engine.calculate(number + 1, basket)
         _fill_basket(basket, engine, before)
         series = self.overlaid(variant, engine.run, Explanation(root, self._replay(variant)))
@@ -189,7 +193,7 @@ class Calculation:
         return self._engine_before(variant, count).state
 
     def engine(self, variant: str, run: Run, market: Facts | None = None) -> Engine:
-        kind = ConstantMix if self.rulebook.basket.formula == "weights" else UnitBasket
+        kind = _COMPOUNDING.get(self.rulebook.basket.formula, UnitBasket)
         return kind(self.inputs, self.rulebook.recipe(variant).basket_variant, run, market)
 
     def _engine_before(self, variant: str, number: int) -> Engine:
@@ -220,7 +224,7 @@ class Calculation:
 
 def _fill_basket(basket: Working, engine: Engine, value_before: Decimal) -> None:
     state, level = engine.state, engine.run.levels[-1]
-    if state.formula == "weights":
+    if state.formula in _COMPOUNDING:
         formula, numbers, gross = "{} × {}", (value_before, state.value / value_before), state.value
         if len(engine.run.levels) == 1:
             formula, numbers = "{0}, the start level", (state.value, state.value)

@@ -35,6 +35,13 @@ class Intraday:
         self._before.snapshots = {number: calculation.state_after(variant, number)}
         rulebook = inputs.rules.on(day)
         converts = any(isinstance(each, Conversion) for each in rulebook.recipe(variant).overlays)
+        if inputs.cash and not converts:
+            raise InputError(
+                f"{inputs.id} is cash at the fixing of the day before, so it does not move during a day.\n"
+                f"  For the day's level: indexledger levels {inputs.id} --from {day}"
+            )
+        if inputs.cash and not rulebook.calendar.is_from_data:
+            calculation.number_of(variant, day)  # Else an older fixing would stand in for one that is still to come.
         self._is_linear = not converts and not rulebook.rounding.carry
         self._line: tuple[Decimal, Decimal, Decimal] | None = None
 

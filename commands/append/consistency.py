@@ -21,6 +21,7 @@ from ledger.facts import (
     SidePocketTransaction,
     Treatment,
     UnitChange,
+    Withholding,
 )
 from ledger.facts.command_words import correction_of
 from ledger.rulebook.dates import WEEKDAYS
@@ -34,14 +35,24 @@ from projections.known.facts import Facts
 from projections.market.calendars import business_days, recorded_years
 from projections.market.figures import closes_in
 
+_ABOUT_COMPONENTS = (Action, CommitteeDecision, Recommendation, Treatment, UnitChange, Withholding)
+
+
+def faults(fact: Fact, facts: Facts) -> Iterator[str]:
+    """`facts` already include the new one."""
+    rulebook = facts.rulebooks.get(fact.scope) if fact.scope else None
+    if rulebook and rulebook.basket.is_cash and isinstance(fact, _ABOUT_COMPONENTS):
+        yield f'{rulebook.id} has basket.formula = "cash" and holds no instrument, so it cannot take {fact.subject}.'
+    else:
+        yield from _faults_of_its_kind(fact, facts)
+
 
 @singledispatch
-def faults(_fact: Fact, _facts: Facts) -> Iterator[str]:
-    """`facts` already include the new one."""
+def _faults_of_its_kind(_fact: Fact, _facts: Facts) -> Iterator[str]:
     yield from ()
 
 
-@faults.register
+@_faults_of_its_kind.register
 def _(fact: Recommendation, facts: Facts) -> Iterator[str]:
     rebalance = inputs_of(facts, fact.index).rules.on(fact.date).rebalance
     shortest = rebalance.lag if rebalance.shortest_lag is None else rebalance.shortest_lag
@@ -52,7 +63,7 @@ def _(fact: Recommendation, facts: Facts) -> Iterator[str]:
         yield f"lag {fact.lag} is not allowed: the rulebook of {fact.index} allows {allowed}."
 
 
-@faults.register
+@_faults_of_its_kind.register
 def _(fact: Treatment, facts: Facts) -> Iterator[str]:
     actions = [*facts.of_index(Action, None), *facts.of_index(Action, fact.index)]
     if not any(fact.applies_to(event.fact) for event in actions):
@@ -62,7 +73,7 @@ def _(fact: Treatment, facts: Facts) -> Iterator[str]:
         )
 
 
-@faults.register
+@_faults_of_its_kind.register
 def _(fact: UnitChange, facts: Facts) -> Iterator[str]:
     rulebook = facts.rulebook(fact.index)
     baskets = sorted({rulebook.recipe(name).basket_variant for name in rulebook.variant_names})
@@ -74,7 +85,7 @@ def _(fact: UnitChange, facts: Facts) -> Iterator[str]:
         yield f"The variants of {fact.index} hold different units. Give --factor, or --variant ({listed(baskets)})."
 
 
-@faults.register
+@_faults_of_its_kind.register
 def _(fact: SidePocketTransaction, facts: Facts) -> Iterator[str]:
     side, pocket = fact.instrument, facts.standing(SidePocket).get((fact.instrument,))
     others = [each.fact for each in facts.standing(SidePocketTransaction).values() if each.fact.instrument == side]
@@ -93,13 +104,13 @@ def _(fact: SidePocketTransaction, facts: Facts) -> Iterator[str]:
         )
 
 
-@faults.register
+@_faults_of_its_kind.register
 def _(fact: Disruption, _facts: Facts) -> Iterator[str]:
     if fact.instrument is None and fact.cause != "force_majeure":
         yield "A disruption of all instruments is force majeure: use --kind force_majeure, or name an instrument."
 
 
-@faults.register
+@_faults_of_its_kind.register
 def _(fact: DisruptionEnd | Ruling, facts: Facts) -> Iterator[str]:
     disruption = facts.standing(Disruption).get(fact.key)
     if disruption is None:
@@ -108,7 +119,7 @@ def _(fact: DisruptionEnd | Ruling, facts: Facts) -> Iterator[str]:
         yield f"It cannot have occurred on {fact.occurred}: it ended on {disruption.fact.until}."
 
 
-@faults.register
+@_faults_of_its_kind.register
 def _(fact: CommitteeDecision, facts: Facts) -> Iterator[str]:
     span = facts.view(Disruptions).span(fact.instrument, fact.date)
     if span is None:
@@ -123,14 +134,14 @@ def _(fact: CommitteeDecision, facts: Facts) -> Iterator[str]:
             )
 
 
-@faults.register
+@_faults_of_its_kind.register
 def _(fact: Closure, facts: Facts) -> Iterator[str]:
     if fact.calendar != WEEKDAYS and not recorded_years(facts, fact.calendar):
         used = sorted({WEEKDAYS, *(name for each in facts.rulebooks.values() for name in each.calendar_names)})
         yield f'The ledger has no calendar "{fact.calendar}". Its indices use {listed(used)}.'
 
 
-@faults.register
+@_faults_of_its_kind.register
 def _(fact: CurrencyChange, facts: Facts) -> Iterator[str]:
     currencies, name = facts.view(Currencies), fact.instrument
     earlier = currencies.last_change(name, fact.date - timedelta(1))
@@ -148,7 +159,7 @@ def _(fact: CurrencyChange, facts: Facts) -> Iterator[str]:
         )
 
 
-@faults.register
+@_faults_of_its_kind.register
 def _(fact: Instrument, facts: Facts) -> Iterator[str]:
     changes = facts.view(Currencies).changes.get(fact.instrument)
     if changes and (first := changes[0]).fact.currency == fact.currency:

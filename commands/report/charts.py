@@ -66,7 +66,7 @@ def charts(contents: Contents) -> dict[str, Json]:
         "volatility": drawn.volatility(),
         "exposure": drawn.exposure(),
         "measured": drawn.measured_volatility(),
-        "weights": drawn.weights(),
+        "weights": drawn.weights() if contents.components else {"data": []},
         "timeline": timeline_chart(contents),
         "restated": restatements_chart(contents),
     }

@@ -15,6 +15,7 @@ from projections.basket.holdings import Holding
 from projections.calculation import Calculation
 from projections.index.published import published
 from projections.known.currencies import Currencies
+from projections.market.figures import Dated
 from projections.performance import Return, Statistics
 from projections.read_model.invalidation import first_day_affected_by
 from projections.timeline.chronology import timeline
@@ -109,6 +110,14 @@ class Contents:
     def is_back_tested(self, day: date) -> bool:
         return day < (self.inputs.rulebook.live_date or date.min)
 
+    @property
+    def last_fixing(self) -> Dated | None:
+        """What a cash index's last level earned. None on its first day."""
+        inputs, day = self.inputs, self.holdings.date
+        if inputs.cash is None or day == inputs.rulebook.basket_start:
+            return None
+        return inputs.cash.rates.latest(inputs.cash.interest_on(day).rate, inputs.days.before(day))
+
     def weight_of_largest(self, count: int) -> Decimal:
         return exact_sum(each.holding.weight for each in self.components[:count])
 
@@ -130,6 +139,7 @@ def _why_no_levels(calculation: Calculation, start: date | None, end: date | Non
         return f"{index} has no level by {end}: it starts on {rulebook.start_date}.\n  Give a later --to."
     dates = calculation.levels(rulebook.variant_names[0], end).dates
     if not dates:
-        return f"{index} has no level yet: it starts on {rulebook.start_date}.\n  Import its closes up to that day."
+        data = calculation.inputs.market_data
+        return f"{index} has no level yet: it starts on {rulebook.start_date}.\n  Import its {data} up to that day."
     days = f"from {start} to {end}" if end else f"from {start} on"
     return f"{index} has no level {days}. The last one before that is on {dates[-1]}.\n  Give an earlier --from."

@@ -51,4 +51,5 @@ def moment(time: datetime) -> str:
 
 def recipe(rulebook: Rulebook, variant: str) -> str:
     returns, overlays, _ = rulebook.recipe(variant)
-    return capitalised(", then ".join([_RETURNS[returns], *(overlay.in_words for overlay in overlays)]))
+    basket = rulebook.basket.interest.in_words if rulebook.basket.is_cash else _RETURNS[returns]
+    return capitalised(", then ".join([basket, *(overlay.in_words for overlay in overlays)]))

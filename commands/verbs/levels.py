@@ -100,14 +100,20 @@ def _remarks(calculation: Calculation, result: Levels, first: date, last: date |
             until = "until it ends" if span.last == date.max else f"to {span.last}"
             remarks.append(f"Force majeure: there is no level from {span.first} {until}.")
     if inputs.furthest_close > inputs.last_close and (last or date.max) > inputs.last_close:
+        cash = inputs.cash
+        end, stray = (cash.last_before_strays, cash.dates[-1]) if cash else (inputs.last_close, inputs.furthest_close)
         remarks.append(
-            f"The closes end on {inputs.last_close}, but for a stray one dated {inputs.furthest_close}; "
+            f"The {inputs.market_data} end on {end}, but for a stray one dated {stray}; "
             f"see indexledger check {inputs.id}"
         )
     if not result.dates:
         remarks.append(f"{inputs.id} has no level by then: it starts on {inputs.rulebook.start_date}.")
     elif max(first, last or first) >= inputs.days.later(result.dates[-1], 1):
-        why = "it was terminated" if (inputs.terminated_on or date.max) <= inputs.last_close else "so do its closes"
+        why = "so do its closes"
+        if (inputs.terminated_on or date.max) <= inputs.last_close:
+            why = "it was terminated"
+        elif inputs.cash:
+            why = f"there is no later fixing of {inputs.cash.interest_on(inputs.days.later(result.dates[-1], 1)).rate}"
         remarks.append(f"The levels of {inputs.id} end on {result.dates[-1]}: {why}.")
     return remarks
 
@@ -148,7 +154,11 @@ def holdings(
         for each in found.components
     ]
     notes = [*calculation.inputs.disregarded.values(), *found.warnings]
-    if (rulebook := calculation.rulebook).currency_of(name) != rulebook.currency:
+    if cash := calculation.inputs.cash:
+        notes.append(
+            f"{index} holds no instrument. On {found.date} it is cash: {cash.interest_on(found.date).in_words}."
+        )
+    elif (rulebook := calculation.rulebook).currency_of(name) != rulebook.currency:
         notes.append(f"This is the basket in {rulebook.currency}. The variant {name} converts its level.")
     return ResultTable(columns, rows, notes)
 

@@ -20,11 +20,11 @@ from ledger.wording import counted, listed, plural
 from projections.arithmetic import ZERO
 from projections.audit.differences import Difference, as_published, unrestated
 from projections.calculation import Calculation
-from projections.checks.findings import REMINDERS, STRAYS, UNACCEPTABLE, findings
+from projections.checks.findings import FUTURE, REMINDERS, STRAYS, UNACCEPTABLE, findings, last_level_before_future_data
 from projections.checks.labels import FINDING_ID, by_id, with_names
-from projections.checks.stray_closes import last_level_before_future_closes
 from projections.checks.window import Finding
 from projections.index.close_dates import date_of
+from projections.index.inputs import IndexInputs
 from projections.index.published import published
 from projections.known.facts import Facts
 from projections.market.calendars import DAY
@@ -115,8 +115,8 @@ def _prepare(ledger: OpenLedger, facts: Facts, index: str, request: _Request) ->
         # What is undecided may be the reason why a restatement seems due.
         barring = {name: each for name, each in found.items() if each.kind in (*UNACCEPTABLE, *STRAYS, "undecided")}
         refusals = _shown(facts, index, barring)
-        if any(each.kind == "future-close" for each in barring.values()):
-            before = min(last_level_before_future_closes(calculation.inputs, request.today), request.today)
+        if any(each.kind in FUTURE for each in barring.values()):
+            before = min(last_level_before_future_data(calculation.inputs, request.today), request.today)
             refusals.append(
                 "No day is published before it has come.\n"
                 f"  For the days before: indexledger publish {index} --to {before}"
@@ -149,7 +149,8 @@ def _levels_to_publish(calculation: Calculation, until: date | None, today: date
     if last is None:
         return _Prepared(None)
     if until and inputs.days.later(last, 1) <= min(until, inputs.terminated_on or date.max):
-        fault = f"{index} cannot be published to {until}: its closes end on {last}."
+        why = "its fixings give no level after" if inputs.cash else "its closes end on"
+        fault = f"{index} cannot be published to {until}: {why} {last}."
         return _Prepared(None, [f"{fault}\n  Import them, or leave out --to."])
     if until and last > today:
         return _Prepared(None, [f"{index} cannot be published to {until}: {last} has not come.\n  Leave out --to."])
@@ -179,8 +180,9 @@ def restate(ledger: OpenLedger, index: IndexId, *, reason: Reason = None, dry_ru
     changes: list[Difference] = []
 
     def restatement(facts: Facts) -> list[Restatement]:
-        changes[:] = unrestated(ledger.calculation(facts, index))
-        _refuse_days_to_come(index, changes, date_of(ledger.clock()))
+        calculation = ledger.calculation(facts, index)
+        changes[:] = unrestated(calculation)
+        _refuse_days_to_come(calculation.inputs, changes, date_of(ledger.clock()))
         levels = tuple(
             RestatedLevel(
                 variant=each.variant,
@@ -205,12 +207,14 @@ def restate(ledger: OpenLedger, index: IndexId, *, reason: Reason = None, dry_ru
     return replace(receipt, details=_notice(ledger, index, changes, reason), table=table)
 
 
-def _refuse_days_to_come(index: str, changes: list[Difference], today: date) -> None:
+def _refuse_days_to_come(inputs: IndexInputs, changes: list[Difference], today: date) -> None:
     """Such a day can only be withdrawn."""
+    index = inputs.id
     if early := [each.date for each in changes if each.date > today and each.new is not None]:
         raise InputError(
             f"{index} cannot be restated: that would give a level for {min(early)}, which has not come.\n"
-            f"  Wait for that day, or void the closes that were recorded early; see indexledger check {index}"
+            f"  Wait for that day, or void the {inputs.market_data} that were recorded early; "
+            f"see indexledger check {index}"
         )
 
 

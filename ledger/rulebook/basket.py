@@ -8,10 +8,12 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, StrictBool, field_validator, model_validator
 
+from ledger.rulebook.cash import CASH_KEYS, Interest
 from ledger.rulebook.dates import Calendar, Count, DateRule
-from ledger.values import Country, Day, Frozen, Name, Number, Portion, Positive, as_percent
+from ledger.rulebook.overlays import MONEY_MARKET, Basis
+from ledger.values import Country, Day, Frozen, Name, Number, Portion, Positive, Share, as_percent
 
-Formula = Literal["units", "divisor", "weights"]
+Formula = Literal["units", "divisor", "weights", "cash"]
 Returns = Literal["price", "net", "gross"]
 Places = Annotated[Count, Field(le=20)]
 
@@ -45,6 +47,19 @@ class Basket(Frozen):
     side_pocket_split_day: Literal["scaled", "unscaled"] = "scaled"
     side_pocket_proceeds: Literal["counted", "ignored"] = "counted"
     opening: Annotated[dict[Name, Portion], AfterValidator(check_weights)] | None = None
+    rate: Name | None = None
+    basis: Basis | None = None
+    spread: Share | None = None
+
+    @property
+    def is_cash(self) -> bool:
+        return self.formula == "cash"
+
+    @property
+    def interest(self) -> Interest:
+        """Only a cash index has it."""
+        assert self.rate and self.basis
+        return Interest(self.rate, self.basis, self.spread or Decimal(0))
 
     @property
     def compounds(self) -> bool:
@@ -57,6 +72,19 @@ class Basket(Frozen):
             raise ValueError('divisor_from switches from the units formula, so it needs formula = "units"')
         if self.start_divisor and self.formula != "divisor" and not self.divisor_from:
             raise ValueError('start_divisor needs formula = "divisor", or divisor_from')
+        return self
+
+    @model_validator(mode="after")
+    def _earns_a_rate_if_cash(self) -> Self:
+        if not self.is_cash:
+            if given := [key for key in CASH_KEYS if getattr(self, key) is not None]:
+                raise ValueError(f'{given[0]} needs formula = "cash"')
+        elif self.rate in (None, MONEY_MARKET):
+            raise ValueError('formula = "cash" needs rate to name an interest rate, such as "ESTR"')
+        elif self.basis is None:
+            raise ValueError('formula = "cash" needs basis, the days in the year of its rate: 360 or 365')
+        elif self.spread and abs(self.spread) >= 1:
+            raise ValueError('spread is 100% or more; write 8.5 basis points as "0.085%"')
         return self
 
 

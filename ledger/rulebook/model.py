@@ -8,6 +8,7 @@ from pydantic import model_validator
 
 from ledger.errors import InputError
 from ledger.rulebook.basket import Basket, Limits, Rebalance, Returns, Rounding
+from ledger.rulebook.cash import cash_faults
 from ledger.rulebook.dates import FROM_DATA, WEEKDAYS, Calendar, CalendarRule
 from ledger.rulebook.overlays import (
     MONEY_MARKET,
@@ -110,6 +111,7 @@ class Rulebook(Frozen):
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
         faults = list(self._variant_faults()) or [*self._start_faults(), *self._overlay_faults()]
+        faults += cash_faults(self)
         if faults:
             message = "; ".join(dict.fromkeys(faults))
             raise MissingKeyError("start_level", message) if self._lacks_start_level() else ValueError(message)
@@ -138,7 +140,7 @@ class Rulebook(Frozen):
         if variant.on:
             base = self.recipe(variant.on)
             return base._replace(overlays=(*base.overlays, *self._conversion(variant, base), *variant.overlays))
-        returns = variant.returns or self.basket.returns
+        returns = "gross" if self.basket.is_cash else variant.returns or self.basket.returns
         assert returns is not None
         return Recipe(returns, self.overlays + variant.overlays, variant_name)
 
@@ -163,7 +165,7 @@ class Rulebook(Frozen):
     @property
     def rate_names(self) -> set[str]:
         names = {each.cash for each in self.every_overlay if isinstance(each, HoldsCash)}
-        names.add(self.money_market.rate if self.money_market else None)
+        names |= {self.basket.rate, self.money_market.rate if self.money_market else None}
         return {name for name in names if name and name != MONEY_MARKET}
 
     @property
@@ -184,7 +186,7 @@ class Rulebook(Frozen):
         if self.default_variant and self.default_variant not in self.variants:
             yield f'default_variant names "{self.default_variant}", which is no variant'
         for name, variant in (self.variants or {self.id: Variant()}).items():
-            if not (variant.on or variant.returns or self.basket.returns):
+            if not (variant.on or variant.returns or self.basket.returns or self.basket.is_cash):
                 yield "basket.returns is missing; use price, net or gross"
             if variant.on and variant.on not in self.variants:
                 hint = did_you_mean(variant.on, self.variants).rstrip("?")

@@ -5,8 +5,10 @@ from datetime import date
 
 from ledger.event import Event
 from ledger.facts import Adjustment, Amendment, Closes, Disruption, FxFixings, UnitChange
+from ledger.values import plain
 from ledger.wording import listed
 from projections.calculation import Calculation
+from projections.index.cash_fixings import CashFixings
 from projections.index.inputs import IndexInputs
 from projections.market.calendars import DAY
 
@@ -35,10 +37,23 @@ def likely_causes(calculation: Calculation, variant: str, agreed_on: date | None
     ]
     if stale := sorted(name for name in run.components_on(numbers[-1]) if inputs.closes.on(name, last) is None):
         causes.append(f"no close on {last} for {listed(stale)}")
+    if inputs.cash:
+        causes += _of_interest(inputs, inputs.cash, last)
     if not causes:
         sources = listed(event.position for event in inputs.facts.layers(Closes, (last,)))
         causes.append(f"a close or rate that differs (our closes are at position {sources}), or an action that we lack")
     return causes
+
+
+def _of_interest(inputs: IndexInputs, cash: CashFixings, day: date) -> Iterator[str]:
+    eve, interest = inputs.days.before(day), cash.interest_on(day)
+    fixing = cash.rates.percent(interest.rate, eve)
+    position = cash.rates.position_of(interest.rate, fixing.date)
+    ours = f"{plain(fixing.value)}% of {fixing.date}, position {position}"
+    if fixing.date < eve:
+        yield f"no fixing of {interest.rate} on {eve} (we use {ours})"
+    else:
+        yield f"a fixing of {interest.rate} that differs (ours is {ours}), or another basis, spread or rounding.carry"
 
 
 def _decisions_and_corrections(

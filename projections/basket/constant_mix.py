@@ -56,6 +56,8 @@ class ConstantMix(Engine):
             self._adopt(opening, planned)
         if is_start:
             state.value = inputs.rulebook.basket.start_level or inputs.rulebook.start_level or ONE
+        else:
+            state.value = self.carried(state.value, opening.eve)
         self._weights = self._standing(weights_with(state.mix, state.pockets), opening.eve, opening.day)
         self._level_before = state.value
         for name in state.units.keys() - self._weights.keys():

@@ -141,6 +141,9 @@ def stale_rates(window: Window) -> Iterator[Finding]:
 def _fixings_needed(window: Window) -> Iterator[tuple[str, date]]:
     inputs = window.inputs
     for first, last, rulebook, _ in inputs.rules.periods:
+        if rate := rulebook.basket.rate:
+            earning = (number for number in window.numbers if number and first <= window.days[number] <= last)
+            yield from ((rate, window.days[number - 1]) for number in earning)
         for overlay in rulebook.every_overlay:
             if isinstance(overlay, HoldsCash) and overlay.cash and overlay.cash != MONEY_MARKET:
                 start = overlay.start_date or rulebook.start_date

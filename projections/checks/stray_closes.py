@@ -13,8 +13,8 @@ from projections.index.inputs import IndexInputs
 from projections.index.published import published
 from projections.market.calendars import DAY, business_days
 
-_LEAST_GAP_DAYS = 10
-_MOST_STRAY_DATES = 3
+LEAST_GAP_DAYS = 10
+MOST_STRAY_DATES = 3
 """More dates after a gap are a history with a hole in it."""
 _USUAL_GAPS = 12
 
@@ -38,7 +38,7 @@ def future_closes(inputs: IndexInputs, until: date | None, today: date) -> Stray
     then = ""
     if dates[0] <= (published(inputs.facts, inputs.id).last_day or date.min):
         then = f', then indexledger restate {inputs.id} --reason "…"'
-    if len(dates) > _MOST_STRAY_DATES:
+    if len(dates) > MOST_STRAY_DATES:
         position = max(_by_position(inputs, dates[0]))
         text = f"There are closes of {len(dates)} days {period(dates[0], dates[-1])}, recorded before their days came."
         remedy = f'indexledger undo {position} --reason "…"{then}'
@@ -64,8 +64,8 @@ def far_closes(window: Window) -> Strays | None:
     """The last few dates with closes, where a long gap lies before them and the window reaches into it."""
     inputs, today = window.inputs, window.today
     past = (day for day in close_dates_backwards(inputs.facts, inputs.universe) if day <= min(today, inputs.last_close))
-    dates = sorted(islice(past, _MOST_STRAY_DATES + _USUAL_GAPS))
-    for at in range(max(len(dates) - _MOST_STRAY_DATES, 1), len(dates)):
+    dates = sorted(islice(past, MOST_STRAY_DATES + _USUAL_GAPS))
+    for at in range(max(len(dates) - MOST_STRAY_DATES, 1), len(dates)):
         after, first = dates[at - 1], dates[at]
         if window.days[0] <= after < window.last and first > window.after and _is_far(window, dates[:at], first):
             fault = f"lies far ahead of the others, which end on {after}"
@@ -78,7 +78,7 @@ def far_closes(window: Window) -> Strays | None:
 
 def _is_far(window: Window, earlier: list[date], day: date) -> bool:
     inputs, calendar, after = window.inputs, window.rulebook.calendar, earlier[-1]
-    if (day - after).days <= _LEAST_GAP_DAYS:
+    if (day - after).days <= LEAST_GAP_DAYS:
         return False
     if calendar.is_from_data:
         # Some funds have a NAV only once a week, or once a month.
@@ -92,7 +92,7 @@ def _is_far(window: Window, earlier: list[date], day: date) -> bool:
         if not any(span.covers(each) for span in inputs.disruptions.of_everything)
         and not all(inputs.disruptions.span(name, each) for name in names)
     ]
-    return len(unexplained) >= max(_LEAST_GAP_DAYS, window.checks.stale_close_days + 1)
+    return len(unexplained) >= max(LEAST_GAP_DAYS, window.checks.stale_close_days + 1)
 
 
 def _by_position(inputs: IndexInputs, day: date) -> dict[int, list[str]]:

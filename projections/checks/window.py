@@ -14,6 +14,8 @@ Kind = Literal[
     "restate",
     "future-close",
     "stray-close",
+    "future-fixing",
+    "stray-fixing",
     "missing-close",
     "stale-close",
     "holiday-close",

@@ -1,6 +1,6 @@
 """Which days have come, and which closes were typed with a date far in the future."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 
@@ -28,10 +28,14 @@ def last_before_strays(facts: Facts, instruments: Collection[str]) -> date | Non
 
     This asks the log for the time, so the answer at a position never changes.
     """
+    return last_before_far_dates(close_dates_backwards(facts, instruments), lambda day: _was_recorded_early(facts, day))
+
+
+def last_before_far_dates(newest_first: Iterable[date], was_recorded_early: Callable[[date], bool]) -> date | None:
     dates: list[date] = []
-    for day in close_dates_backwards(facts, instruments):
+    for day in newest_first:
         dates.append(day)
-        if not _was_recorded_early(facts, day):
+        if not was_recorded_early(day):
             return next((one for one, following in pairwise(reversed(dates)) if following - one > _FAR), dates[0])
     return dates[0] if dates else None
 

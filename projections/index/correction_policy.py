@@ -26,6 +26,7 @@ from ledger.facts import (
     UnitChange,
 )
 from ledger.facts.control import CorrectionTreatment
+from ledger.rulebook.cash import first_day_moved
 from ledger.rulebook.loading import amended
 from ledger.rulebook.model import Rulebook
 from ledger.rulebook.policies import Corrections as Policy
@@ -113,8 +114,9 @@ class CorrectionPolicy:
         dated: list[tuple[int, type[Fact], date]] = [
             (position, Closes, day) for day, positions in facts.days_with(Closes).items() for position in positions
         ]
-        for kind in (FxFixings, InterestRates):
-            dated += [(each.position, kind, each.fact.day or date.min) for each in facts.counting(kind)]
+        dated += [(each.position, FxFixings, each.fact.date) for each in facts.counting(FxFixings)]
+        for each in facts.counting(InterestRates):
+            dated.append((each.position, InterestRates, first_day_moved(self._rulebook, each.fact.day or date.min)))
         for position, of_kind, day in dated:
             yield position, of_kind, day
             yield from ((void.position, of_kind, day) for void in facts.voids.get(position, ()))

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from ledger.errors import CalculationError
 from ledger.wording import listed
+from projections.index.cash_fixings import CashFixings, without_first_fixing
 from projections.index.disruption_spans import Disruptions
 from projections.index.in_force import Rules
 from projections.known.facts import Facts
@@ -54,13 +55,23 @@ class Days:
 
 
 def calculation_days(
-    facts: Facts, rules: Rules, disruptions: Disruptions, last_close: date, priced_on: PricedOn
+    facts: Facts,
+    rules: Rules,
+    disruptions: Disruptions,
+    last_close: date,
+    priced_on: PricedOn,
+    cash: CashFixings | None,
 ) -> Days:
     rulebook, start = rules.original, rules.original.basket_start
     first = business_days(facts, rules.on(start).calendar).shift(start, -rulebook.basket.valuation_lag)
     closes, suspensions = closes_in(facts), disruptions.of_everything
-    with_closes = set(closes.dates)
+    with_data = set(cash.dates if cash else closes.dates)
     days: list[date] = []
+
+    def is_priced(day: date) -> bool:
+        present = closes.instruments_on(day)
+        return bool(present) and all(fund in present for fund in priced_on(days, day))
+
     lag = rulebook.basket.valuation_lag
     for period in rules.periods:
         calendar = business_days(facts, period.rulebook.calendar)
@@ -72,11 +83,10 @@ def calculation_days(
             days += open_days
             continue
         for day in open_days:
-            present = closes.instruments_on(day) if day in with_closes else ()
-            if day > last_close or (present and all(fund in present for fund in priced_on(days, day))):
+            if day > last_close or (day in with_data and (cash or is_priced(day))):
                 days.append(day)
     if days[: lag + 1][-1:] != [start]:
-        raise _without_start(facts, rules, priced_on)
+        raise _without_start(facts, rules, priced_on, cash)
     return Days(days, lag, last_close)
 
 
@@ -87,9 +97,11 @@ def _horizon(calendar: BusinessDays, last_close: date, lag: int) -> date:
     return calendar.last_known if is_cut_short else wanted
 
 
-def _without_start(facts: Facts, rules: Rules, priced_on: PricedOn) -> CalculationError:
+def _without_start(facts: Facts, rules: Rules, priced_on: PricedOn, cash: CashFixings | None) -> CalculationError:
     rulebook, start = rules.original, rules.original.basket_start
-    if rulebook.calendar.is_from_data:
+    if rulebook.calendar.is_from_data and cash and start not in cash.dates:
+        return without_first_fixing(rulebook, "on that day")
+    if rulebook.calendar.is_from_data and not cash:
         missing = [each for each in priced_on([], start) if closes_in(facts).on(each, start) is None]
         if missing:
             return CalculationError(

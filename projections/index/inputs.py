@@ -12,6 +12,7 @@ from ledger.wording import listed
 from projections.arithmetic import calculating
 from projections.index.action_book import ActionBook
 from projections.index.action_steps import action_book, reachable, unit_change_book
+from projections.index.cash_fixings import CashFixings, without_first_fixing
 from projections.index.close_dates import last_before_strays
 from projections.index.correction_policy import FORWARDABLE, CorrectionPolicy, FrozenPeriod
 from projections.index.days import Days, calculation_days
@@ -38,6 +39,7 @@ class IndexInputs:
         self.rules = Rules(facts, self.rulebook, self.corrections)
         self.disruptions = disruptions_of(facts, self.corrections)
         self.closes = closes_in(facts)
+        self.cash = CashFixings(facts, self.rules) if self.rulebook.basket.is_cash else None
         self._verdicts: dict[int, Verdict] = {}
         self._effective_days: EffectiveDays = {}
 
@@ -56,6 +58,8 @@ class IndexInputs:
     @cached_property
     def universe(self) -> set[str]:
         """Every instrument that the index may hold at some time, also by facts that were withdrawn since."""
+        if self.cash:
+            return set()
         named = set(self.rulebook.basket.opening or ())
         for recommendation in self.facts.ever_of_index(Recommendation, self.id):
             named.update(recommendation.fact.instruments_named)
@@ -77,6 +81,9 @@ class IndexInputs:
     @cached_property
     def last_close(self) -> date:
         """Where the levels end unless a later day is asked for. Strays count only if they were published."""
+        if self.cash:
+            last_published = published(self.facts, self.id).last_day or date.min
+            return max(self.cash.last_day(self.cash.last_before_strays), min(last_published, self.furthest_close))
         last = last_before_strays(self.facts, self.universe) or self.rulebook.basket_start - DAY
         if last == self.furthest_close:
             return last
@@ -85,7 +92,14 @@ class IndexInputs:
 
     @cached_property
     def furthest_close(self) -> date:
+        if self.cash:
+            return self.cash.last_day()
         return self.closes.last_date(self.universe) or self.rulebook.basket_start - DAY
+
+    @property
+    def market_data(self) -> str:
+        """What the levels end with, in words."""
+        return "fixings" if self.cash else "closes"
 
     @cached_property
     def terminated_on(self) -> date | None:
@@ -103,7 +117,7 @@ class IndexInputs:
         return self._days_until(self.last_close)
 
     def _days_until(self, last_close: date) -> Days:
-        return calculation_days(self.facts, self.rules, self.disruptions, last_close, self._components_after)
+        return calculation_days(self.facts, self.rules, self.disruptions, last_close, self._components_after, self.cash)
 
     @cached_property
     def timing(self) -> Timing:
@@ -116,6 +130,8 @@ class IndexInputs:
 
     @cached_property
     def opening(self) -> Target:
+        if self.cash:
+            return Target(self.rulebook.basket_start, {}, False, self.rules.periods[0].positions[0])
         return opening_target(self.rules, self.targets, self.disregarded)
 
     @cached_property
@@ -186,6 +202,8 @@ class IndexInputs:
         """How many levels the data allow, up to a date."""
         opening = self.opening
         count = self.days.count_until(self.days.last_close if until else self.last_close)
+        if count == 0 and self.cash:
+            raise without_first_fixing(self.rulebook, "on or after that day")
         if count == 0:
             start, names = self.days.all[0], sorted(opening.amounts)
             raise CalculationError(

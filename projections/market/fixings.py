@@ -17,11 +17,11 @@ from projections.market.figures import Dated
 class _FixingHistory:
     def __init__(self, values: dict[date, Decimal]) -> None:
         self._values = values
-        self._dates = sorted(values)
+        self.dates = sorted(values)
 
     def latest(self, day: date) -> Dated | None:
-        at = bisect_right(self._dates, day)
-        return Dated(self._dates[at - 1], self._values[self._dates[at - 1]]) if at else None
+        at = bisect_right(self.dates, day)
+        return Dated(self.dates[at - 1], self._values[self.dates[at - 1]]) if at else None
 
 
 class _Replaced(_FixingHistory):
@@ -125,12 +125,19 @@ class Rates:
     def __init__(self, facts: Facts) -> None:
         self._facts = facts
         self._series: dict[str, _FixingHistory] = {}
+        self._positions: dict[str, dict[str, int]] = {}
 
     def latest(self, name: str, day: date) -> Dated | None:
+        return self._history(name).latest(day)
+
+    def dates(self, name: str) -> list[date]:
+        return self._history(name).dates
+
+    def _history(self, name: str) -> _FixingHistory:
         if name not in self._series:
             rates = self._facts.merged(InterestRates, (name,))
             self._series[name] = _FixingHistory(rates.percents if rates else {})
-        return self._series[name].latest(day)
+        return self._series[name]
 
     def percent(self, name: str, day: date) -> Dated:
         fixing = self.latest(name, day)
@@ -142,4 +149,6 @@ class Rates:
         return fixing
 
     def position_of(self, name: str, day: date) -> int:
-        return self._facts.positions_of_parts(InterestRates, (name,))[day.isoformat()]
+        if name not in self._positions:
+            self._positions[name] = self._facts.positions_of_parts(InterestRates, (name,))
+        return self._positions[name][day.isoformat()]

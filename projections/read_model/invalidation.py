@@ -31,6 +31,7 @@ from ledger.facts import (
     Volumes,
     Withholding,
 )
+from ledger.rulebook.cash import first_day_moved
 from ledger.rulebook.dates import FROM_DATA, WEEKDAYS
 from projections.index.correction_policy import FORWARDABLE
 from projections.index.inputs import IndexInputs
@@ -119,6 +120,8 @@ def _reach(inputs: IndexInputs, fact: Fact) -> date:
         return date.min if isinstance(fact, CalendarYears) else date.fromordinal(fact.date.toordinal() - 62)
     if isinstance(fact, InterestRates) and not any(fact.name in each.rate_names for each in rulebooks):
         return date.max
+    if isinstance(fact, InterestRates) and fact.day:
+        return first_day_moved(inputs.rules.on(fact.day), fact.day)
     if isinstance(fact, Attributes) and not (fact.instrument and any(each.limits.screens for each in rulebooks)):
         return date.max
     if isinstance(fact, FxFixings) and not inputs.needs_fx:

@@ -24,6 +24,7 @@ from ledger.facts import (
     Void,
     Withholding,
 )
+from ledger.rulebook.cash import first_day_moved
 from ledger.wording import counted, listed
 from projections.arithmetic import ZERO
 from projections.audit.differences import Difference
@@ -129,6 +130,8 @@ def _correction(inputs: IndexInputs, basket: BasketHistory, event: Event[Fact]) 
             return None
         subject = subject.only(sorted(held)) if isinstance(subject, Closes) else subject
     takes_effect = inputs.timing.takes_effect(subject) if isinstance(subject, Recommendation) else day
+    if isinstance(subject, InterestRates):
+        takes_effect = first_day_moved(inputs.rules.on(day), day)
     treatment = inputs.treatment_of(event.position, subject, takes_effect)
     if isinstance(fact, Void):
         title, detail = "Withdrawal", f"Position {fact.target} said {subject.statement}."

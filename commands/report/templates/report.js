@@ -70,6 +70,6 @@ for (const figure of Object.values(figures)) {
     await new Promise((resume) => setTimeout(resume));
   }
   // A click would zoom into one component, with no way back.
-  document.querySelector("[data-chart=weights]").on("plotly_treemapclick", () => false);
+  document.querySelector("[data-chart=weights]")?.on("plotly_treemapclick", () => false);
   document.body.dataset.drawn = "";
 })();

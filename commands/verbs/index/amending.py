@@ -107,6 +107,7 @@ def _foundations(rulebook: Rulebook) -> dict[str, object]:
         **{key: getattr(rulebook, key) for key in ("id", "currency", "start_date", "start_level")},
         **{f"basket.{key}": getattr(basket, key) for key in ("start_date", "start_level", "opening", "valuation_lag")},
         'basket.formula to or from "weights"': basket.formula == "weights",
+        'basket.formula to or from "cash"': basket.is_cash,
         "a variant's currency": rulebook.conversions,
         "which variants and overlays there are": {
             name: (recipe.basket_variant, [(each.kind, each.start_date) for each in recipe.overlays])

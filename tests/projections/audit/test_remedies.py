@@ -14,6 +14,7 @@ from tests.machinery import ROOT
 from tests.operator import Operator, weekdays
 from tests.projections.audit.test_checks import moving
 from tests.projections.selection import test_recorded
+from tests.projections.test_cash import cash
 from tests.projections.test_going_forward import Story
 
 top, running = test_recorded.top, test_recorded.running
@@ -394,6 +395,17 @@ def sudden_amendment(operator):
 @slip("short-notice-ahead", "operator")
 def sudden_amendment_from_tomorrow(operator):
     return amended(operator, 1)
+
+
+@slip("future-fixing", "operator")
+def fixing_in_a_year_to_come(operator):
+    cash(operator, [4, 4]).run("record rate R 2091-03-01 4")
+
+
+@slip("stray-fixing", "operator")
+def fixing_in_the_wrong_month(operator):
+    cash(operator, [4, 4]).run("record rate R 2021-04-05 4")
+    return {"FILE": operator.write("mended.csv", "date,R\n" + "".join(f"{day},4\n" for day in weekdays(25)))}
 
 
 @slip("overdue-publication", "operator")
