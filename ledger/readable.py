@@ -1,6 +1,5 @@
 """How results show themselves, and how users' text is kept from posing as ours."""
 
-from html import escape
 from unicodedata import category
 
 
@@ -23,5 +22,7 @@ class Readable:
         return str(self)
 
     def _repr_html_(self) -> str:
+        from html import escape
+
         # The classes keep a notebook from reading what lies between two dollar signs as mathematics.
         return f'<pre class="tex2jax_ignore mathjax_ignore">{escape(str(self))}</pre>'
