@@ -12,6 +12,7 @@ from commands.open_ledger import OpenLedger
 from commands.parameters import Place
 from commands.results import ResultStream, ResultTable
 from commands.verbs import (
+    back_testing,
     calendar_names,
     checking,
     creating,
@@ -160,6 +161,7 @@ class Ledger:
     record_calendar = _method(recording.record_calendar)
     record_note = _method(recording.record_note)
     record_selection = _method(selecting.record_selection)
+    record_back_test = _method(back_testing.record_back_test)
     void = _method(recording.void)
     undo = _method(undoing.undo)
     publish = _method(publishing.publish)
@@ -179,6 +181,7 @@ class Ledger:
     level_series.__doc__ = "An index's levels as floats on a DatetimeIndex, for plots and statistics."
     holdings = _converting(index_holdings, _frame)
     select = _converting(selecting.select, _frame)
+    back_test = _converting(back_testing.back_test, _frame)
     check = _converting(checking.check, _frame)
     indicative = _converting(indicative_levels, _frame)
     reconcile = _method(reconciling.reconcile)

@@ -26,7 +26,9 @@ def promises():
     for name, command in commands().items():
         arguments = [each for each in command.params if each.param_type_name == "argument"]
         required = [each.opts[0] for each in command.params if each.required and each not in arguments]
-        yield f"indexledger {name}: needs {sum(each.required for each in arguments)} arguments and {required}"
+        # A call with more than the fewest arguments is a promise too, so one may become optional.
+        for count in range(sum(each.required for each in arguments), len(arguments) + 1):
+            yield f"indexledger {name}: needs {count} arguments and {required}"
         yield from (f"indexledger {name}: argument {at} is {each.name}" for at, each in enumerate(arguments, 1))
         for option in (each for each in command.params if each not in arguments):
             yield from (f"indexledger {name}: {flag}" for flag in (*option.opts, *option.secondary_opts))

@@ -9,7 +9,7 @@ from commands.append.consistency import faults
 from commands.open_ledger import OpenLedger
 from ledger.errors import InputError
 from ledger.event import Event
-from ledger.facts import CalendarYears, Fact
+from ledger.facts import CalendarYears, Fact, Recommendation
 from ledger.facts.base import Key
 from projections.known.facts import Facts
 
@@ -35,7 +35,10 @@ def _not_yet_proposed(admission: Admission, facts: Facts) -> list[Admitted]:
     proposed: dict[Key, list[Event[Fact]]] = {}
     for event in facts.waiting:
         proposed.setdefault(event.fact.key, []).append(event)
-    twins = ([event for event in proposed.get(fact.key, ()) if event.fact == fact] for _, fact, _ in admission.admitted)
+    twins = (
+        [event for event in proposed.get(fact.key, ()) if _is_same(fact, event.fact)]
+        for _, fact, _ in admission.admitted
+    )
     same = [events[0] for events in twins if events]
     if same and len(same) == len(admission.admitted):
         admission.warnings.append(f"Position {same[0].position} already proposes this, and waits for approval.")
@@ -46,6 +49,13 @@ def _not_yet_proposed(admission: Admission, facts: Facts) -> list[Admitted]:
             f'  If this takes its place: indexledger reject {rivals[0]} --reason "…"'
         )
     return admission.admitted
+
+
+def _is_same(fact: Fact, proposed: Fact) -> bool:
+    """A selection that is made again names a later position."""
+    if isinstance(fact, Recommendation) and isinstance(proposed, Recommendation):
+        return fact.repeats(proposed)
+    return fact == proposed
 
 
 def _with_attachments(admitted: list[Admitted]) -> Iterator[Admitted]:

@@ -20,9 +20,10 @@ from commands.importers.panel import refuse_unnamed_values
 from commands.importers.unread_columns import ask_about_unread
 from commands.tabular.date_formats import folded
 from commands.tabular.headers import Field, Header, shown
-from commands.tabular.number_formats import COMMON_CURRENCIES, currencies_of
+from commands.tabular.number_formats import COMMON_CURRENCIES
 from commands.tabular.rows import Refusal
 from commands.tabular.table import Column, Table, header_of, read_table
+from ledger.currency_signs import currencies_of
 from ledger.facts import FxFixings, InterestRates
 from ledger.minor_units import why_no_fixing
 from ledger.values import parse_currency

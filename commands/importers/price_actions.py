@@ -12,7 +12,7 @@ from commands.importers.panel import DIVIDEND, FIELDS, Panel
 from commands.importers.prices import warn_of_dividend_adjustment
 from commands.importers.unread_columns import ask_about_unread
 from commands.tabular.headers import Field, Header
-from commands.tabular.number_formats import can_mean, currencies_of
+from ledger.currency_signs import can_mean, currencies_of
 from ledger.facts import Action
 from ledger.values import parse_currency
 from projections.known.currencies import Currencies

@@ -20,8 +20,9 @@ from commands.importers.file import File
 from commands.importers.panel import FIELDS, Panel
 from commands.importers.unread_columns import ask_about_unread
 from commands.tabular.headers import Header
-from commands.tabular.number_formats import can_mean, is_no_value
+from commands.tabular.number_formats import is_no_value
 from commands.tabular.table import header_of
+from ledger.currency_signs import can_mean
 from ledger.facts import Closes, Volumes
 from ledger.values import parse_currency, plain
 from projections.known.currencies import Currencies

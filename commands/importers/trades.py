@@ -8,8 +8,8 @@ from typing import NamedTuple
 from commands.importers.fields import CLOSE, INSTRUMENT
 from commands.importers.file import File
 from commands.tabular.headers import Field
-from commands.tabular.number_formats import can_mean
 from commands.tabular.table import Table, read_table
+from ledger.currency_signs import can_mean
 from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 

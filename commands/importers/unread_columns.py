@@ -8,10 +8,11 @@ from typing import NamedTuple
 from commands.importers.file import File
 from commands.tabular.date_formats import folded
 from commands.tabular.headers import key_of, shown
-from commands.tabular.number_formats import UNIT, can_mean, is_no_value
+from commands.tabular.number_formats import UNIT, is_no_value
 from commands.tabular.row_filter import filter_columns
 from commands.tabular.rows import Refusal
 from commands.tabular.table import Table
+from ledger.currency_signs import can_mean
 from ledger.wording import listed
 
 

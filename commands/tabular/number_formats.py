@@ -9,7 +9,8 @@ from typing import Literal, NamedTuple
 
 from commands.tabular.layout import DecimalMark
 from commands.tabular.rows import Exact
-from ledger.minor_units import CODES_BY_SPELLING, MINOR_UNITS, PENCE, is_same_currency
+from ledger.currency_signs import CURRENCIES_OF_SIGNS
+from ledger.minor_units import MINOR_UNITS
 from ledger.values import MOST_DIGITS, parse_number, plain
 
 Bound = Literal["any", "not negative", "positive"]
@@ -17,34 +18,11 @@ EXACT = Context(prec=4 * MOST_DIGITS)
 
 _NO_VALUE = {"", ".", "..", "-", "--", "---", "–", "—", "null", "none", "nan", "nat", "na", "nd", "<na>"}
 _NO_VALUE |= {"n/a", "n.a.", "n/d", "k.a.", "#n/a", "#n/a n/a", "#na", "#nv"}
-_DOLLARS = "USD CAD AUD NZD HKD SGD TWD MXN BRL ARS CLP COP"
-_CURRENCIES_OF_SIGNS = {
-    "$": _DOLLARS,
-    "US$": "USD",
-    "C$": "CAD",
-    "CA$": "CAD",
-    "A$": "AUD",
-    "AU$": "AUD",
-    "NZ$": "NZD",
-    "HK$": "HKD",
-    "S$": "SGD",
-    "R$": "BRL",
-    "€": "EUR",
-    "£": "GBP",
-    "p": PENCE,
-    **CODES_BY_SPELLING,
-    "¥": "JPY CNY CNH",
-    "₹": "INR",
-    "₩": "KRW",
-    "kr": "SEK NOK DKK ISK",
-    "Fr.": "CHF",
-    "zł": "PLN",
-}
 _OTHER_CURRENCIES = "AED BGN CZK EGP HUF IDR ILS MYR NGN PEN PHP QAR RON RUB SAR THB TRY VND ZAR"
-COMMON_CURRENCIES = sorted({*" ".join(_CURRENCIES_OF_SIGNS.values()).split(), *_OTHER_CURRENCIES.split(), *MINOR_UNITS})
+COMMON_CURRENCIES = sorted({*" ".join(CURRENCIES_OF_SIGNS.values()).split(), *_OTHER_CURRENCIES.split(), *MINOR_UNITS})
 """Only these are taken for a unit, since other capitals, as in CLOSE_ADJ, are words."""
-UNIT = "|".join(("%", *COMMON_CURRENCIES, *map(re.escape, _CURRENCIES_OF_SIGNS)))
-_MULTIPLES = {"K": 3, "k": 3, "M": 6, "B": 9, "Mio.": 6, "Mrd.": 9, "Md": 9}
+UNIT = "|".join(("%", *COMMON_CURRENCIES, *map(re.escape, CURRENCIES_OF_SIGNS)))
+_MULTIPLES = {"K": 3, "k": 3, "M": 6, "B": 9, "bn": 9, "Mio.": 6, "Mrd.": 9, "Md": 9}
 _AMOUNT = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<before>{UNIT})? ?(?P<late_sign>[+-]?)"
     r"(?P<figures>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?P<exponent>[eE][+-]?[0-9]{1,2})?"
@@ -82,14 +60,6 @@ class AmbiguousNumbers(Exception):
 
 def is_no_value(text: str) -> bool:
     return text.lower() in _NO_VALUE
-
-
-def currencies_of(unit: str) -> list[str]:
-    return _CURRENCIES_OF_SIGNS.get(unit, unit).split()
-
-
-def can_mean(unit: str, currency: str) -> bool:
-    return any(is_same_currency(each, currency) for each in currencies_of(unit))
 
 
 def looks_like_number(text: str) -> bool:
@@ -154,10 +124,13 @@ def evident_mark(texts: Iterable[str], expects_point: bool, are_small: bool) -> 
 def parse_amount(text: str, mark: DecimalMark, bound: Bound = "any", multiples: bool = False) -> Amount:
     """With `multiples`, 1.5M is 1500000."""
     found = _match_amount(text)
-    if not found or (found["sign"] and found["late_sign"]) or (found["before"] and found["after"]):
+    if not found or (found["sign"] and found["late_sign"]):
+        raise ValueError("is not a number")
+    multiple = found["after"] if found["after"] in _MULTIPLES else None
+    if (multiple and not multiples) or (found["before"] and found["after"] and not multiple):
         raise ValueError("is not a number")
     mark = "point" if isinstance(text, Exact) else mark
-    figures, unit = found["figures"], found["before"] or found["after"]
+    figures, unit = found["figures"], found["before"] or (None if multiple else found["after"])
     if not _FIGURES[mark].fullmatch(figures):
         if any(pattern.fullmatch(figures) for pattern in _FIGURES.values()):
             raise ValueError(f"is not a number with a decimal {mark}, as the file is read (--decimal)")
@@ -165,10 +138,8 @@ def parse_amount(text: str, mark: DecimalMark, bound: Bound = "any", multiples: 
     digits = re.sub("[^0-9.]", "", figures) if mark == "point" else re.sub("[^0-9,]", "", figures)
     sign = found["sign"] or found["late_sign"]
     number = parse_number(sign + digits.replace(",", ".") + (found["exponent"] or ""))
-    if unit in _MULTIPLES:
-        if not multiples:
-            raise ValueError("is not a number")
-        number, unit = number.scaleb(_MULTIPLES[unit], EXACT), None
+    if multiple:
+        number = number.scaleb(_MULTIPLES[multiple], EXACT)
     if bound == "positive" and number <= 0:
         raise ValueError("must be above 0")
     if bound == "not negative" and number < 0:

@@ -1,4 +1,4 @@
-"""Selects an index's components, records the result, and repeats what was recorded."""
+"""Selects an index's components, and records the result."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -12,23 +12,21 @@ from commands.open_ledger import OpenLedger
 from commands.parallel import on_all_cores
 from commands.parameters import Argument, DayLike, DryRun, IndexId, KnownAt, Reason, day_from, switch
 from commands.results import Cell, ResultTable
-from ledger.errors import IndexLedgerError, InputError
-from ledger.event import Event
-from ledger.facts import Recommendation
-from ledger.version import FIRST_VERSION, VERSION
-from ledger.wording import listed
+from ledger.errors import InputError
 from projections.arithmetic import calculating, shown
-from projections.audit.recalculation import Fault
 from projections.index.limits import judge
 from projections.index.timetable import appointments
 from projections.known.facts import Facts
 from projections.selection.choosing import choose
-from projections.selection.recorded import contrasts, recommendation_of
+from projections.selection.recorded import recommendation_of
 from projections.selection.worksheet import Candidate, Figure, Worksheet, ranked, working_columns
 
-SelectionDay = Annotated[DayLike, Argument("DATE", "Only facts about days up to it are read.", name="day")]
+SelectionDay = Annotated[
+    DayLike, Argument("DATE", "Only facts about days up to it are read.", name="day", default=None)
+]
 Explain = Annotated[bool, switch("Show every candidate, and the rule that kept or dropped it.")]
 RepeatReview = Annotated[bool, switch("Choose the funds anew, from the facts as corrected. To record, give a reason.")]
+Correct = Annotated[bool, switch("Replace a day's recommendation where it differs.")]
 
 _OWN_COLUMNS = ("instrument", "weight", "score", "kind", "verdict", "rule")
 _VERDICTS = ("kept", "reserve", "dropped")
@@ -48,9 +46,9 @@ def select(
 
     Example: indexledger select VENN 2021-05-17 --explain
     """
-    sheet = _worked_out(ledger, ledger.facts(known_at), index, day_from("date", date), repeat_review)
+    sheet = worked_out(ledger, ledger.facts(known_at), index, day_from("date", date), repeat_review)
     table = _table(ledger, sheet, explain)
-    if broken := _broken_limits(sheet):
+    if broken := broken_limits(sheet):
         table.notes.insert(0, f"As a recommendation, this would be disregarded: {broken}.")
     return table
 
@@ -62,7 +60,7 @@ def record_selection(
     *,
     explain: Explain = False,
     repeat_review: RepeatReview = False,
-    correct: Annotated[bool, switch("Replace that day's recommendation.")] = False,
+    correct: Correct = False,
     reason: Reason = None,
     dry_run: DryRun = False,
 ) -> Receipt:
@@ -73,12 +71,8 @@ def record_selection(
     selected_on, tables = day_from("date", date), list[ResultTable]()
 
     def decide(facts: Facts) -> Admission:
-        sheet = _worked_out(ledger, facts, index, selected_on, repeat_review)
-        if broken := _broken_limits(sheet):
-            raise InputError(
-                f"The selection of {index} on {selected_on} breaks the rulebook's own limits: {broken}.\n"
-                "  Bring [selection] and [limits] into line: indexledger index amend"
-            )
+        sheet = worked_out(ledger, facts, index, selected_on, repeat_review)
+        refuse_broken_limits(sheet)
         tables.append(_table(ledger, sheet, explain))
         return admit(from_command(ledger, [recommendation_of(sheet)]), facts, correct, TO_CORRECT_A_FILE)
 
@@ -87,50 +81,33 @@ def record_selection(
     return replace(receipt, table=receipt.table or replace(table, notes=[]), warnings=(*table.notes, *receipt.warnings))
 
 
-def repeat_selections(ledger: OpenLedger, facts: Facts) -> tuple[int, list[Fault]]:
-    """How many recommendations name the position of their selection, and the faults of those that it does not give."""
-    events = [each for each in facts.log.events(Recommendation, facts.position) if each.fact.selected_at is not None]
-    # The first release cannot read a selection that names its version, so it recorded none after such a one.
-    upgraded_at = next((event.position for event in events if event.fact.product_version), facts.position)
-    faults = (_repetition_fault(ledger, facts, event, upgraded_at) for event in events)
-    return len(events), [fault for fault in faults if fault]
-
-
-def _repetition_fault(ledger: OpenLedger, facts: Facts, event: Event[Recommendation], upgraded_at: int) -> Fault | None:
-    fact, position = event.fact, event.fact.selected_at or 0
-    if not fact.is_selected_before(event.position):
-        return Fault(event.position, f"claims to be selected at position {position}, which does not come before it")
-    if fact.repeats_review and not event.reason:
-        return Fault(event.position, "repeats the review of its funds without a reason")
-    version = fact.product_version or (FIRST_VERSION if event.position <= upgraded_at else VERSION)
-    try:
-        sheet = _worked_out(ledger, facts.at(position), fact.index, fact.date, bool(fact.repeats_review))
-    except IndexLedgerError as error:
-        text = f"cannot be selected again: {' '.join(str(error).split()).rstrip('.')}"
-    else:
-        if not (differences := list(contrasts(fact, recommendation_of(sheet)))):
-            return None
-        text = f"is not what the selection of {fact.index} on {fact.date} gives: it has {listed(differences, 3)}"
-    if version == VERSION:
-        return Fault(event.position, text)
-    return Fault(event.position, f"{text}. It was selected by version {version}, and this is version {VERSION}", True)
-
-
-def _worked_out(ledger: OpenLedger, facts: Facts, index: str, day: date, repeat_review: bool) -> Worksheet:
+def worked_out(
+    ledger: OpenLedger, facts: Facts, index: str, day: date, repeat_review: bool, as_first_released: bool = False
+) -> Worksheet:
     with ledger.progress(f"Selecting {index}") as advance:
 
         def spread(work: Callable[[Any], Any], items: Iterable[Any], count: int) -> Iterator[Any]:
             return on_all_cores(work, items, count, advance)
 
-        return choose(facts, index, day, spread, repeat_review)
+        return choose(facts, index, day, spread, repeat_review, as_first_released)
 
 
-def _broken_limits(sheet: Worksheet) -> str:
+def broken_limits(sheet: Worksheet) -> str:
     return "; ".join(judge(recommendation_of(sheet), sheet.rulebook, sheet.facts).broken[:5])
+
+
+def refuse_broken_limits(sheet: Worksheet) -> None:
+    if broken := broken_limits(sheet):
+        raise InputError(
+            f"The selection of {sheet.inputs.id} on {sheet.day} breaks the rulebook's own limits: {broken}.\n"
+            "  Bring [selection] and [limits] into line: indexledger index amend"
+        )
 
 
 @calculating
 def _table(ledger: OpenLedger, sheet: Worksheet, explain: bool) -> ResultTable:
+    for candidate in (each for each in sheet.candidates if explain and each.kind == "instrument"):
+        candidate.working |= sheet.amounts.working.get(candidate.name, {})
     order = ranked(sheet.candidates, lowest_first=sheet.lowest_first)
     order.sort(key=lambda each: (_KINDS.index(each.kind), _VERDICTS.index(each.verdict)))
     shown_rows = order if explain else [each for each in order if each.weight]

@@ -31,6 +31,11 @@ def attribute_name(text: str) -> str:
     return re.sub(r"[\W_]+", "_", text.lower()).strip("_") or text
 
 
+def currency_attribute(name: str) -> str:
+    """The attribute that says in which currency another one is given."""
+    return f"{attribute_name(name)}_currency"
+
+
 def attribute_value(text: str) -> Decimal | bool | str:
     """Attributes are stored as text, and compared as what they spell."""
     if text.lower() in ("true", "false"):

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 EARLIER_VALUES: Mapping[str, Mapping[str, object]] = {
     "ai8": {"corrections.window_also_covers": [], "rebalance.force_majeure": "postpones"},
+    "finvex": {"selection.one_line_by": None},
     "h2o": {"basket.special_dividends_in_price_return": "gross"},
     "venn": {"basket.share_deals": "acquirer", "checks.equal_weights": False},
 }

@@ -1,6 +1,6 @@
 """A rulebook's table about choosing the components: one model for each method (docs/selection.md)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Context, Decimal
 from functools import reduce
 from typing import Annotated, Any, Literal, Self
@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, GetPydanticSchema, StrictBool, model_validator
 from pydantic_core import core_schema
 
-from ledger.rulebook.basket import Returns, Screen
+from ledger.rulebook.basket import Returns, Screen, check_weights
 from ledger.rulebook.dates import DateRule
 from ledger.values import Frozen, Name, NotNegative, Portion, Positive
 
@@ -30,15 +30,35 @@ class Filter(Screen):
     missing: Literal["refuse", "pass", "drop"] = "refuse"
 
 
+class Buffer(Frozen):
+    enter: SizeOrNone
+    stay: Size
+
+
+class AggregateCap(Frozen):
+    above: Part
+    total: Part
+
+
 class Plain(Frozen):
     method: Literal["plain"]
     universe: tuple[Name, ...] | None = None
     screens: tuple[Filter, ...] = ()
+    one_line_by: Name | None = None
     rank_by: Name | None = None
     order: Literal["highest", "lowest"] = "highest"
     count: Size | None = None
+    buffer: Buffer | None = None
     weight_by: Name | None = None
+    rank_weights: Annotated[tuple[Part, ...], Field(min_length=1)] | None = None
     cap: Part | None = None
+    group_caps: dict[Name, Part] | None = None
+    aggregate_cap: AggregateCap | None = None
+
+    @property
+    def places(self) -> int | None:
+        """How many are chosen; None for all that pass."""
+        return len(self.rank_weights) if self.rank_weights else self.count
 
     @model_validator(mode="after")
     def _has_candidates_and_an_order(self) -> Self:
@@ -47,6 +67,38 @@ class Plain(Frozen):
         if not (self.universe or self.screens or self.rank_by or self.weight_by):
             raise ValueError("the plain method needs a universe, screens, rank_by or weight_by")
         return self
+
+    @model_validator(mode="after")
+    def _agrees_with_itself(self) -> Self:
+        if faults := [*self._rank_weight_faults(), *self._buffer_faults(), *self._cap_faults()]:
+            raise ValueError("; ".join(faults))
+        return self
+
+    def _rank_weight_faults(self) -> Iterator[str]:
+        if not self.rank_weights:
+            return
+        if self.weight_by:
+            yield "rank_weights and weight_by both give the weights, so keep one"
+        if not self.rank_by:
+            yield "rank_weights needs rank_by"
+        if self.count and self.count != len(self.rank_weights):
+            yield f"count is {self.count}, but rank_weights lists {len(self.rank_weights)}"
+        try:
+            check_weights({str(rank): weight for rank, weight in enumerate(self.rank_weights)})
+        except ValueError as fault:
+            yield f"in rank_weights, {fault}"
+
+    def _buffer_faults(self) -> Iterator[str]:
+        if self.buffer and not self.places:
+            yield "buffer needs rank_by and count"
+        elif self.buffer and self.places and not self.buffer.enter <= self.places <= self.buffer.stay:
+            yield f"count ({self.places}) must lie from buffer.enter to buffer.stay"
+
+    def _cap_faults(self) -> Iterator[str]:
+        if self.aggregate_cap and self.aggregate_cap.above > self.aggregate_cap.total:
+            yield "aggregate_cap.above lies above aggregate_cap.total"
+        if self.aggregate_cap and self.cap and self.cap <= self.aggregate_cap.above:
+            yield "cap lets no weight exceed aggregate_cap.above, so aggregate_cap has no effect"
 
 
 class Consensus(Frozen):
@@ -106,6 +158,7 @@ class Keywords(Frozen):
 class Sectors(Frozen):
     method: Literal["sectors"]
     screens: tuple[Filter, ...] = ()
+    one_line_by: Name | None = None
     size_by: Name
     universe_count: Size
     turnover_months: Months

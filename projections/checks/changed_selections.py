@@ -122,7 +122,8 @@ def _what_would_differ(inputs: IndexInputs, event: Event[Recommendation]) -> str
 
     what = f"With the inputs recorded since, the selection of {event.fact.date} (position {event.position})"
     try:
-        again = recommendation_of(choose(inputs.facts, inputs.id, event.fact.date))
+        sheet = choose(inputs.facts, inputs.id, event.fact.date, as_first_released=not event.fact.product_version)
+        again = recommendation_of(sheet)
     except (CalculationError, InputError) as error:
         return f"{what} would be refused: {' '.join(str(error).split())}"
     differences = list(contrasts(again, event.fact))

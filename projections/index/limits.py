@@ -4,13 +4,15 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
+from ledger.currency_signs import can_mean
 from ledger.facts import Recommendation
-from ledger.rulebook.basket import Limits
+from ledger.rulebook.basket import Limits, Screen
 from ledger.rulebook.model import Rulebook
 from ledger.values import as_percent
 from ledger.wording import listed
 from projections.arithmetic import WORKING, exact_sum
 from projections.index.taxes import Taxes
+from projections.known.amount_currencies import general_currency, is_amount, own_currency
 from projections.known.attribute_book import AttributeBook, screen_fault
 from projections.known.facts import Facts
 
@@ -47,11 +49,22 @@ def judge(recommendation: Recommendation, rulebook: Rulebook, facts: Facts) -> V
     for screen in limits.screens:
         attributes = facts.view(AttributeBook)
         values = {name: attributes.of_instrument(name, screen.attribute, recommendation.date) for name in names}
+        if foreign := [name for name in names if _is_foreign(attributes, name, screen, recommendation, rulebook)]:
+            verdict.unchecked.append(f"{screen.attribute} of {listed(foreign, 3)}, which is in another currency")
+            values = {name: value for name, value in values.items() if name not in foreign}
         faults = ((name, screen_fault(screen, value)) for name, value in values.items() if value is not None)
         verdict.broken.extend(f"{name}: {fault}" for name, fault in faults if fault)
         if unknown := [name for name, value in values.items() if value is None]:
             verdict.unchecked.append(f"{screen.attribute} of {listed(unknown, 3)}")
     return verdict
+
+
+def _is_foreign(book: AttributeBook, name: str, screen: Screen, fact: Recommendation, rulebook: Rulebook) -> bool:
+    """A verdict hangs on no FX rate. Version 1.0.0 ignored `currency`, so only later selections heed it."""
+    stated = own_currency(book, name, screen.attribute, fact.date)
+    if stated is None and fact.product_version and is_amount(screen.attribute):
+        stated = general_currency(book, name, screen.attribute, fact.date)
+    return stated is not None and not can_mean(stated[1], rulebook.currency)
 
 
 def _weight_faults(weights: Mapping[str, Decimal], names: list[str], limits: Limits) -> Iterator[str]:

@@ -63,6 +63,10 @@ class Prices:
         """What FX rates lead to: the index's currency, or a variant's."""
         self._fx: dict[tuple[str, date], Decimal] = {}
 
+    def eve_of(self, ex_date: date) -> date:
+        """The day at whose prices and rates an action is applied."""
+        return self.inputs.days.before(ex_date)
+
     def price(self, instrument: str, day: date) -> Price:
         price = self.find(instrument, day)
         if price is None and self.facts is not self.inputs.facts:
@@ -85,7 +89,7 @@ class Prices:
         if not steps or (price and steps[-1].date <= price.date):
             return price and self.carried_price(price, instrument, price.date, day)
         price = self._theoretical(instrument, list(steps), seen_on)
-        return price and self.carried_price(price, instrument, self.inputs.days.before(steps[-1].date), day)
+        return price and self.carried_price(price, instrument, self.eve_of(steps[-1].date), day)
 
     def carried(self, amount: Decimal, instrument: str, quoted_on: date, day: date) -> Decimal:
         """An amount in the instrument's currency of one day, in its currency of another and at that one's rates."""
@@ -109,7 +113,7 @@ class Prices:
 
     def before(self, instrument: str, step: Step) -> Decimal:
         """The theoretical price at a step's turn in its opening."""
-        eve, seen_on = self.inputs.days.before(step.date), self._seen_on or step.date
+        eve, seen_on = self.eve_of(step.date), self._seen_on or step.date
         known = self.inputs.actions.about(instrument, seen_on)
         earlier = takewhile(lambda each: each != step and (each.date, each.rank) <= (step.date, step.rank), known)
         steps = [each for each in earlier if each.date > eve]
@@ -139,7 +143,7 @@ class Prices:
 
     def _theoretical(self, instrument: str, steps: list[Step], seen_on: date) -> Price | None:
         """The price before the last of the steps, carried through all that were applied on its day."""
-        eve = self.inputs.days.before(steps[-1].date)
+        eve = self.eve_of(steps[-1].date)
         price = self.find(instrument, eve, seen_on)
         for step in steps[bisect_right(steps, eve, key=lambda step: step.date) :]:
             if step.instrument != instrument:
@@ -278,7 +282,7 @@ class LocalTerms:
     def price_of_other(self, step: Step) -> Decimal:
         other = step.action.other
         assert other is not None
-        currency = self.prices.currency_of(other, self.prices.inputs.days.before(step.date))
+        currency = self.prices.currency_of(other, self.prices.eve_of(step.date))
         return self.local(self.prices.before(other, step), currency)
 
     def child_has_price(self, step: Step) -> bool:

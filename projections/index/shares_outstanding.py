@@ -48,7 +48,7 @@ def share_changes(
         if after < step.date <= until and (step.is_split or step.is_offer):
             # Only an offer depends on the price, and a count may be older than the first close.
             price = prices.before(instrument, step) if step.is_offer else ONE
-            terms = LocalTerms(prices, instrument, prices.inputs.days.before(step.date))
+            terms = LocalTerms(prices, instrument, prices.eve_of(step.date))
             effect = rule_for(step).effect(step, price, terms, conventions)
             if effect.times != effect.over:
                 yield step, effect.times, effect.over

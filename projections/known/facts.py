@@ -44,6 +44,10 @@ class Facts:
         changed._derived = dict(views)
         return changed
 
+    def adopt(self, other: "Facts", names: Iterable[Hashable]) -> None:
+        """Takes over what other facts have worked out. The caller knows that it is the same for these."""
+        self._derived.update((name, other._derived[name]) for name in names if name in other._derived)
+
     def derived(self, name: Hashable, derive: Callable[[], T]) -> T:
         """Works something out once for these facts, however many indices need it."""
         if name not in self._derived:

@@ -10,6 +10,8 @@ from ledger.rulebook.dates import FROM_DATA, WEEKDAYS, CalendarRule
 from projections.known.facts import Facts
 
 DAY = timedelta(days=1)
+LONGEST_CLOSURE = timedelta(days=7)
+"""No exchange's holidays last longer, so an older close is a gap in the data or a suspension."""
 _SATURDAY_AND_SUNDAY = (5, 6)
 
 

@@ -1,4 +1,4 @@
-"""The FX rates that a selection takes from an older day."""
+"""The prices of a selection, and the FX rates that it takes from an older day."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -6,6 +6,7 @@ from datetime import date
 from ledger.wording import counted
 from projections.index.inputs import IndexInputs
 from projections.index.pricing import Prices
+from projections.market.calendars import DAY
 from projections.market.fixings import Route
 
 
@@ -33,3 +34,10 @@ class WatchedPrices(Prices):
                 f"The FX rate {pair} is stale on {days}: on {day} the fixing of {used[day]} stands in, "
                 f"which is {counted(age, 'day')} old. Supply the fixings: indexledger import fx FILE"
             )
+
+
+class MarketPrices(WatchedPrices):
+    """Needs no calculation days. They follow from the compositions, which a selection has yet to give."""
+
+    def eve_of(self, ex_date: date) -> date:
+        return ex_date - DAY

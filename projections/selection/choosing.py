@@ -14,9 +14,16 @@ from projections.selection.worksheet import Worksheet
 
 
 @calculating
-def choose(facts: Facts, index: str, day: date, spread: Spread = one_by_one, repeat_review: bool = False) -> Worksheet:
+def choose(
+    facts: Facts,
+    index: str,
+    day: date,
+    spread: Spread = one_by_one,
+    repeat_review: bool = False,
+    as_first_released: bool = False,
+) -> Worksheet:
     """`spread` may share out the reading of filings. It changes no result."""
-    sheet = Worksheet(inputs_of(facts, index), day)
+    sheet = Worksheet(inputs_of(facts, index), day, as_first_released)
     rules = sheet.rulebook.selection
     if repeat_review and not isinstance(rules, Conviction):
         raise InputError(

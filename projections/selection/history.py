@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from calendar import monthrange
 from collections.abc import Collection, Iterable
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -17,12 +17,10 @@ from projections.actions.step import Step
 from projections.arithmetic import ONE, ZERO
 from projections.index.pricing import LocalTerms
 from projections.index.share_counts import shares_per_old_share
+from projections.market.calendars import LONGEST_CLOSURE
 from projections.market.figures import Figures, closes_in, volumes_in
 from projections.performance import months_before
 from projections.selection.worksheet import IMPORT_PRICES, Worksheet
-
-LONGEST_CLOSURE = timedelta(days=7)
-"""No exchange's holidays last longer, so an older close is a gap in the data or a suspension."""
 
 
 def month_end(year: int, month: int, months_earlier: int = 0) -> date:

@@ -13,7 +13,8 @@ from projections.arithmetic import shown
 from projections.index.inputs import IndexInputs
 from projections.index.taxes import Taxes
 from projections.known.attribute_book import AttributeBook, Value, as_flag, misfit, screen_fault, spelled
-from projections.selection.carried_fixings import WatchedPrices
+from projections.selection.amounts import CAPITALISATIONS, Amounts, RecordedAmounts
+from projections.selection.carried_fixings import MarketPrices, WatchedPrices
 
 CandidateKind = Literal["instrument", "manager", "fund", "sector"]
 Figure = Decimal | int | str | bool | date | None
@@ -64,7 +65,8 @@ def take_top(order: Sequence[Candidate], count: int, of_what: str = "") -> list[
 
 
 class Worksheet:
-    def __init__(self, inputs: IndexInputs, day: date) -> None:
+    def __init__(self, inputs: IndexInputs, day: date, as_first_released: bool = False) -> None:
+        """`as_first_released` reads the attributes as version 1.0.0 did, to repeat a selection of its own."""
         self.inputs = inputs
         self.facts = inputs.facts
         self.day = day
@@ -75,7 +77,11 @@ class Worksheet:
         """The figures of the working that are shown for the chosen instruments."""
         self.lowest_first = False
         """Whether a low score is a good one."""
-        self.prices = WatchedPrices(inputs, self.rulebook.checks.stale_fx_days)
+        prices = WatchedPrices if as_first_released else MarketPrices
+        self.prices = prices(inputs, self.rulebook.checks.stale_fx_days)
+        self.amounts = RecordedAmounts(self) if as_first_released else Amounts(self)
+        self._countries = ("listing_country",) if as_first_released else ("listing_country", "country")
+        """The attributes that fall back on the instrument's own country."""
         # These are recorded with the weights, as the fields of `Recommendation` that have their names.
         self.reserve: tuple[str, ...] = ()
         self.funds: dict[str, tuple[str, ...]] = {}
@@ -146,8 +152,8 @@ class Worksheet:
     # Attributes
 
     def attribute(self, instrument: str, name: str, day: date | None = None) -> Value | None:
-        value = self.attributes.of_instrument(instrument, name, day or self.day)
-        if value is None and name == "listing_country" and instrument in self.facts.instruments:
+        value = self.amounts.value(instrument, name, day or self.day)
+        if value is None and name in self._countries and instrument in self.facts.instruments:
             return self.facts.view(Taxes).country(instrument, "country")
         return value
 
@@ -174,7 +180,10 @@ class Worksheet:
         return None
 
     def lacks(self, instrument: str, name: str, day: date | None = None) -> None:
-        self.gap(f"{name} is missing on or before {day or self.day} for", instrument)
+        remedy = IMPORT_PRICES if name == "close" else IMPORT_ATTRIBUTES
+        if name in CAPITALISATIONS:
+            remedy += ", with it or with shares, which need a close"
+        self.gap(f"{name} is missing on or before {day or self.day} for", instrument, remedy)
 
     # Screens
 

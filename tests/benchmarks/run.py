@@ -16,7 +16,7 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from workload import CURRENCIES, Workload
+from workload import CURRENCIES, START, Workload
 
 from indexledger import Ledger, __version__
 from ledger.event import Event, Source, encode
@@ -170,6 +170,21 @@ def imports(bench):
         bench.report(f"`import prices`, {shape}", *bench.beside_baseline(measure), "baseline", 4)
 
 
+def back_test(bench):
+    workload, empty = bench.workload, bench.copy(bench.ledger, "unselected")
+    with Ledger(empty, "benchmark") as ledger:
+        ledger.import_("attributes", workload.shares())
+        ledger.add_index(workload.selecting_rulebook("TOP"))
+    lines = (f"select TOP --from {START} --record", "levels TOP --format csv")
+    steps = [command(bench.folder / "selected.db", words) for words in lines]
+    measure = partial(bench.time, *steps, before=lambda: bench.copy(empty, "selected"), repeats=1)
+    timing, baseline = bench.beside_baseline(measure)
+    if last_level(timing) != (expected := f"{workload.last_level_of_the_largest():.2f}"):
+        sys.exit(f"The back-test reaches {last_level(timing)}, and a model in floats {expected}")
+    bench.report("quarterly selections of 100: `select --from --record`, `levels`", timing, baseline, "baseline", 8)
+    print(f"| its memory | | | {bench.judge('memory of the back-test', timing.megabytes, 400, 'MB')} |")
+
+
 def published_nightly(bench, name, days):
     """A ledger in which each day's closes are followed by that day's publication.
 
@@ -242,7 +257,7 @@ def scale(bench):
         print(f"| its memory | | | {bench.judge(name, timing.megabytes / bench.levels.megabytes, 12, '×')} |")
 
 
-PARTS = {part.__name__: part for part in (levels, rivals, dividends, imports, verify, evenings, many, scale)}
+PARTS = {part.__name__: part for part in (levels, rivals, dividends, imports, back_test, verify, evenings, many, scale)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -20,6 +20,17 @@ returns = "{returns}"
 [rounding]
 level = 2
 """
+SELECTION = """
+[rebalance]
+schedule = { nth = 1, of = "business day", months = [1, 4, 7, 10] }
+[selection]
+method = "plain"
+rank_by = "free_float_cap"
+count = 100
+buffer = { enter = 80, stay = 120 }
+weight_by = "free_float_cap"
+cap = "5%"
+"""
 
 
 class Workload:
@@ -79,6 +90,40 @@ class Workload:
             for quote, rate in (("USD", dollars), ("GBP", pounds))
         ]
         return self.write("fx.csv", pd.DataFrame(rows, columns=["date", "base", "quote", "rate"]), index=False)
+
+    def share_counts(self):
+        """A new count for each stock in each quarter, and one free float."""
+        random = np.random.default_rng(10)
+        drift = random.normal(0, 0.01, (len(self.quarters), len(self.names))).cumsum(axis=0)
+        counts = np.exp(random.normal(18, 1.2, len(self.names)) + drift).round().astype(int)
+        free_floats = random.integers(30, 101, len(self.names)) / 100
+        return pd.DataFrame(counts, pd.Index(self.quarters, name="date"), self.names), pd.Series(
+            free_floats, self.names
+        )
+
+    def shares(self):
+        counts, free_floats = self.share_counts()
+        rows = counts.rename_axis(columns="instrument").stack().rename("shares").reset_index()
+        return self.write("shares.csv", rows.assign(free_float=rows.instrument.map(free_floats)), index=False)
+
+    def selecting_rulebook(self, index):
+        path = self.rulebook(index, "divisor")
+        path.write_text(path.read_text() + SELECTION)
+        return path
+
+    def last_level_of_the_largest(self):
+        """What `selecting_rulebook` gives, in floats."""
+        (counts, free_floats), members, level = self.share_counts(), [], 1000
+        for day, until in zip(self.quarters, [*self.quarters[1:], self.closes.index[-1]], strict=True):
+            sizes = (self.closes.loc[day] * counts.loc[day] * free_floats).sort_values(ascending=False)
+            order = list(sizes.index)
+            members = list(dict.fromkeys(order[:80] + [each for each in order[:120] if each in members] + order))[:100]
+            weights = sizes[members] / sizes[members].sum()
+            while (weights > 0.05).any():
+                free = weights < 0.05
+                weights = (weights * (1 - 0.05 * (~free).sum()) / weights[free].sum()).where(free, 0.05)
+            level *= (weights * self.closes.loc[until, members] / self.closes.loc[day, members]).sum()
+        return level
 
     def rulebook(self, index="EQUAL", formula="units", returns="gross"):
         path = self.folder / f"{index}.toml"

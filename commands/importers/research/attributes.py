@@ -11,7 +11,7 @@ from commands.tabular.number_formats import from_percent, is_no_value, looks_lik
 from commands.tabular.rows import Refusal
 from commands.tabular.table import Table, header_of
 from ledger.facts import Attributes
-from ledger.facts.research import attribute_name
+from ledger.facts.research import attribute_name, currency_attribute
 from ledger.values import plain
 from projections.known.facts import Facts
 
@@ -29,6 +29,9 @@ _SPREADSHEET_FLAGS = dict.fromkeys(("true", "wahr", "vrai"), "true") | dict.from
     ("false", "falsch", "faux"), "false"
 )
 
+Columns = dict[str, list[str | None]]
+"""By attribute: its value in each row."""
+
 
 def read_attributes(file: File, facts: Facts) -> None:
     header = header_of(file, _FIELDS)
@@ -38,7 +41,12 @@ def read_attributes(file: File, facts: Facts) -> None:
     table = Table(file, header, attributes | roles)
     days = days_of(file, table)
     subjects = managers_of(table, True) if subject is MANAGER else resolved(file, table.ids("instrument", True), days)
-    columns = {each.name: _values(table, column, each) for column, each in attributes.items()}
+    columns: Columns = {}
+    for column, each in attributes.items():
+        for name, cells in _columns(table, column, each).items():
+            # A column of currency codes says more than the signs beside the amounts.
+            if name == each.name or name not in (other.name for other in attributes.values()):
+                columns[name] = cells
     for row, line in enumerate(table.lines):
         values = {name: value for name, cells in columns.items() if (value := cells[row])}
         if values and subjects[row] and row not in table.faulty:
@@ -102,12 +110,12 @@ def _holds(file: File, name: str, cells: list[str]) -> Literal["text", "numbers"
     return "text" if words or has_codes or name == "ticker" else "numbers"
 
 
-def _values(table: Table, column: int, field: Field) -> list[str | None]:
+def _columns(table: Table, column: int, field: Field) -> Columns:
     match field.holds:
         case "dates":
-            return [day.isoformat() if day else None for day in table.days(column)]
+            return {field.name: [day.isoformat() if day else None for day in table.days(column)]}
         case "text":
-            return _texts(table, column, field)
+            return {field.name: _texts(table, column, field)}
         case "numbers":
             return _numbers(table, column, field)
         case _:
@@ -125,15 +133,25 @@ def _texts(table: Table, column: int, field: Field) -> list[str | None]:
     return table.parsed(column, parse)
 
 
-def _numbers(table: Table, column: int, field: Field) -> list[str | None]:
+def _numbers(table: Table, column: int, field: Field) -> Columns:
+    """The signs beside amounts of money become an attribute of their own."""
     values, signs = table.numbers(column, multiples=True)
-    if len(distinct := sorted(set(signs.values()))) > 1:
+    distinct = sorted(set(signs.values()))
+    if len(distinct) > 1 and "%" in distinct:
         table.file.problem(f"{field.name} is given in {' and in '.join(distinct)}. Give all of it in one unit.")
-    elif distinct and distinct != ["%"]:
-        table.file.warn(
-            f"{field.name} is recorded without its sign {distinct[0]}. An index takes it to be in its own currency."
-        )
-    return [
-        plain(from_percent(value)) if value and signs.get(row) == "%" else value or None
-        for row, value in enumerate(values)
-    ]
+    columns: Columns = {
+        field.name: [
+            plain(from_percent(value)) if value and signs.get(row) == "%" else value or None
+            for row, value in enumerate(values)
+        ]
+    }
+    # A name such as revenue_eur asks for the amount as it is.
+    if distinct and "%" not in distinct and not field.name.endswith(f"_{distinct[0].lower()}"):
+        currency = currency_attribute(field.name)
+        columns[currency] = [signs.get(row) for row in range(len(values))]
+        if bare := [line for row, line in enumerate(table.lines) if values[row] and row not in signs]:
+            table.file.warn(
+                f"{field.name} has a currency on some lines, but none on line {bare[0]}. Such an amount is in its "
+                f"instrument's {currency} or currency if one is recorded, and otherwise in the index's."
+            )
+    return columns

@@ -17,8 +17,9 @@ from commands.importers.research.table_units import IN_THOUSANDS, share_counts, 
 from commands.importers.research.thirteen_f import read_thirteen_f, report_replaced, report_unmapped
 from commands.importers.unread_columns import ask_about_unread
 from commands.tabular.headers import Field, key_of
-from commands.tabular.number_formats import currencies_of, is_no_value
+from commands.tabular.number_formats import is_no_value
 from commands.tabular.table import Table, read_table
+from ledger.currency_signs import currencies_of
 from ledger.facts import HoldingsReport
 from ledger.facts.research import manager_id
 from projections.arithmetic import EXACT, ZERO

@@ -13,8 +13,8 @@ from commands.parameters import Argument, Jobs, KnownAt, Option, Place
 from commands.results import ResultTable
 from commands.verbs.audit import packs
 from commands.verbs.audit.controls import bypassed_controls
+from commands.verbs.audit.repeating import repeat_selections
 from commands.verbs.per_index import for_each_index
-from commands.verbs.selecting import repeat_selections
 from commands.wildcards import expanded, only_match
 from ledger.errors import InputError, IntegrityError
 from ledger.event import chained, decode

@@ -10,6 +10,7 @@ from ledger.wording import counted
 from projections.arithmetic import exact_sum, round_result, shown
 from projections.known.attribute_book import as_flag, spelled
 from projections.market.schedules import dates_of
+from projections.selection.issuers import ISSUER, WITHOUT_ISSUER
 from projections.selection.portfolios import IMPORT_HOLDINGS, Portfolio, Portfolios
 from projections.selection.weighting import equal
 from projections.selection.worksheet import Candidate, Worksheet, ranked, take_top
@@ -151,12 +152,12 @@ def _eligible(sheet: Worksheet, rules: Consensus, order: list[Candidate]) -> lis
         if staying[issuer] is candidate:
             eligible.append(candidate)
             if matters and not issuer.is_stated:
-                sheet.note("Without issuer, each of these counts as its company's only line", candidate.name)
+                sheet.note(WITHOUT_ISSUER, candidate.name)
     return eligible
 
 
 def _issuer(sheet: Worksheet, candidate: Candidate) -> _Issuer:
-    issuer = sheet.text(candidate.name, "issuer")
+    issuer = sheet.text(candidate.name, ISSUER)
     return _Issuer(issuer.casefold(), is_stated=True) if issuer else _Issuer(candidate.name, is_stated=False)
 
 

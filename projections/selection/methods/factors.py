@@ -8,10 +8,10 @@ from typing import NamedTuple
 from ledger.facts.research import attribute_value
 from ledger.rulebook.selection_methods import Sectors
 from projections.arithmetic import ONE, shown
-from projections.market.calendars import DAY
+from projections.market.calendars import DAY, LONGEST_CLOSURE
 from projections.performance import months_before
 from projections.selection import statistics
-from projections.selection.history import LONGEST_CLOSURE, MarketHistory
+from projections.selection.history import MarketHistory
 from projections.selection.statistics import Risk, mean, median, risk_scores, z_scores
 from projections.selection.worksheet import IMPORT_PRICES, Worksheet
 

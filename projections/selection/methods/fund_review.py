@@ -89,7 +89,7 @@ def _chose(review: Event[Recommendation], selection: Event[Recommendation]) -> b
 def _held(sheet: Worksheet, rules: Conviction, review: Event[Recommendation], first_year: int) -> Finalists:
     """Works the review out again as it was known then, so that each fund has its scores."""
     fact, index = review.fact, sheet.inputs.id
-    then = Worksheet(inputs_of(sheet.facts.at(fact.selected_at or 0), index), fact.date)
+    then = Worksheet(inputs_of(sheet.facts.at(fact.selected_at or 0), index), fact.date, not fact.product_version)
     origin = f"the selection of {fact.date} (position {review.position})"
     repeat = f'indexledger select {index} {sheet.day} --repeat-review --record --reason "…"'
     rules_then = then.rulebook.selection

@@ -5,9 +5,11 @@ from decimal import Decimal
 
 from ledger.rulebook.selection_methods import Sectors
 from projections.arithmetic import ZERO, round_result, shown
+from projections.known.counts import SHARES
 from projections.market.calendars import DAY, business_days
 from projections.performance import months_before
 from projections.selection.history import MarketHistory
+from projections.selection.issuers import one_line_each
 from projections.selection.statistics import quantile
 from projections.selection.worksheet import IMPORT_ATTRIBUTES, Candidate, Worksheet, ranked, take_top
 
@@ -16,9 +18,11 @@ def candidates_on(sheet: Worksheet, rules: Sectors, day: date) -> list[Candidate
     """The stocks that have a size. On the selection day also those with only a ratio, so that the gap is reported."""
     attributes = (rules.size_by, *rules.value_ratios)
     names = {name for attribute in attributes for name in sheet.attributes.instruments_with(attribute, day)}
+    sized = sheet.amounts.instruments_with(rules.size_by, day)
+    names |= sized & sheet.attributes.instruments_with(SHARES, day)
     if day != sheet.day:
         # A stock's ratios must go back a year further than its size.
-        names &= sheet.attributes.instruments_with(rules.size_by, day)
+        names &= sized
     if not names:
         reason = f"No instrument has a {rules.size_by} on or before {day}."
         if day != sheet.day:
@@ -28,10 +32,10 @@ def candidates_on(sheet: Worksheet, rules: Sectors, day: date) -> list[Candidate
 
 
 def largest(sheet: Worksheet, rules: Sectors, stocks: list[Candidate], day: date) -> list[Candidate]:
+    invited = [each for each in stocks if sheet.is_on_the_market(each, day) and sheet.passes(each, rules.screens, day)]
     sizes = {}
-    for stock in stocks:
-        if sheet.is_on_the_market(stock, day) and sheet.passes(stock, rules.screens, day):
-            sizes[stock] = stock.working[rules.size_by] = sheet.number(stock.name, rules.size_by, day, positive=True)
+    for stock in one_line_each(sheet, invited, rules.one_line_by, day) if rules.one_line_by else invited:
+        sizes[stock] = stock.working[rules.size_by] = sheet.number(stock.name, rules.size_by, day, positive=True)
     return take_top(ranked(sizes, sizes.__getitem__), rules.universe_count, f" by {rules.size_by}")
 
 

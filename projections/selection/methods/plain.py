@@ -1,27 +1,38 @@
-"""Screen by attributes, take the top n, and weight equally or by an attribute, with a cap."""
+"""Screen by attributes, and take the top n, perhaps with a buffer for the members."""
 
-from ledger.rulebook.selection_methods import Plain
-from ledger.values import as_percent
+from ledger.rulebook.selection_methods import Buffer, Plain
 from ledger.wording import listed
-from projections.selection.weighting import capped, equal, proportional
+from projections.selection.amounts import CAPITALISATIONS
+from projections.selection.issuers import one_line_each
+from projections.selection.members import composition_before
+from projections.selection.methods.plain_weights import weigh
 from projections.selection.worksheet import Candidate, Worksheet, ranked, take_top
 
 
 def select(sheet: Worksheet, rules: Plain) -> None:
     named = [screen.attribute for screen in rules.screens] + [each for each in (rules.rank_by, rules.weight_by) if each]
-    sheet.columns, sheet.lowest_first = list(dict.fromkeys(named)), rules.order == "lowest"
-    candidates = [sheet.add(name) for name in _universe(sheet, rules)]
+    sheet.columns = list(dict.fromkeys([*named, *sorted(rules.group_caps or ())]))
+    sheet.lowest_first = rules.order == "lowest"
+    candidates = [sheet.add(name) for name in _universe(sheet, rules, list(dict.fromkeys(named)))]
     eligible = [each for each in candidates if sheet.is_on_the_market(each) and sheet.passes(each, rules.screens)]
+    if rules.one_line_by:
+        eligible = one_line_each(sheet, eligible, rules.one_line_by, sheet.day)
     for candidate in eligible:
         candidate.keep("it passes every screen")
         if rules.rank_by:
             candidate.score = candidate.working[rules.rank_by] = sheet.number(candidate.name, rules.rank_by)
-    sheet.require(eligible, rules.count or 1, "candidates", candidates)
-    chosen = take_top(ranked(eligible, lowest_first=sheet.lowest_first), rules.count) if rules.count else eligible
-    _weigh(sheet, rules, chosen)
+    sheet.require(eligible, rules.places or 1, "candidates", candidates)
+    chosen = eligible
+    if rules.places:
+        order = ranked(eligible, lowest_first=sheet.lowest_first)
+        chosen = _buffered(sheet, rules.buffer, order, rules.places) if rules.buffer else take_top(order, rules.places)
+    weigh(sheet, rules, chosen)
+    bounded = (each.attribute for each in rules.screens if each.min is not None or each.max is not None)
+    for attribute in filter(None, (*bounded, rules.rank_by, rules.weight_by, rules.one_line_by)):
+        sheet.amounts.warn_if_it_may_be_money(attribute, (each.name for each in candidates))
 
 
-def _universe(sheet: Worksheet, rules: Plain) -> list[str]:
+def _universe(sheet: Worksheet, rules: Plain, attributes: list[str]) -> list[str]:
     registered = sheet.facts.instruments.keys()
     if rules.universe:
         if unknown := sorted(set(rules.universe) - registered):
@@ -30,31 +41,36 @@ def _universe(sheet: Worksheet, rules: Plain) -> list[str]:
                 "Register them: indexledger import instruments FILE",
             )
         return sorted(set(rules.universe))
-    known = {name for attribute in sheet.columns for name in sheet.attributes.instruments_with(attribute, sheet.day)}
-    if list(sheet.columns) == ["listing_country"]:
-        known.update(name for name in registered if sheet.attribute(name, "listing_country"))
+    known = {name for attribute in attributes for name in sheet.amounts.instruments_with(attribute, sheet.day)}
+    if attributes in (["listing_country"], ["country"]):
+        known.update(name for name in registered if sheet.attribute(name, attributes[0]))
     if others := registered - known:
-        sheet.note(f"No candidates, since they have no {' or '.join(sheet.columns)} by {sheet.day}", *others)
+        sources = ", nor both shares and a close" if set(attributes) & set(CAPITALISATIONS) else ""
+        sheet.note(f"No candidates, since they have no {' or '.join(attributes)} by {sheet.day}{sources}", *others)
     return sorted(known)
 
 
-def _weigh(sheet: Worksheet, rules: Plain, chosen: list[Candidate]) -> None:
-    weights = equal([each.name for each in chosen])
-    if rules.weight_by:
-        sizes = {}
-        for candidate in chosen:
-            if size := sheet.number(candidate.name, rules.weight_by, positive=True):
-                sizes[candidate.name] = candidate.working[rules.weight_by] = size
-        sheet.stop_at_gaps()
-        weights = proportional(sizes)
-    if rules.cap:
-        weights, left = capped(weights, dict.fromkeys(weights, rules.cap))
-        if left:
-            sheet.refuse(
-                f"{listed(sorted(weights), 50)} fill only {as_percent(1 - left)} at a cap of {as_percent(rules.cap)}.",
-                "Raise selection.cap, or let more candidates in: indexledger index amend",
-            )
-        for candidate in chosen:
-            if weights[candidate.name] == rules.cap:
-                candidate.rule += "; its weight is at the cap"
-    sheet.set_weights(weights)
+def _buffered(sheet: Worksheet, buffer: Buffer, order: list[Candidate], count: int) -> list[Candidate]:
+    """All up to `enter`, then the members up to `stay`, then the rest."""
+    previous = composition_before(sheet.inputs, sheet.day)
+    members = previous.amounts if previous else {}
+    chosen = set(order[: buffer.enter])
+    staying = [each for each in order[buffer.enter : buffer.stay] if each.name in members][: count - len(chosen)]
+    chosen.update(staying)
+    chosen.update([each for each in order if each not in chosen][: count - len(chosen)])
+    for rank, candidate in enumerate(order, 1):
+        is_member = candidate.name in members
+        candidate.working |= {"rank": rank, "member": is_member}
+        if rank <= buffer.enter:
+            candidate.keep(f"rank {rank} is among the top {buffer.enter}, which all enter")
+        elif candidate in staying:
+            candidate.keep(f"it is a member, and rank {rank} is among the top {buffer.stay}")
+        elif candidate in chosen:
+            candidate.keep(f"rank {rank} is among the best of the rest, which fill the {count} places")
+        elif rank <= count:
+            candidate.drop(f"rank {rank} is outside the top {buffer.enter}, and members keep their places")
+        elif is_member and rank > buffer.stay:
+            candidate.drop(f"rank {rank} is outside the top {buffer.stay}, in which a member stays")
+        else:
+            candidate.drop(f"rank {rank} is too low: the {count} places are taken")
+    return [each for each in order if each in chosen]

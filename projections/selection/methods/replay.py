@@ -11,7 +11,8 @@ from projections.actions.exits import exit_of, pays_in_shares, successor_in
 from projections.actions.step import Step
 from projections.arithmetic import ONE, ZERO, exact_sum
 from projections.index.disruption_spans import Disruptions
-from projections.selection.history import LONGEST_CLOSURE, MarketHistory, month_end
+from projections.market.calendars import LONGEST_CLOSURE
+from projections.selection.history import MarketHistory, month_end
 from projections.selection.methods.overweights import Overweight
 from projections.selection.worksheet import IMPORT_PRICES, Worksheet
 

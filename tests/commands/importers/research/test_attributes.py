@@ -46,7 +46,7 @@ def test_a_column_of_numbers_with_a_word_in_it_is_mentioned(operator):
     ("text", "words"),
     [
         ("date,instrument,market_cap\n2021-01-04,A,large\n", 'line 2: market_cap "large" is not a number'),
-        ("date,instrument,market_cap\n2021-01-04,A,€5\n2021-01-05,A,$5\n", "in one unit"),
+        ("date,instrument,market_cap\n2021-01-04,A,€5\n2021-01-05,A,5%\n", "in one unit"),
         ("date,instrument,Size,size\n2021-01-04,A,1,2\n", "two columns are called size"),
         ("date,instrument,,size\n2021-01-04,A,1,2\n", "column 3 has values, but no name"),
         ("date,instrument\n2021-01-04,A\n", "no column with an attribute"),

@@ -1,0 +1,16 @@
+"""The composition that a selection follows."""
+
+from datetime import date
+
+from projections.index.inputs import IndexInputs
+from projections.index.targets import Target
+
+
+def composition_before(inputs: IndexInputs, day: date) -> Target | None:
+    """The latest recommendation before the day that is not disregarded, or else the rulebook's opening weights."""
+    earlier = (each for each in reversed(inputs.standing_targets) if each.date < day)
+    target = next((each for each in earlier if not inputs.verdict(each).broken), None)
+    opening, start = inputs.rulebook.basket.opening, inputs.rulebook.basket_start
+    if target is None and opening and start < day:
+        target = Target(start, opening, False, inputs.rules.periods[0].positions[0])
+    return target and target._replace(amounts={name: each for name, each in target.amounts.items() if each})
