@@ -13,7 +13,7 @@ from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DryRun, Option, Reason
 from ledger.errors import InputError
 from ledger.event import Event
-from ledger.facts import Batch, CalendarYears, Fact, Override, Review
+from ledger.facts import Attributes, Batch, CalendarYears, Fact, Override, Review
 from ledger.validation import build
 from projections.index.correction_policy import FORWARDABLE, MARKET_DATA
 from projections.index.inputs import inputs_of
@@ -52,11 +52,14 @@ def override(
         first_day = first_day_concerned(inputs, subject)
         if first_day == date.max or inputs.treatment_of(position, subject, first_day) is None:
             raise InputError(f"Position {position} changed no day that {index} had published, so it has no treatment.")
-        if not isinstance(subject, _APPLIES_TO[fact.treatment]):
+        is_no_count = (
+            fact.treatment == "forward" and isinstance(subject, Attributes) and not inputs.reads_count(subject)
+        )
+        if is_no_count or not isinstance(subject, _APPLIES_TO[fact.treatment]):
             raise InputError(
                 f"Position {position}, {subject.subject}, cannot be treated as {fact.treatment}.\n"
                 "  levels_only is for closes, FX and rates; forward for actions, recommendations, amendments, "
-                "unit changes and disruptions."
+                "unit changes, disruptions, and the counts of an index that is weighted by capitalisation."
             )
         return [fact]
 

@@ -15,6 +15,7 @@ from ledger.values import Country, Day, Frozen, Name, Number, Portion, Positive,
 
 Formula = Literal["units", "divisor", "weights", "cash"]
 Returns = Literal["price", "net", "gross"]
+Weighting = Literal["price", "capitalisation"]
 Places = Annotated[Count, Field(le=20)]
 
 WEIGHT_TOLERANCE = Decimal("0.001")
@@ -31,6 +32,7 @@ def check_weights(weights: Mapping[str, Decimal]) -> Mapping[str, Decimal]:
 class Basket(Frozen):
     formula: Formula
     returns: Returns | None = None
+    weighting: Weighting | None = None
     start_date: Day | None = None
     start_level: Positive | None = None
     start_divisor: Positive | None = None
@@ -72,6 +74,10 @@ class Basket(Frozen):
             raise ValueError('divisor_from switches from the units formula, so it needs formula = "units"')
         if self.start_divisor and self.formula != "divisor" and not self.divisor_from:
             raise ValueError('start_divisor needs formula = "divisor", or divisor_from')
+        if self.weighting and self.formula != "divisor":
+            raise ValueError(f'weighting = "{self.weighting}" works through a divisor, so it needs formula = "divisor"')
+        if self.weighting == "price" and self.tax_stock_dividends:
+            raise ValueError('tax_stock_dividends takes from the new units, and weighting = "price" gives none')
         return self
 
     @model_validator(mode="after")

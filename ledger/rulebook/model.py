@@ -44,6 +44,7 @@ Clause = Literal[
     "unit_change",
     "adjustment",
     "divisor",
+    "weighting",
     "side_pocket",
     "disruption",
     OverlayKind,

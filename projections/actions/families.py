@@ -16,7 +16,10 @@ def ex_price(step: Step, price: Decimal, terms: Terms) -> Decimal:
 
 
 def effect_of(step: Step, price: Decimal, terms: Terms, conventions: Conventions) -> Effect:
-    return rule_for(step).effect(step, price, terms, conventions)
+    effect = rule_for(step).effect(step, price, terms, conventions)
+    if conventions.weighting == "price" and (step.is_split or step.is_offer):
+        return Effect(effect.price, cash=price - effect.price)
+    return effect
 
 
 def rule_for(step: Step) -> Rule:

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 from ledger.errors import CalculationError
 from ledger.facts import Action
-from ledger.rulebook.basket import Formula, Returns
+from ledger.rulebook.basket import Formula, Returns, Weighting
 from ledger.rulebook.model import Clause, Rulebook
 from ledger.values import Ratio
 from ledger.wording import capitalised, listed
@@ -22,6 +22,11 @@ class Conventions(NamedTuple):
     formula: Formula
     returns: Returns
     is_rebalancing: bool = False
+
+    @property
+    def weighting(self) -> Weighting | None:
+        """None also where one share is followed under another formula than the basket's."""
+        return self.rulebook.basket.weighting if self.formula == "divisor" else None
 
 
 class Effect(NamedTuple):

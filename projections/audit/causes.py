@@ -32,6 +32,11 @@ def likely_causes(calculation: Calculation, variant: str, agreed_on: date | None
         if step.instrument in held:
             causes.append(f"{step.fact.subject}: {step.fact.statement} (position {listed(step.positions)})")
     causes += [
+        f"the {each.name or 'late count'} of {each.instrument} (position {listed(each.positions)})"
+        for number in numbers
+        for each in (run.flags[number].recounted if number in run.flags else ())
+    ]
+    causes += [
         f"{event.fact.subject}: {event.fact.statement} (position {event.position})"
         for event in _decisions_and_corrections(inputs, held, after, last)
     ]

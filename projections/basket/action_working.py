@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from ledger.facts import UnitChange
 from projections.actions.exits import exit_price
-from projections.actions.families import rule_for
+from projections.actions.families import effect_of, rule_for
 from projections.actions.step import Step
 from projections.arithmetic import ZERO
 from projections.basket.opening import Opening
@@ -20,7 +20,7 @@ def explain_action(opening: Opening, working: Working, step: Step, price: Decima
     part = working.add(step.fact.subject, None, stated, positions=step.positions, topic=rule.topic)
     explain_price_at(part, "price before", price, opening, prices, name, step)
     terms = TracedTerms(prices, name, opening.eve, part)
-    effect = rule.effect(step, Traced(price), terms, conventions)
+    effect = effect_of(step, Traced(price), terms, conventions)
     part.add("theoretical price", effect.price, formula_of(effect.price) or formula_of(Traced(price) - ZERO))
     # Only under a divisor does a dividend's effect name the cash that the index gets.
     paid = rule.effect(step, price, terms, conventions._replace(formula="divisor")) if step.dividends else effect

@@ -4,11 +4,12 @@ Two such courses, as booked and as corrected, differ by what a change that goes 
 kept in exact fractions, so that they differ by nothing where the change made no difference.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from ledger.facts import UnitChange
 from projections.actions.exits import exit_price, pays_in_shares, successor_in
@@ -18,12 +19,28 @@ from projections.arithmetic import ONE, WORKING
 from projections.basket.opening import Opening
 from projections.basket.state import BookedExit
 from projections.index.pricing import LocalTerms, Prices
+from projections.index.recounts import Recount, factor_of
 from projections.index.share_counts import shares_per_old_share
 from projections.working import Working
 
 
 def as_decimal(number: Fraction) -> Decimal:
     return WORKING.divide(number.numerator, number.denominator)
+
+
+class _Counted(NamedTuple):
+    instrument: str
+    day: date
+    positions: tuple[int, ...]
+
+
+_Cause = Step | BookedExit | _Counted
+
+
+def _subject(cause: _Cause) -> str:
+    if isinstance(cause, _Counted):
+        return f"the new count of {cause.instrument} on {cause.day}"
+    return cause.fact.subject if isinstance(cause, Step) else f"the exit of {cause.instrument}, as booked"
 
 
 class Course:
@@ -80,9 +97,19 @@ class Course:
         if effect.times != effect.over:
             self._multiply(step, Fraction(effect.times) / Fraction(effect.over))
         if effect.cash:
-            self._pay(step, self.payouts if is_changed else self.proceeds, units, Fraction(effect.cash))
+            # Under price weighting, a split's cash stands for a fall in price that the level has taken as a loss.
+            is_payout = is_changed and (step.dividends or self._conventions.weighting != "price")
+            self._pay(step, self.payouts if is_payout else self.proceeds, units, Fraction(effect.cash))
         if step.child and effect.child_units and name not in self.paid_off:
             self._hand_out(step, step.child, units, Fraction(effect.child_units) / Fraction(effect.child_over))
+
+    def recount(self, name: str, day: date, recounts: Sequence[Recount]) -> None:
+        """The new units are paid for at the theoretical price of that day's opening."""
+        factor, units = Fraction(factor_of(recounts)), self.units(name)
+        if factor != 1 and units and (price := self._prices.after_actions(name, day)):
+            cause = _Counted(name, day, tuple(each.new.position for each in recounts))
+            self._multiply(cause, factor)
+            self._pay(cause, self.proceeds, units - self.units(name), Fraction(price))
 
     def change_units(self, step: Step, change: UnitChange) -> None:
         name, before = step.instrument, self.units(step.instrument)
@@ -140,7 +167,7 @@ class Course:
     def _terms(self, step: Step) -> LocalTerms:
         return LocalTerms(self._prices, step.instrument, self._prices.inputs.days.before(step.date))
 
-    def _multiply(self, step: Step, factor: Fraction) -> None:
+    def _multiply(self, step: Step | _Counted, factor: Fraction) -> None:
         name, before = step.instrument, self.units(step.instrument)
         self.own[name] = before * factor
         if factor:
@@ -155,7 +182,7 @@ class Course:
             self._concerned.add(name)
         self._explain(cause, f"units of {name} gained", units, per_unit)
 
-    def _pay(self, cause: Step | BookedExit, into: dict[str, Fraction], units: Fraction, per_unit: Fraction) -> None:
+    def _pay(self, cause: _Cause, into: dict[str, Fraction], units: Fraction, per_unit: Fraction) -> None:
         cash = units * per_unit
         self._explain(cause, "cash", units, per_unit)
         day = cause.date if isinstance(cause, Step) else cause.day
@@ -165,10 +192,13 @@ class Course:
             cash *= rate
         into[cause.instrument] = into.get(cause.instrument, Fraction(0)) + cash
 
-    def _explain(self, cause: Step | BookedExit, what: str, units: Fraction, per_unit: Fraction) -> None:
+    def _explain(self, cause: _Cause, what: str, units: Fraction, per_unit: Fraction) -> None:
         if self._part and cause.instrument in self._concerned:
-            subject = cause.fact.subject if isinstance(cause, Step) else f"the exit of {cause.instrument}, as booked"
             numbers = as_decimal(units), as_decimal(per_unit)
             self._part.add(
-                f"{subject}: {what}", as_decimal(units * per_unit), "{} × {}", *numbers, positions=cause.positions
+                f"{_subject(cause)}: {what}",
+                as_decimal(units * per_unit),
+                "{} × {}",
+                *numbers,
+                positions=cause.positions,
             )

@@ -13,6 +13,7 @@ from projections.basket.action_working import explain_action, explain_unit_chang
 from projections.basket.going_forward import close_journal, go_forward, late_changes, open_journal
 from projections.basket.leavers import apply_exit, end_notice_periods, invest, spread, spread_unspent
 from projections.basket.opening import Cash, Opening
+from projections.basket.recounting import catch_up_on_counts, follow_counts, has_recounts, note_newcomers
 from projections.index.pricing import LocalTerms
 
 
@@ -21,7 +22,8 @@ def apply_actions(opening: Opening) -> None:
     steps, late = book.between(opening.eve, opening.day), late_changes(opening)
     unit_changes = list(opening.unit_changes(opening.eve, opening.day))
     open_journal(opening)
-    if not (late or unit_changes or opening.state.leaving or any(step.instrument in units for step in steps)):
+    is_due = late or unit_changes or opening.state.leaving or (opening.follows_counts and has_recounts(opening))
+    if not (is_due or any(step.instrument in units for step in steps)):
         return
     opening.remember_units()
     opening.look_up(step.instrument for step in steps)
@@ -31,12 +33,22 @@ def apply_actions(opening: Opening) -> None:
         _refuse_circles(opening, steps)
     newcomers.update(step.instrument for step, _ in unit_changes)
     newcomers.update(book.parents.values())
-    go_forward(opening, late)
+    if opening.follows_counts:
+        held, taken_over = set(units), dict(opening.state.taken_over)
+        go_forward(opening, late)
+        note_newcomers(opening, held, late)
+        catch_up_on_counts(opening, late, taken_over)
+        held = set(units)
+    else:
+        go_forward(opening, late)
     for _, of_one_date in groupby(steps, lambda step: step.date):
         spread_unspent(opening)
         _apply_ex_date(opening, list(of_one_date), newcomers)
     end_notice_periods(opening)
     spread_unspent(opening)
+    if opening.follows_counts:
+        note_newcomers(opening, held, [])
+        follow_counts(opening)
     for step, change in unit_changes:
         _change_units(opening, change, step.positions)
     opening.settle_divisor()
@@ -147,6 +159,8 @@ def _change_units(opening: Opening, change: UnitChange, positions: tuple[int, ..
     after = opening.set_units(
         change.instrument, before * change.factor if change.factor is not None else change.units or ZERO
     )
+    if opening.follows_counts and change.factor is None:
+        opening.state.counted_from[change.instrument] = opening.day
     part = opening.note(change.subject, positions, "unit_change")
     if part:
         explain_unit_change(opening, part, change, before)

@@ -91,8 +91,10 @@ def _set_units(
     children = {step.child for change in changes for step in (*change.old, *change.new) if step.child}
     names = sorted({*due, *children, *(change.instrument for change in changes)})
     # What an offer changes is paid for. Anything else is meant to move the level, so the day's flows start from it.
-    gaining = set(names) - {each.instrument for each in changes if any(s.is_offer for s in (*each.old, *each.new))}
+    offered = {each.instrument for each in changes if any(s.is_offer for s in (*each.old, *each.new))}
+    gaining = set(names) if opening.conventions.weighting == "price" else set(names) - offered
     before = opening.value_of(gaining & state.units.keys())
+    carried_at = {name: (state.units[name], opening.unit_value(name)) for name in sorted(gaining & state.units.keys())}
     for name in shortfall.revised:
         state.proceeds.pop(name, None)
         state.leaving.pop(name, None)
@@ -120,6 +122,11 @@ def _set_units(
             part.add(f"units of {name}: as corrected, and those gained otherwise", after, formula, *numbers)
         elif part:
             part.add(f"units of {name}", ZERO, "it is not held as corrected")
+    if opening.conventions.weighting:
+        # Cash can stand against a new theoretical price here, and then counts at the same divisor.
+        for name, (held, unit_value) in carried_at.items():
+            if revalued := held * (opening.unit_value(name) - unit_value):
+                moved[name] = moved.get(name, ZERO) + revalued
     opening.late_gain += opening.value_of(gaining & state.units.keys()) - before
     return moved
 

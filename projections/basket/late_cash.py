@@ -72,6 +72,9 @@ def _for_the_divisor_since(
             continue
         value = exact_sum(each[name] for each in (gained, proceeds) for name in names & each.keys())
         now, then = opening.state.divisor, _divisor_before(opening, first_day)
+        if opening.conventions.weighting and names.isdisjoint({*shortfall.revised, *shortfall.exits}):
+            # What a wrong split has cost the level showed at its ex-date's close, after that day's divisor was set.
+            then = _divisor_before(opening, opening.inputs.days.later(first_day, 1))
         if returned:
             # Taking the cash back mends the divisor of its own day, and so all later ones.
             day = min(returned)

@@ -33,6 +33,8 @@ def apply_exit(
     units, fx, carried_at = state.units[name], opening.fx(name), opening.value_of([name])
     part = opening.note(f"{action.subject}: {action.statement}", step.positions, "leaving")
     booked = opening.book(BookedExit(name, step.date, opening.day, step.positions, units))
+    if opening.follows_counts:
+        state.taken_over[name] = opening.day
     successor, reinvested_on = successor_in(action), _end_of_notice(opening, action)
     per_old_share = shares_per_old_share(action, max(action.date, opening.eve), opening.prices, opening.day)
     is_held = opening.holds_acquirer(action.other) if acquirer_is_held is None else acquirer_is_held

@@ -69,6 +69,8 @@ class Opening:
         """What corrections that are made going forward have added to that value."""
         self.realised: dict[str, Move] = {}
         """Positions that were settled, perhaps for more or less than their price: a true gain or loss."""
+        self.counts_made_up: dict[str, Decimal] = {}
+        """The factor by which corrected actions have changed what the counts since did to each holding."""
         self.unspent: list[Cash] = []
         self._repriced: dict[str, Decimal] = {}
         self.keeps_journal = False
@@ -96,10 +98,32 @@ class Opening:
     def last_rebalanced(self, instrument: str) -> date:
         return self.state.kept_since.get(instrument, self.state.reset_at)
 
+    @property
+    def follows_counts(self) -> bool:
+        return self.conventions.weighting == "capitalisation"
+
+    def counted_from(self, instrument: str) -> date:
+        """The close since which a holding has followed its counts."""
+        earlier = (each for each in self.inputs.rules.periods if each.first <= self.day)
+        unweighted = [each.last for each in earlier if each.rulebook.basket.weighting != "capitalisation"]
+        since = [self.inputs.days.on_or_before(day) for day in unweighted]
+        return max(self.last_rebalanced(instrument), self.state.counted_from.get(instrument, date.min), *since)
+
+    def taken_over(self, acquirer: str, leavers: Mapping[str, date] | None = None) -> list[str]:
+        """The leavers that may have added to a holding since it began to follow its counts."""
+        leavers = self.state.taken_over if leavers is None else leavers
+        since = self.counted_from(acquirer) if leavers else date.max
+        return [name for name, day in leavers.items() if day > since]
+
     def remember_units(self) -> None:
         if self.keeps_journal:
             self.state.past_units[self.day] = dict(self.state.units)
             self.state.past_divisors[self.day] = self.state.divisor
+
+    def scale_remembered(self, instrument: str, factor: Decimal) -> None:
+        units = self.state.past_units.get(self.day, {})
+        if instrument in units:
+            self.state.past_units[self.day] = units | {instrument: units[instrument] * factor}
 
     def book(self, booked: BookedExit) -> BookedExit:
         if self.keeps_journal:

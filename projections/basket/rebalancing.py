@@ -1,6 +1,7 @@
 """Sets a basket's units to a target, at the start and at rebalancings."""
 
 from collections.abc import Collection, Mapping
+from datetime import date
 from decimal import Decimal
 from itertools import filterfalse
 
@@ -10,9 +11,11 @@ from projections.arithmetic import ONE, ZERO, exact_sum, round_result
 from projections.basket.force_majeure import ends_rebalancing
 from projections.basket.opening import Opening
 from projections.basket.rebalancing_working import explain_shared_value, explain_start_divisor, explain_units
+from projections.basket.recount_working import explain_recounts
 from projections.basket.state import PhasedRebalance
 from projections.index.action_book import ActionBook
 from projections.index.plan import Rebalancing
+from projections.index.recounts import Recounts, factor_of
 from projections.index.share_counts import share_count_factor
 from projections.index.targets import Target
 from projections.market.calendars import DAY
@@ -97,12 +100,24 @@ def target_weights(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]
     for name, weight in weights.items():
         price = traced(prices.price(name, planned.fixing).value, opening.working)
         provisional = weight / (price * prices.fx_of(name, planned.fixing))
-        provisional *= share_count_factor(name, planned.fixing, opening.eve, opening.conventions, prices)
+        provisional *= _followed_since(opening, name, planned.fixing)
         drifted[name] = provisional * opening.unit_value(name)
     if opening.working:
         closes = {each for name in weights for each in prices.positions_of(name, prices.price(name, planned.fixing))}
         opening.note(f"proportions fixed at the close of {planned.fixing}", sorted(closes), "rebalancing")
     return drifted
+
+
+def _followed_since(opening: Opening, name: str, close: date) -> Decimal:
+    """What a unit that was planned at an earlier close has become."""
+    eve = opening.eve
+    factor = share_count_factor(name, close, eve, opening.conventions, opening.prices)
+    if not opening.follows_counts or close >= eve:
+        return factor
+    recounts = Recounts(opening.prices, eve, eve, working=opening.working).between(name, close, eve)
+    if recounts and opening.working:
+        explain_recounts(opening.working, f"factor on the planned units of {name}, since {close}", recounts)
+    return factor * factor_of(recounts)
 
 
 def _exits(opening: Opening) -> ActionBook:
@@ -142,7 +157,7 @@ def _units_of(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
     for name, given in sorted(planned.target.amounts.items()):
         if given and (heir := book.heir(name, planned.target.date, opening.eve)):
             _warn_of_split(opening, name, planned)
-            factor = share_count_factor(name, planned.first_close, opening.eve, opening.conventions, opening.prices)
+            factor = _followed_since(opening, name, planned.first_close)
             given *= factor if factor == 1 else traced(factor, opening.working)
             if heir != name:
                 given = opening.buy(heir, traced(given, opening.working) * opening.unit_value(name))
@@ -151,6 +166,8 @@ def _units_of(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
 
 
 def _warn_of_split(opening: Opening, name: str, planned: Rebalancing) -> None:
+    if opening.conventions.weighting == "price":
+        return
     for step in opening.inputs.actions.about(name, opening.eve):
         if step.is_split and planned.target.date < step.date <= planned.first_close == opening.eve:
             opening.warn(

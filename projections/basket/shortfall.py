@@ -7,10 +7,12 @@ from fractions import Fraction
 from itertools import pairwise
 
 from projections.actions.step import Step
+from projections.arithmetic import ONE
 from projections.basket.course import Course, as_decimal
 from projections.basket.opening import Opening
 from projections.basket.state import BookedExit
 from projections.index.action_book import LateChange
+from projections.index.recounts import Recounts, factor_of
 from projections.market.calendars import DAY
 from projections.working import Working
 
@@ -146,9 +148,28 @@ class Shortfall:
             for acquirer in self._following(course) if not step.dividends else ():
                 acquirer.adjust(step, is_changed=False)
         self._leave_as_booked(course, [each for each in booked if each.ex_date is None])
+        if self._opening.follows_counts:
+            self._take_counts(course, eve, day)
         for step, change in self._opening.unit_changes(eve, day, course.seen_on):
             if (step.instrument, step.date) not in self._reset:
                 course.change_units(step, change)
+
+    def _take_counts(self, course: Course, eve: date, day: date) -> None:
+        """As they were known at the last close. Against other actions, the same count gives another factor."""
+        opening, reached = self._opening, {name for _, names in self.groups for name in names}
+        if opening.inputs.rules.on(day).basket.weighting != "capitalisation":
+            return
+        for name in sorted(reached & opening.inputs.counts.counted_between(eve, day)):
+            if day <= opening.last_rebalanced(name):
+                continue
+            # Where the action itself is not made up, neither is the level that its count has cost.
+            seen_on = self.booked.seen_on if any(each == name for each, _ in self._reset) else course.seen_on
+            recounts = Recounts(opening.prices, opening.eve, seen_on, opening.taken_over(name)).between(name, eve, day)
+            for each in (course, *self._following(course)):
+                each.recount(name, day, recounts)
+            if day > opening.counted_from(name) and course in (self.booked, self.corrected):
+                factor, so_far = factor_of(recounts), opening.counts_made_up.get(name, ONE)
+                opening.counts_made_up[name] = so_far / factor if course is self.booked else so_far * factor
 
     def _leave(self, course: Course, step: Step, day: date) -> None:
         name, is_corrected = step.instrument, course is not self.booked

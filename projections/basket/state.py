@@ -90,6 +90,10 @@ class State:
     mix: dict[str, Decimal] = field(default_factory=dict)
     pockets: list[Pocket] = field(default_factory=list)
     """A constant mix's target weights, and the side pockets that share them."""
+    counted_from: dict[str, date] = field(default_factory=dict)
+    taken_over: dict[str, date] = field(default_factory=dict)
+    """Under capitalisation weighting: the close after which counts apply to a component that joined between
+    rebalancings, and the day on which each leaver left."""
 
     past_units: dict[date, dict[str, Decimal]] = field(default_factory=dict)
     past_divisors: dict[date, Decimal] = field(default_factory=dict)
@@ -128,6 +132,16 @@ class HaltedMove(NamedTuple):
     """The closing value of shares of it that another component spun off, over the basket's opening value."""
 
 
+class Recounted(NamedTuple):
+    """A count that changed a component's units. One that was made up going forward has no name and date."""
+
+    instrument: str
+    name: str | None
+    counted_on: date | None
+    positions: tuple[int, ...]
+    factor: Decimal
+
+
 @dataclass
 class DayFlags:
     """What is special about a day. Most days have none."""
@@ -152,6 +166,7 @@ class DayFlags:
     """The instrument and ex-date of each change going forward that found nothing left to change."""
     made_no_difference: tuple[tuple[str, date], ...] = ()
     """Likewise, of each after which the units and the cash come to the same."""
+    recounted: tuple[Recounted, ...] = ()
     rebalanced: int | None = None
     """The position of the target that the day's units were set by."""
 

@@ -111,6 +111,8 @@ class UnitBasket(Engine):
         yield from (step.date for step in inputs.unit_changes.steps)
         for change in (*inputs.actions.late, *inputs.unit_changes.late):
             yield from (change.ex_date, change.since)
+        yield from inputs.counts.dates
+        yield from (change.since for change in inputs.counts.late)
         yield from (span.first for span in inputs.disruptions.spans)
         yield from (event.fact.date for event in inputs.facts.of_index(Adjustment, inputs.id))
         for period in inputs.rules.periods:

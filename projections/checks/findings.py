@@ -12,6 +12,7 @@ from projections.checks.changed_selections import changed_selections
 from projections.checks.close_matrix import CloseMatrix
 from projections.checks.currency_changes import currency_changes
 from projections.checks.divided_corrections import divided_corrections
+from projections.checks.doubtful_counts import doubtful_counts
 from projections.checks.forward_changes import undecided
 from projections.checks.stray_closes import Strays, far_closes, future_closes, last_level_before_future_closes
 from projections.checks.window import Finding, Window, period
@@ -38,7 +39,7 @@ _ON_THE_WINDOW = (
     outstanding.approvals,
     outstanding.publication,
 )
-_ON_THE_COMPONENTS = (missing_closes.lone_navs, currency_changes, trading_days.closes_on_holidays)
+_ON_THE_COMPONENTS = (missing_closes.lone_navs, doubtful_counts, currency_changes, trading_days.closes_on_holidays)
 _ON_THE_FIXINGS = (cash_fixings.gaps, cash_fixings.missing_successor, cash_fixings.slips)
 _ON_THE_CLOSES = (missing_closes.missing_closes, missing_closes.unchanged_closes, jumps.jumps)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ledger.facts import Action, Disruption, Recommendation, UnitChange
@@ -31,6 +31,7 @@ def without_effect(calculation: Calculation) -> Iterator[WithoutEffect]:
     if not inputs.corrections.restates_everything:
         for change in (*inputs.actions.late, *inputs.unit_changes.late):
             yield from _of_actions(calculation, change)
+        yield from _of_counts(calculation)
         yield from _of_recommendations(inputs)
         yield from _of_disruptions(calculation)
 
@@ -118,6 +119,30 @@ def _bought_at_an_earlier_price(inputs: IndexInputs, change: LateChange, is_mix:
         return None
     latest = inputs.closes.latest(change.instrument, close if is_mix else inputs.plan[close].fixing)
     return close if latest and latest.date < change.ex_date else None
+
+
+def _of_counts(calculation: Calculation) -> Iterator[WithoutEffect]:
+    inputs, variant = calculation.inputs, calculation.rulebook.variant_names[0]
+    for since, changes in groupby(inputs.counts.late, lambda change: change.since):
+        run, number = calculation.run(variant), inputs.days.number(since)
+        if not 0 < number <= len(run.levels) or number >= len(inputs.days.all):
+            continue
+        flags, components = calculation.opened(variant, number)
+        made_up = {each.instrument for each in flags.recounted if each.name is None}
+        resets = [at for at, each in (run.flags | {number: flags}).items() if at <= number and each.rebalanced]
+        for change in (each for each in changes if each.changed.instrument not in made_up):
+            count = change.changed
+            counted = inputs.days.number(count.date)
+            if count.instrument not in components:
+                if count.instrument not in run.components_on(counted):
+                    continue
+                why = f"{count.instrument} has left the index since, so nothing is left to change"
+            elif counted < max(resets) or not counted:
+                why = "the units have been set anew since, so nothing is left to change"
+            else:
+                why = "the units come to the same, so nothing changes"
+            text = f"The change to the {count.subject}, {change.in_words}, goes forward in {inputs.id}, but {why}."
+            yield WithoutEffect(change.causes, since, count.instrument, text)
 
 
 def _of_recommendations(inputs: IndexInputs) -> Iterator[WithoutEffect]:

@@ -24,6 +24,8 @@ Kind = Literal[
     "jump",
     "unit-change",
     "no-jump",
+    "missing-count",
+    "share-count",
     "duplicate",
     "overdue-recommendation",
     "disregarded",

@@ -1,7 +1,7 @@
 """The corporate actions that one index applies, in the order in which it applies them."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -112,6 +112,15 @@ class ActionBook:
             line.append(step)
             holder, named_on = successor_in(step.action), step.date
         return line
+
+    def acquirers_of(self, instrument: str, seen_on: date) -> Iterator[str]:
+        """Its acquirer, that one's, and so on."""
+        seen = {instrument}
+        while other := next((s.exit.other for s in self.about(instrument, seen_on) if s.exit and s.exit.ratio), None):
+            if other in seen:
+                return
+            seen.add(instrument := other)
+            yield other
 
     def left_the_market(self, instrument: str, by: date) -> Action | None:
         exits = (step.exit for step in self.about(instrument, by) if step.date <= by)

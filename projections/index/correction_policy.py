@@ -12,6 +12,7 @@ from ledger.event import Event
 from ledger.facts import (
     Action,
     Amendment,
+    Attributes,
     Closes,
     Disruption,
     DisruptionEnd,
@@ -35,7 +36,8 @@ from projections.known.facts import Facts
 from projections.market.calendars import DAY, business_days
 
 MARKET_DATA = (Closes, FxFixings, InterestRates)
-_ALWAYS_COVERED = (Action, Treatment, Recommendation, Amendment)
+_ALWAYS_COVERED = (Action, Treatment, Recommendation, Amendment, Attributes)
+"""Of attributes, only the counts of a capitalisation-weighted index go forward."""
 _ALSO_COVERED = {"disruptions": (Disruption, DisruptionEnd, Ruling), "unit_changes": (UnitChange,)}
 FORWARDABLE = (*_ALWAYS_COVERED, *(kind for kinds in _ALSO_COVERED.values() for kind in kinds))
 

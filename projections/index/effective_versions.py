@@ -32,17 +32,17 @@ def own_date(fact: Fact) -> date:
 
 
 def effective_versions(
-    policy: CorrectionPolicy, kind: type[F], key: Key, takes_effect: Callable[[F], date]
+    policy: CorrectionPolicy, kind: type[F], key: Key, takes_effect: Callable[[F], date], part: str | None = None
 ) -> list[EffectiveVersion[F]]:
     """The first holds from the outset, and each further one is a change that went forward.
 
     A correction that moves a fact to another date or instrument is a void and a new fact. They get one treatment,
     by the earliest day that either concerns, or that an earlier change of theirs left standing as published.
     """
-    if policy.restates_everything:
+    if policy.restates_everything and not part:
         return [EffectiveVersion(date.min, policy.facts.standing(kind).get(key))]
     stages = [_Stage[F](date.min, {}, ())]
-    for correction in _corrections(policy.facts, kind, key):
+    for correction in _corrections(policy.facts, kind, key, part):
         standing = stages[-1].standing | {each: version.event for each, version in correction.items()}
         causes = tuple(version.cause for version in correction.values())
         concerned = [*(event for stage in stages for event in stage.standing.values()), *standing.values()]
@@ -61,9 +61,9 @@ def standing_on(versions: Sequence[EffectiveVersion[F]], day: date) -> Event[F] 
     return [each.event for each in versions if each.since <= day][-1]
 
 
-def _corrections(facts: Facts, kind: type[F], key: Key) -> Iterator[dict[Key, Version[F]]]:
+def _corrections(facts: Facts, kind: type[F], key: Key, part: str | None) -> Iterator[dict[Key, Version[F]]]:
     """What each command made of this key and of those that it was moved from or to, in the order of counting."""
-    steps = [(each, version) for each in facts.lineage(kind, key) for version in facts.versions(kind, each)]
+    steps = [(each, version) for each in facts.lineage(kind, key) for version in facts.versions(kind, each, part)]
     steps.sort(key=lambda step: (facts.counts_from(facts.log.event(step[1].cause)), step[1].cause))
     moves = facts.moves(kind)
     together: dict[Key, Version[F]] = {}

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 
 from ledger.errors import CalculationError
-from ledger.facts import Action, CurrencyChange, Fact, Recommendation, Termination, UnitChange
+from ledger.facts import Action, Attributes, CurrencyChange, Fact, Recommendation, Termination, UnitChange
 from ledger.facts.control import CorrectionTreatment
 from ledger.wording import listed
 from projections.arithmetic import calculating
@@ -15,6 +15,7 @@ from projections.index.action_steps import action_book, reachable, unit_change_b
 from projections.index.cash_fixings import CashFixings, without_first_fixing
 from projections.index.close_dates import last_before_strays
 from projections.index.correction_policy import FORWARDABLE, CorrectionPolicy, FrozenPeriod
+from projections.index.count_book import CountBook
 from projections.index.days import Days, calculation_days
 from projections.index.disruption_spans import disruptions_of
 from projections.index.effective_versions import effective_versions, own_date
@@ -25,6 +26,7 @@ from projections.index.published import published
 from projections.index.targets import Target, opening_target
 from projections.index.taxes import Taxes
 from projections.index.timing_so_far import EffectiveDays, TimingSoFar
+from projections.known.counts import counts_in
 from projections.known.facts import Facts
 from projections.market.calendars import DAY
 from projections.market.figures import closes_in
@@ -50,6 +52,18 @@ class IndexInputs:
     @cached_property
     def unit_changes(self) -> ActionBook:
         return unit_change_book(self.facts, self.id, self.corrections)
+
+    @cached_property
+    def follows_counts(self) -> bool:
+        """Whether it is weighted by capitalisation at any time."""
+        return any(period.rulebook.basket.weighting == "capitalisation" for period in self.rules.periods)
+
+    @cached_property
+    def counts(self) -> CountBook:
+        return CountBook(self.corrections, self.universe if self.follows_counts else ())
+
+    def reads_count(self, fact: Fact) -> bool:
+        return isinstance(fact, Attributes) and self.follows_counts and bool(counts_in(fact, 0))
 
     @cached_property
     def taxes(self) -> Taxes:
@@ -179,6 +193,8 @@ class IndexInputs:
 
     def goes_forward(self, cause: int, fact: Fact) -> bool:
         """Whether the event at `cause`, which is this fact or its void, is part of a change going forward."""
+        if isinstance(fact, Attributes):
+            return self.counts.goes_forward(cause, fact.instrument)
 
         def takes_effect(version: Fact) -> date:
             return self.timing.takes_effect(version) if isinstance(version, Recommendation) else own_date(version)

@@ -119,6 +119,12 @@ class Prices:
         steps = [each for each in earlier if each.date > eve]
         return ((self._theoretical(instrument, steps, seen_on) if steps else None) or self.price(instrument, eve)).value
 
+    def after_actions(self, instrument: str, day: date) -> Decimal:
+        """The theoretical price at the end of a day's opening."""
+        eve, seen_on = self.inputs.days.before(day), self._seen_on or day
+        steps = [each for each in self.inputs.actions.about(instrument, seen_on) if eve < each.date <= day]
+        return ((self._theoretical(instrument, steps, seen_on) if steps else None) or self.price(instrument, eve)).value
+
     def plain_closes(self, instruments: Iterable[str], day: date) -> dict[str, Decimal]:
         """What `price` gives, in bulk, for those that have a close of the very day and are not disrupted."""
         closes, places = self.closes.all_on(instruments, day), self.inputs.rules.on(day).rounding.price

@@ -29,7 +29,7 @@ class Count(NamedTuple):
 
     @property
     def subject(self) -> str:
-        return f"{self.name} of {self.instrument} on {self.date}"
+        return f"{'share count' if self.name == SHARES else 'free float'} of {self.instrument} on {self.date}"
 
     @property
     def correction(self) -> str:

@@ -125,10 +125,14 @@ class Facts:
         """Also those that were replaced or voided since."""
         return self.derived(("ever by scope", kind), lambda: _by_scope(self.counting(kind))).get(index, [])
 
-    def versions(self, kind: type[F], key: Key) -> list[Version[F]]:
-        """What stood for a key, step by step."""
+    def versions(self, kind: type[F], key: Key, part: str | None = None) -> list[Version[F]]:
+        """What stood for a key, or for one part of a batch, step by step."""
         events = self._by_key(kind).get(key, [])
+        if part:
+            events = [event for event in events if isinstance(event.fact, Batch) and part in event.fact.parts()]
         voids = [void for event in events for void in self.voids.get(event.position, ())]
+        if part:
+            voids = [void for void in voids if not void.fact.only or part in void.fact.only]
         by_position = {event.position: event for event in events}
         alive: list[Event[F]] = []
         versions: list[Version[F]] = []

@@ -33,6 +33,7 @@ from ledger.facts import (
 )
 from ledger.rulebook.cash import first_day_moved
 from ledger.rulebook.dates import FROM_DATA, WEEKDAYS
+from ledger.rulebook.model import Rulebook
 from projections.index.correction_policy import FORWARDABLE
 from projections.index.inputs import IndexInputs
 from projections.index.published import published
@@ -108,6 +109,10 @@ def _with_kin(fact: Fact, inputs: IndexInputs) -> list[Fact]:
     return [fact, *(version.event.fact for version in versions if version.event)]
 
 
+def _may_be_screened(fact: Attributes, rulebooks: Sequence[Rulebook]) -> bool:
+    return bool(fact.instrument) and any(each.limits.screens for each in rulebooks)
+
+
 def _reach(inputs: IndexInputs, fact: Fact) -> date:
     if isinstance(fact, _INERT) or fact.scope not in (None, inputs.id):
         return date.max
@@ -122,7 +127,7 @@ def _reach(inputs: IndexInputs, fact: Fact) -> date:
         return date.max
     if isinstance(fact, InterestRates) and fact.day:
         return first_day_moved(inputs.rules.on(fact.day), fact.day)
-    if isinstance(fact, Attributes) and not (fact.instrument and any(each.limits.screens for each in rulebooks)):
+    if isinstance(fact, Attributes) and not inputs.reads_count(fact) and not _may_be_screened(fact, rulebooks):
         return date.max
     if isinstance(fact, FxFixings) and not inputs.needs_fx:
         return date.max

@@ -6,13 +6,14 @@ from datetime import date
 from ledger.facts import Action, DisruptionEnd, Ruling, SidePocket
 from ledger.wording import capitalised, counted, listed
 from projections.actions.step import Step
-from projections.basket.state import Run
+from projections.basket.state import Recounted, Run
 from projections.index.disruption_spans import Span
 from projections.index.inputs import IndexInputs
 from projections.index.targets import Target
 from projections.known.currencies import Currencies
 from projections.market.calendars import DAY
 from projections.timeline.entry import TimelineEntry, heading
+from projections.working import figure
 
 _MOST_NAMES = 12
 _DAYS_AHEAD = 10
@@ -20,7 +21,7 @@ _DAYS_AHEAD = 10
 
 class BasketHistory:
     def __init__(self, inputs: IndexInputs, run: Run) -> None:
-        self._inputs, self._days = inputs, inputs.days.all
+        self._inputs, self._days, self._run = inputs, inputs.days.all, run
         self._held: list[frozenset[str]] = []
         """At each day's close."""
         self._targets: dict[int, Target] = {}
@@ -39,6 +40,7 @@ class BasketHistory:
             *self._rebalancings(),
             *self._actions(),
             *self._late_actions(),
+            *self._counts(),
             *self._disruptions(),
             *self._currency_changes(),
         ]
@@ -107,6 +109,13 @@ class BasketHistory:
                 detail = f"{capitalised(change.in_words)}. It counts going forward: published levels stay as they are."
                 yield TimelineEntry(self._days[number], "correction", title, detail, tuple(positions))
 
+    def _counts(self) -> Iterator[TimelineEntry]:
+        """A vendor counts many stocks at once, so each day's make one entry."""
+        for number, flags in sorted(self._run.flags.items()):
+            for is_late in (True, False):
+                if recounted := [each for each in flags.recounted if (each.name is None) == is_late]:
+                    yield _entry_of_counts(self._days[number], recounted, is_late)
+
     def _disruptions(self) -> Iterator[TimelineEntry]:
         facts = self._inputs.facts
         for span in filter(self._concerns_basket, self._inputs.disruptions.spans):
@@ -148,6 +157,20 @@ def _entries_of(step: Step) -> Iterator[TimelineEntry]:
         yield TimelineEntry(
             day, "action", f"Payout of the side pocket {step.instrument}", step.fact.statement, step.positions
         )
+
+
+def _entry_of_counts(day: date, recounted: list[Recounted], is_late: bool) -> TimelineEntry:
+    names = listed(sorted({each.instrument for each in recounted}), 3)
+    factors = (
+        f"{each.instrument} × {figure(round(each.factor, 6))}" + (f" ({each.name})" if each.name else "")
+        for each in recounted
+    )
+    detail = f"Units: {listed(factors, _MOST_NAMES)}. The divisor takes up the change in value."
+    positions = tuple(sorted({position for each in recounted for position in each.positions}))
+    if is_late:
+        detail += " It counts going forward: published levels stay as they are."
+        return TimelineEntry(day, "correction", f"Late change to the counts of {names}", detail, positions)
+    return TimelineEntry(day, "action", f"New count of {names}", detail, positions)
 
 
 def _title(action: Action) -> str:

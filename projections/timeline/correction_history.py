@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ledger.event import Event
 from ledger.facts import (
     Action,
+    Attributes,
     Batch,
     Closes,
     Closure,
@@ -99,7 +100,9 @@ def _number(text: str | None) -> Decimal | None:
 
 def corrections(inputs: IndexInputs, basket: BasketHistory, first: date, last: date) -> Iterator[TimelineEntry]:
     """A command that corrected many facts between the two days makes one entry."""
-    events = (event for kind in _INPUTS for event in inputs.facts.counting(kind))
+    events: list[Event[Fact]] = [event for kind in _INPUTS for event in inputs.facts.counting(kind)]
+    if inputs.follows_counts:
+        events += [event for event in inputs.facts.counting(Attributes) if inputs.reads_count(event.fact)]
     found = {
         event.position: entry
         for event in events
@@ -125,7 +128,7 @@ def _correction(inputs: IndexInputs, basket: BasketHistory, event: Event[Fact]) 
     if not (event.replaces or is_late or isinstance(fact, Void)) or first_day_affected_by(inputs, fact) == date.max:
         return None
     subject, day = subjects_of(fact, facts.log)[0], day_of(inputs, event)
-    if isinstance(subject, Closes | Action | Disruption) and subject.instruments_named:
+    if (isinstance(subject, Closes | Action | Disruption) or inputs.reads_count(subject)) and subject.instruments_named:
         if not (held := basket.held_around(day).intersection(subject.instruments_named)):
             return None
         subject = subject.only(sorted(held)) if isinstance(subject, Closes) else subject
