@@ -33,12 +33,13 @@ def apply_exit(
     units, fx, carried_at = state.units[name], opening.fx(name), opening.value_of([name])
     part = opening.note(f"{action.subject}: {action.statement}", step.positions, "leaving")
     booked = opening.book(BookedExit(name, step.date, opening.day, step.positions, units))
-    if opening.follows_counts:
-        state.taken_over[name] = opening.day
     successor, reinvested_on = successor_in(action), _end_of_notice(opening, action)
     per_old_share = shares_per_old_share(action, max(action.date, opening.eve), opening.prices, opening.day)
     is_held = opening.holds_acquirer(action.other) if acquirer_is_held is None else acquirer_is_held
     in_shares = pays_in_shares(action, opening.conventions.rulebook) and (is_held or reinvested_on is not None)
+    # One that leaves for cash on cash terms is noted too, since a correction may turn those into shares.
+    if opening.follows_counts and (in_shares or not action.ratio):
+        state.taken_over[name] = opening.day
     shares_worth = further_cash = ZERO
     if in_shares and action.ratio and action.other:
         acquired = units * action.ratio.new / (action.ratio.held * per_old_share)

@@ -39,7 +39,7 @@ def effective_versions(
     A correction that moves a fact to another date or instrument is a void and a new fact. They get one treatment,
     by the earliest day that either concerns, or that an earlier change of theirs left standing as published.
     """
-    if policy.restates_everything and not part:
+    if policy.restates_everything:
         return [EffectiveVersion(date.min, policy.facts.standing(kind).get(key))]
     stages = [_Stage[F](date.min, {}, ())]
     for correction in _corrections(policy.facts, kind, key, part):
@@ -63,7 +63,7 @@ def standing_on(versions: Sequence[EffectiveVersion[F]], day: date) -> Event[F] 
 
 def _corrections(facts: Facts, kind: type[F], key: Key, part: str | None) -> Iterator[dict[Key, Version[F]]]:
     """What each command made of this key and of those that it was moved from or to, in the order of counting."""
-    steps = [(each, version) for each in facts.lineage(kind, key) for version in facts.versions(kind, each, part)]
+    steps = [(each, version) for each in facts.lineage(kind, key, part) for version in facts.versions(kind, each, part)]
     steps.sort(key=lambda step: (facts.counts_from(facts.log.event(step[1].cause)), step[1].cause))
     moves = facts.moves(kind)
     together: dict[Key, Version[F]] = {}

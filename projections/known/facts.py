@@ -170,11 +170,12 @@ class Facts:
 
         return self.derived(("moves", kind), find)
 
-    def lineage(self, kind: type[Fact], key: Key) -> list[Key]:
-        """The key, and all that corrections have moved its fact from or to."""
+    def lineage(self, kind: type[Fact], key: Key, part: str | None = None) -> list[Key]:
+        """The key, and all that corrections have moved its fact, or that part of a batch, from or to."""
         keys = [key]
+        moves = [pair for at, pair in self.moves(kind).items() if not part or part in self.log.event(at).fact.parts()]
         for each in keys:
-            linked = (other for pair in self.moves(kind).values() if each in pair for other in pair)
+            linked = (other for pair in moves if each in pair for other in pair)
             keys += dict.fromkeys([other for other in linked if other not in keys])
         return keys
 

@@ -40,6 +40,15 @@ class Action:
         return self.other if "replacement" in (self.kind, self.treatment) else None
 
 
+@dataclass(frozen=True)
+class Count:
+    day: date
+    name: str
+    kind: str
+    """`shares` or `free_float`."""
+    value: Fraction
+
+
 @dataclass
 class Advice:
     day: date
@@ -70,6 +79,8 @@ class Scenario:
     actions: list = field(default_factory=list)
     advice: list = field(default_factory=list)
     disruptions: list = field(default_factory=list)
+    weighting: str | None = None
+    counts: list = field(default_factory=list)
 
     def currency(self, name, day):
         return latest({date.min: self.currencies[name], **self.currency_changes.get(name, {})}, day)
@@ -125,6 +136,11 @@ class Model:
         self.pending = []
         self.history = {}
         self.cash_moved = False
+        self.shares, self.floats = {}, {}
+        self.issued = {}
+        """The shares that each holding has issued for other holdings since its last count; None if unknown."""
+        self.recounts = {}
+        """By day and instrument: the factor that its counts gave."""
 
     def run(self, days=None):
         self.start()
@@ -205,6 +221,8 @@ class Model:
 
     def start(self):
         self.read_closes()
+        for day in sorted({count.day for count in self.s.counts if count.day <= self.today}):
+            self.read_counts(day, {})
         opening, *later = self.s.advice
         if opening.in_units and self.s.formula == "divisor":
             self.units = dict(opening.targets)
@@ -247,6 +265,7 @@ class Model:
         names = {*plan.target, *plan.before, *self.units}
         plan.frozen |= {name for name, first, last in self.s.disruptions if first <= next_day <= last} & names
         kept = plan.frozen | (self.units.keys() - self.prices.keys())
+        self.issued = {name: shares for name, shares in self.issued.items() if name in kept}
         if plan.advice.in_units and self.s.formula == "divisor" and self.s.steps == 1:
             for name in names - kept:
                 self.hold(name, self.target_units(plan).get(name, 0))
@@ -270,8 +289,54 @@ class Model:
                 self.scale(action.name, action.ratio)
 
     def apply_ex_dates(self, actions):
-        for ex_date in sorted({action.day for action in actions}):
-            self.apply_ex_date([action for action in actions if action.day == ex_date])
+        tomorrow, factors = min(day for day in self.s.days if day > self.today), {}
+        counted = {count.day for count in self.s.counts if self.today < count.day <= tomorrow}
+        for day in sorted({action.day for action in actions} | counted):
+            self.apply_ex_date([action for action in actions if action.day == day])
+            self.read_counts(day, factors)
+        self.recounts[tomorrow] = factors
+        for name, factor in factors.items():
+            self.follow_count(name, factor)
+
+    def read_counts(self, day, factors):
+        had_a_count = set(self.shares)
+        for count in (count for count in self.s.counts if count.day == day):
+            name, planned, held = count.name, 1, 1
+            if count.kind == "free_float":
+                if name in self.floats or name in had_a_count:
+                    planned = held = count.value / self.floats.get(name, 1)
+                self.floats[name] = count.value
+            else:
+                if name in self.shares:
+                    issued = self.issued.get(name, 0)
+                    planned = count.value / self.shares[name]
+                    held = 1 if issued is None else count.value / (self.shares[name] + issued)
+                self.shares[name] = count.value
+                self.issued.pop(name, None)
+            factors[name] = factors.get(name, 1) * held
+            self.recount(name, planned)
+
+    def follow_count(self, name, factor):
+        if name in self.units and name in self.prices and factor != 1:
+            before = self.value([name])
+            self.scale(name, factor)
+            self.pay_for_units(name, self.value([name]) - before)
+
+    def pay_for_units(self, name, dollars):
+        """What a count, or under price weighting a split or an offer, adds to the value."""
+        self.change += dollars
+
+    def cut_shares(self, name, factor):
+        for table in (self.shares, self.issued):
+            if table.get(name):
+                table[name] *= factor
+
+    def keeps_its_units(self, action, price):
+        if self.s.weighting == "price":
+            move = price - self.prices[action.name]
+            self.pay_for_units(action.name, self.units.get(action.name, 0) * move * self.fx(action.name))
+            self.go_ex(action, price)
+        return self.s.weighting == "price"
 
     def apply_ex_date(self, actions):
         self.shares_per_old_share, self.proceeds = {}, 0
@@ -360,6 +425,9 @@ class Model:
             self.scale(name, price / (price - taken))
 
     def capital_change(self, action, name, price, ex_price, shares):
+        self.cut_shares(name, shares)
+        if self.keeps_its_units(action, ex_price):
+            return
         if self.s.formula == "divisor":
             self.pay_in(action, self.units.get(name, 0) * (shares * ex_price - price) * self.fx(name))
         self.go_ex(action, ex_price)
@@ -399,9 +467,11 @@ class Model:
 
     def split(self, action, name, price, factor=None):
         factor = factor or action.ratio
-        self.go_ex(action, price / factor)
-        self.scale(name, factor)
-        self.recount(name, factor)
+        self.cut_shares(name, factor)
+        if not self.keeps_its_units(action, price / factor):
+            self.go_ex(action, price / factor)
+            self.scale(name, factor)
+            self.recount(name, factor)
         self.shares_per_old_share[name] = self.shares_per_old_share.get(name, 1) * factor
 
     capital_reduction = split
@@ -436,6 +506,7 @@ class Model:
             cash = shares * self.quoted(action, action.amount or 0) * self.fx(name)
             exit_value = cash + shares * action.ratio * self.worth(other)
             self.hold(other, self.units[other] + shares * action.ratio)
+            self.issue(action)
         elif action.price is not None or action.kind == "insolvency" or name not in self.prices:
             cash = exit_value = shares * self.terms(action)
         else:
@@ -445,6 +516,14 @@ class Model:
             self.hold(successor, self.units.get(successor, 0) + cash / (self.price(successor) * self.fx(successor)))
         else:
             self.realise(action, cash)
+
+    def issue(self, deal):
+        parts = self.shares.get(deal.name), self.issued.get(deal.name, 0), self.issued.get(deal.other, 0)
+        if None in parts:
+            self.issued[deal.other] = None
+        else:
+            old_shares = (parts[0] + parts[1]) / self.shares_per_old_share.get(deal.name, 1)
+            self.issued[deal.other] = parts[2] + old_shares * deal.ratio
 
     def strike_out(self, action, successor):
         tables = [self.mix]

@@ -7,7 +7,7 @@ from itertools import pairwise
 from random import Random
 
 from tests.operator import MONDAY, weekdays
-from tests.projections.model import EXITS, ORDER, Action, Advice, ImpossibleError, Model, Scenario
+from tests.projections.model import EXITS, ORDER, Action, Advice, Count, ImpossibleError, Model, Scenario
 
 LISTINGS = {
     "A": ("USD", "US"),
@@ -61,6 +61,8 @@ def simulate(seed, kinds=EVERY_KIND, draws=24, missing=0.25, later_advice=3, adm
     offsets = [0, *sorted(random.sample(range(1, 28), later_advice))]
     scenario.advice = [draw_advice(random, MONDAY + timedelta(days=offset)) for offset in offsets]
     _actions(scenario, random, kinds, draws, admits)
+    if scenario.weighting == "capitalisation":
+        _counts(scenario, random, draws)
     return scenario
 
 
@@ -126,6 +128,25 @@ def _actions(scenario, random, kinds, count, admits):
         scenario.actions += chain
         if not is_possible(scenario, admits):
             del scenario.actions[-len(chain) :]
+
+
+def _counts(scenario, random, count):
+    """Most stocks have a count at the start. Later ones meet actions, holidays, weekends and rebalancings."""
+    days = [MONDAY + timedelta(days=offset) for offset in range(1, 30)]
+    drawn = [draw_count(random, MONDAY, name, "shares") for name in LISTINGS if random.random() < 0.85]
+    drawn += [draw_count(random, MONDAY, name, "free_float") for name in LISTINGS if random.random() < 0.5]
+    for _ in range(count):
+        day, name = random.choice(days), random.choice(sorted(scenario.currencies))
+        if scenario.actions and random.random() < 0.5:
+            action = random.choice(scenario.actions)
+            day, name = action.day + timedelta(days=random.randint(-1, 2)), action.other or action.name
+        drawn.append(draw_count(random, day, name))
+    scenario.counts = list({(each.day, each.name, each.kind): each for each in drawn}.values())
+
+
+def draw_count(random, day, name, kind=None):
+    kind = kind or random.choice(["shares", "shares", "free_float"])
+    return Count(day, name, kind, between(random, 700, 1400) * 10**5 if kind == "shares" else between(random, 0.5, 1))
 
 
 def is_possible(scenario, admits=None):
@@ -241,6 +262,8 @@ def commands_of(scenario):
         yield f"record disruption {name} {first} --until {last} --reason simulated"
     for name, changes in scenario.currency_changes.items():
         yield from (f"record currency-change {name} {day} {currency}" for day, currency in changes.items())
+    for count in scenario.counts:
+        yield f"record attribute {count.name} {count.day} {count.kind}={typed(count.value)}"
     for holiday in HOLIDAYS:
         yield f"record closure weekdays {holiday} --reason simulated"
 
@@ -255,6 +278,7 @@ def add_index(operator, scenario, toml=""):
         basket__returns=scenario.returns,
         basket__same_day_exits=scenario.same_day_exits,
         basket__share_deals=scenario.share_deals,
+        **({"basket__weighting": scenario.weighting} if scenario.weighting else {}),
         rebalance__lag=scenario.lag,
         rebalance__days=scenario.steps,
         rebalance__fixing_lag=scenario.fixing_lag,

@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 
 from projections.basket import unit_basket
+from tests.projections.calculator import followed
 from tests.projections.model import Model
 from tests.projections.scenarios import enter, simulate
 
@@ -46,3 +47,15 @@ def test_instruments_that_change_their_currency(operator, monkeypatch, seed, for
     if seed % 2:
         monkeypatch.setattr(unit_basket, "INTEGERS_FROM", 0)
     compare(operator, simulate(f"currencies {formula} {seed}", formula=formula, missing=0.4, currency_changes=24))
+
+
+@pytest.mark.parametrize("weighting", ["price", "capitalisation"])
+@pytest.mark.parametrize("seed", range(10))
+def test_weighting_by_price_and_by_capitalisation(operator, monkeypatch, seed, weighting):
+    if seed % 4 == 0:
+        monkeypatch.setattr(unit_basket, "INTEGERS_FROM", 0)
+    rules = {"formula": "divisor", "weighting": weighting, "currency_changes": 6 if seed % 3 == 0 else 0}
+    scenario = simulate(f"{weighting} {seed}", **rules)
+    compare(operator, scenario)
+    for day in scenario.days if seed < 1 else ():
+        followed(operator, day, "SIM")

@@ -28,6 +28,8 @@ basket.returns = "net"
         ("rebalance.schedule = { every_days = 14 }", "anchor"),
         ('rebalance.schedule = { nth = 5, of = "friday" }', "nth"),
         ("limits = { min_count = 3, max_count = 2 }", "min_count"),
+        ('basket.weighting = "price"', 'weighting = "price" works through a divisor'),
+        ('basket.weighting = "capitalization"', "capitalisation"),
         ("basket.start_divisor = 10", "start_divisor"),
         ("basket.start_date = 2021-02-01", "basket.start_date"),
         ("basket.opening = { A = 0.5 }", "basket.opening"),

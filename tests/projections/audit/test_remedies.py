@@ -408,6 +408,43 @@ def fixing_in_the_wrong_month(operator):
     return {"FILE": operator.write("mended.csv", "date,R\n" + "".join(f"{day},4\n" for day in weekdays(25)))}
 
 
+def by_capitalisation(operator, *lines, closes=(100, 101, 102), counted="AB"):
+    operator.start_base(basket__formula="divisor", basket__weighting="capitalisation")
+    operator.prices(A=closes, B=moving(3, 50))
+    operator.run("\n".join([*(f"record attribute {name} 2021-03-01 shares=1000" for name in counted), *lines]))
+
+
+@slip("missing-count", "operator")
+def never_counted(operator):
+    by_capitalisation(operator, counted="A")
+    return {"COUNT": "500"}
+
+
+@slip("share-count", "operator")
+def counted_in_thousands(operator):
+    by_capitalisation(operator, "record attribute A 2021-03-02 shares=1.01")
+    return {"VALUE": "1010"}
+
+
+@slip("share-count", "operator")
+def counted_before_its_split(operator):
+    lines = "record attribute A 2021-03-02 shares=2000", "record split A 2021-03-03 2:1"
+    by_capitalisation(operator, *lines, closes=(100, 101, 51))
+    return {"VALUE": "1000"}
+
+
+@slip("share-count", "operator")
+def doubled_without_an_action(operator):
+    by_capitalisation(operator, "record attribute A 2021-03-03 shares=2000")
+    return {"VALUE": "1000", "EX_DATE": "2021-03-02"}
+
+
+@slip("stopped", "operator")
+def free_float_in_percent(operator):
+    by_capitalisation(operator, "record attribute A 2021-03-02 free_float=85")
+    return {"VALUE": "0.85"}
+
+
 @slip("overdue-publication", "operator")
 def forgotten(operator):
     operator.start_base(checks__publish_within_days=25)
