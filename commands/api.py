@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from inspect import Parameter, signature
 from os import fspath
+from pathlib import Path
 from typing import TYPE_CHECKING, Concatenate, ForwardRef, ParamSpec, Self, TypeVar
 
 from commands.append.receipt import Receipt
@@ -25,7 +26,7 @@ from commands.verbs import (
 )
 from commands.verbs.audit import checkpoints, events, explaining, packs, verifying
 from commands.verbs.audit.verifying import Verification
-from commands.verbs.index import adding, amending, listing
+from commands.verbs.index import adding, amending, listing, starting
 from commands.verbs.indicative import indicative as indicative_levels
 from commands.verbs.levels import holdings as index_holdings
 from commands.verbs.levels import levels as index_levels
@@ -138,6 +139,11 @@ class Ledger:
         """Verifies an audit pack, without a ledger."""
         public_key = checked("public_key", public_key, Place | None)
         return verifying.verify(_opened(pack), pack, checkpoints=checkpoints, public_key=public_key)
+
+    @staticmethod
+    def new_index(file: Place, like: str) -> Path:
+        """Writes a short commented rulebook to edit, without a ledger."""
+        return starting.new_index(_opened(file), checked("file", file, Place), like=checked("like", like, str)).path
 
     def close(self) -> None:
         self._opened.close()

@@ -28,7 +28,9 @@ _BY_TASK = {
     "Setting up": {
         "demo": Listed("cli.subcommands.demo_command:app", None, "Build a ledger of simulated data."),
         "init": Listed("verbs.creating:init", print_receipt, "Create an empty ledger."),
-        "index": Listed("cli.subcommands.index_group:app", None, "Add, list, show, amend and terminate indices."),
+        "index": Listed(
+            "cli.subcommands.index_group:app", None, "Draft, add, list, show, amend and terminate indices."
+        ),
         "calendars": Listed("verbs.calendar_names:calendars", print_table, "List the calendars and exchanges."),
     },
     "Recording": {

@@ -1,6 +1,7 @@
 """Prints the results that are neither a plain table nor a receipt, and sets their exit codes."""
 
 import json
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +15,7 @@ from ledger.wording import counted
 if TYPE_CHECKING:
     from commands.verbs.audit.checkpoints import Checkpoint
     from commands.verbs.audit.verifying import Verification
+    from commands.verbs.index.starting import NewRulebook
     from commands.verbs.reconciling import Reconciliation
     from projections.working import Working
 
@@ -27,6 +29,11 @@ def print_text(text: str) -> None:
 
 def print_written(path: Path) -> None:
     say(f"Wrote {path}.")
+
+
+def print_new_rulebook(new: "NewRulebook") -> None:
+    steps = ["indexledger init", f"indexledger index add {shlex.quote(str(new.path))}", *new.steps]
+    say(f"Wrote {new.path}. Edit it, and then, with your own names and dates:", *(f"  {step}" for step in steps))
 
 
 def print_head(head: tuple[int, str], form: AsFormat = Format.table) -> None:
