@@ -15,6 +15,7 @@ from ledger.facts import (
     DisruptionEnd,
     Fact,
     Instrument,
+    InterestRates,
     Recommendation,
     Ruling,
     SidePocket,
@@ -192,6 +193,10 @@ def remarks(new_facts: list[Fact], facts: Facts, today: date) -> Iterator[str]:
     # Somewhere it is tomorrow already.
     if ahead := [each.date for each in new_facts if isinstance(each, Closes) and each.date > today + timedelta(1)]:
         yield f"Some closes are dated in the future, up to {max(ahead)}. If that is a slip, void them."
+    of_cash = {rulebook.basket.rate for rulebook in facts.rulebooks.values()}
+    for rates in (each for each in new_facts if isinstance(each, InterestRates) and each.name in of_cash):
+        if (last := max(rates.percents)) > today + timedelta(1):
+            yield f"{rates.name} has fixings dated in the future, up to {last}. If that is a slip, void them."
 
 
 def _remarks_on_an_exit(action: Action) -> Iterator[str]:

@@ -41,6 +41,8 @@ def choose(
             sectors.select(sheet, rules)
         case Conviction():
             conviction.select(sheet, rules, repeat_review)
+        case None if sheet.inputs.cash:
+            raise InputError(f'{index} has basket.formula = "cash" and holds no instrument, so it selects none.')
         case None:
             raise InputError(
                 f"The rulebook of {index} has no [selection] on {day}.\n"

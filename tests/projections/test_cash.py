@@ -202,6 +202,16 @@ def test_a_fixing_in_the_wrong_year(operator, calendar, day, kind):
     assert max(operator.levels("BASE --published")) == (TUE if calendar == "data" else WED)
 
 
+def test_a_fixing_in_the_future_is_remarked_on_at_once(operator):
+    assert "in the future" in cash(operator).run("record rate R 2091-03-01 4").err
+
+
+def test_the_fixing_before_force_majeure_is_earned_until_it_ends(operator):
+    cash(operator, ["3.6", "5", "5", "3.6"])
+    operator.run(f"record disruption all {TUE} --until {WED} --kind force_majeure --reason test")
+    assert operator.levels("BASE") == {MON: "1000.000000", THU: "1000.300000", FRI: "1000.400030"}
+
+
 def test_tomorrows_level_waits_for_its_day(operator, monkeypatch):
     cash(operator, [4, 4])
     monkeypatch.setattr("commands.verbs.publishing.date_of", lambda _: date.fromisoformat(TUE))
@@ -221,6 +231,7 @@ def test_the_other_questions(operator):
     cash(operator, ["3.6"] * 3, basket__spread="0.001").run("publish BASE\nexport pack\nverify\nindex show BASE")
     for options in ("", "--next"):
         assert names_all(operator.run(f"holdings BASE {options}").err, "holds no instrument", "R plus 0.1%")
+    assert "holds no instrument" in operator.refused(f"select BASE {TUE}")
     theirs = operator.write("theirs.csv", f"date,level\n{MON},1000\n{TUE},1000.2\n")
     assert f"ours is 3.6% of {MON}" in operator.refused(f"reconcile BASE {theirs}")
     operator.run(f"record rate R {THU} 3.6\nreport BASE")
