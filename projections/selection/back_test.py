@@ -13,6 +13,7 @@ from projections.index.close_dates import last_before_strays
 from projections.index.inputs import IndexInputs
 from projections.index.timetable import appointments
 from projections.market.calendars import LONGEST_CLOSURE
+from projections.selection.choosing import refuse_cash
 from projections.selection.members import composition_before
 from projections.selection.weighting import Weights, proportional
 
@@ -33,6 +34,7 @@ class Changes(NamedTuple):
 
 def selection_days(inputs: IndexInputs, first: date, last: date | None) -> Span:
     """The scheduled ones for which there are closes. On a holiday between closes, the latest stand in."""
+    refuse_cash(inputs)
     if not any(period.rulebook.rebalance.schedule for period in inputs.rules.periods):
         raise InputError(
             f"{inputs.id} has no rebalance.schedule, so it has no selection days.\n"

@@ -6,11 +6,16 @@ from typing import assert_never
 from ledger.errors import InputError
 from ledger.rulebook.selection_methods import Consensus, Conviction, Keywords, Plain, Sectors
 from projections.arithmetic import calculating
-from projections.index.inputs import inputs_of
+from projections.index.inputs import IndexInputs, inputs_of
 from projections.known.facts import Facts
 from projections.selection.corpus import Spread, one_by_one
 from projections.selection.methods import consensus, conviction, keywords, plain, sectors
 from projections.selection.worksheet import Worksheet
+
+
+def refuse_cash(inputs: IndexInputs) -> None:
+    if inputs.cash:
+        raise InputError(f'{inputs.id} has basket.formula = "cash" and holds no instrument, so it selects none.')
 
 
 @calculating
@@ -24,6 +29,7 @@ def choose(
 ) -> Worksheet:
     """`spread` may share out the reading of filings. It changes no result."""
     sheet = Worksheet(inputs_of(facts, index), day, as_first_released)
+    refuse_cash(sheet.inputs)
     rules = sheet.rulebook.selection
     if repeat_review and not isinstance(rules, Conviction):
         raise InputError(
@@ -41,8 +47,6 @@ def choose(
             sectors.select(sheet, rules)
         case Conviction():
             conviction.select(sheet, rules, repeat_review)
-        case None if sheet.inputs.cash:
-            raise InputError(f'{index} has basket.formula = "cash" and holds no instrument, so it selects none.')
         case None:
             raise InputError(
                 f"The rulebook of {index} has no [selection] on {day}.\n"

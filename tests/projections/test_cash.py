@@ -231,7 +231,8 @@ def test_the_other_questions(operator):
     cash(operator, ["3.6"] * 3, basket__spread="0.001").run("publish BASE\nexport pack\nverify\nindex show BASE")
     for options in ("", "--next"):
         assert names_all(operator.run(f"holdings BASE {options}").err, "holds no instrument", "R plus 0.1%")
-    assert "holds no instrument" in operator.refused(f"select BASE {TUE}")
+    for days in (TUE, f"--from {TUE}"):
+        assert "holds no instrument" in operator.refused(f"select BASE {days}")
     theirs = operator.write("theirs.csv", f"date,level\n{MON},1000\n{TUE},1000.2\n")
     assert f"ours is 3.6% of {MON}" in operator.refused(f"reconcile BASE {theirs}")
     operator.run(f"record rate R {THU} 3.6\nreport BASE")
