@@ -26,6 +26,7 @@ def recommendations(window: Window) -> Iterator[Finding]:
             and planned
             and planned.first_close != close
             and planned.target.since <= close
+            and not _opened_with(inputs, appointment.selection)
             and not _is_fixed(inputs, close)
         ):
             text = (
@@ -48,6 +49,11 @@ def recommendations(window: Window) -> Iterator[Finding]:
         for warning in flags.warnings:
             remedy = ", or ".join(filter(None, (flags.remedies.get(warning), accepting(inputs.id))))
             yield Finding("rebalancing", window.days[number], None, warning, remedy)
+
+
+def _opened_with(inputs: IndexInputs, selection: date) -> bool:
+    """An index that starts between a selection and its rebalancing already has that selection."""
+    return inputs.opening.recommendation is not None and inputs.opening.date >= selection
 
 
 def _is_fixed(inputs: IndexInputs, close: date) -> bool:

@@ -219,3 +219,10 @@ def test_an_fx_rate_that_is_quoted_the_wrong_way_round(operator):
         record recommendation BASE 2021-03-01 A=100%
     """)
     assert "EUR in USD went from 1.25 to 0.8 on 2021-03-02" in operator.refused("publish BASE")
+
+
+@pytest.mark.parametrize(("day", "is_overdue"), [(1, False), (2, True)])
+def test_the_opening_selection_is_in_time_for_its_own_rebalancing(operator, day, is_overdue):
+    operator.start_base(rebalance__schedule=f'{{ day = {day}, marks = "selection" }}', rebalance__lag=2)
+    operator.prices(A=moving(5, 100), B=moving(5, 50))
+    assert ("overdue-recommendation" in found(operator)) == is_overdue
