@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ledger.errors import InputError
 from ledger.rulebook.selection_methods import Plain
 from ledger.wording import listed
-from projections.arithmetic import ZERO, calculating, exact_sum, shown
+from projections.arithmetic import ZERO, calculating, exact_sum, round_result, shown
 from projections.index.close_dates import last_before_strays
 from projections.index.inputs import IndexInputs
 from projections.index.timetable import appointments
@@ -18,6 +18,7 @@ from projections.selection.members import composition_before
 from projections.selection.weighting import Weights, proportional
 
 _LONGEST_ROLL = timedelta(days=31)
+_TURNOVER_PLACES = 6
 
 
 class Span(NamedTuple):
@@ -102,7 +103,6 @@ def changes_to(weights: Weights, inputs: IndexInputs, day: date) -> Changes:
     turnover = None
     if previous and not previous.in_units:
         before = proportional(old)
-        turnover = shown(exact_sum(max(weight - before.get(name, ZERO), ZERO) for name, weight in weights.items()), 10)
-    return Changes(
-        sorted(weights.keys() - old.keys()), sorted(old.keys() - weights.keys()), turnover and shown(turnover)
-    )
+        bought = exact_sum(max(weight - before.get(name, ZERO), ZERO) for name, weight in weights.items())
+        turnover = shown(round_result(bought, _TURNOVER_PLACES))
+    return Changes(sorted(weights.keys() - old.keys()), sorted(old.keys() - weights.keys()), turnover)

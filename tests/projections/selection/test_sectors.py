@@ -196,3 +196,10 @@ def test_a_stale_fx_rate_is_named(operator):
     assert "on 2021-07-29 the fixing of 2021-01-04 stands in, which is 206 days old" in said
     operator.run("index amend SMALL 2021-07-01 --set checks.stale_fx_days=206 --reason test")
     assert "stale" not in operator.run(f"select {ON}").err
+
+
+def test_of_an_issuers_lines_only_the_largest_is_ranked(operator):
+    build(operator, one_line_by="free_float_cap")
+    operator.run("record attribute C1 2021-01-18 issuer=Calm\nrecord attribute C2 2021-01-18 issuer=Calm")
+    assert verdicts(operator, "kept") == {"A1", "B1", "A2", "C2", "C3"}
+    assert "C2 is the line of its issuer" in explained(operator, ON)["C1"]["rule"]
