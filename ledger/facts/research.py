@@ -36,6 +36,7 @@ def currency_attribute(name: str) -> str:
     return f"{attribute_name(name)}_currency"
 
 
+@lru_cache(maxsize=4096)
 def attribute_value(text: str) -> Decimal | bool | str:
     """Attributes are stored as text, and compared as what they spell."""
     if text.lower() in ("true", "false"):

@@ -9,9 +9,9 @@ import pytest
 from commands.open_ledger import OpenLedger
 from commands.verbs.back_testing import back_test
 from indexledger import Ledger
-from tests.projections.selection import test_conviction
+from tests.projections.selection import test_conviction, test_keywords
 
-small = test_conviction.small
+ai8, small = test_keywords.ai8, test_conviction.small
 
 RULES = """
     [rebalance]
@@ -24,6 +24,7 @@ RULES = """
 """
 MONDAYS = {"A": [40, 40, 30, 20], "B": [30, 20, 10, 30], "C": [20, 30, 40, 40], "D": [10, 10, 20, 10]}
 """B stays in the second week, and A in the fourth, only because each is a member."""
+ANEW = "--correct --reason test"
 ALL = "select TOP --from 2021-03-01"
 
 
@@ -136,8 +137,16 @@ def test_the_api_and_its_progress(top):
 
 
 def test_funds_are_reviewed_once_in_a_back_test(small):
-    schedule = "rebalance.schedule={ every_days = 7, anchor = 2020-01-07 }"
+    schedule = "rebalance={ schedule = { every_days = 7, anchor = 2020-01-07 } }"
     small.run(f"index amend SMALL 2021-03-02 --set '{schedule}' --reason test\nrecord price UP 2021-03-09 100")
     small.run("record price UP 2021-03-02 100\nselect SMALL --from 2021-03-02 --record")
     assert small.stored_fact()["funds_from"] == small.position - 1
     assert "2 recorded selections were repeated" in small.run("verify").out
+
+
+def test_a_stock_that_an_earlier_day_chose_is_no_newcomer(ai8):
+    schedule = "rebalance={ schedule = { every_days = 7, anchor = 2021-06-18 } }"
+    ai8.run(f"index add ai8 --set selection.cap=1 --set limits= --set start_date=2021-06-11 --set '{schedule}' {ANEW}")
+    ai8.run("record disruption C 2021-06-17\nselect AI8 --from 2021-06-11 --record")
+    assert set(ai8.stored_fact()["weights"]) == {"A", "B", "C"}
+    assert "2 recorded selections were repeated" in ai8.run("verify").out
