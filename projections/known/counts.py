@@ -2,6 +2,7 @@
 
 import datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from ledger.errors import CalculationError
@@ -56,7 +57,12 @@ class Count(NamedTuple):
         return self._number()
 
     def _number(self) -> Decimal:
-        return parse_number(self.text) if self.name == SHARES else parse_share(self.text)
+        return _parsed(self.name, self.text)
+
+
+@lru_cache(maxsize=4096)
+def _parsed(name: str, text: str) -> Decimal:
+    return parse_number(text) if name == SHARES else parse_share(text)
 
 
 class Counts:

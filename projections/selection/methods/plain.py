@@ -45,8 +45,8 @@ def _universe(sheet: Worksheet, rules: Plain, attributes: list[str]) -> list[str
     if attributes in (["listing_country"], ["country"]):
         known.update(name for name in registered if sheet.attribute(name, attributes[0]))
     if others := registered - known:
-        sources = ", nor both shares and a close" if set(attributes) & set(CAPITALISATIONS) else ""
-        sheet.note(f"No candidates, since they have no {' or '.join(attributes)} by {sheet.day}{sources}", *others)
+        sources = "no shares with a close, and " if set(attributes) & set(CAPITALISATIONS) else ""
+        sheet.note(f"No candidates, since they have {sources}no {' or '.join(attributes)} by {sheet.day}", *others)
     return sorted(known)
 
 

@@ -32,7 +32,7 @@ def test_a_capitalisation_follows_from_the_close_the_shares_and_the_free_float(m
     row = explained(market, ON)["C"]
     shown = [row[each] for each in ("close_as_quoted", "close_fx", "close", "close_date", "shares", "free_float")]
     assert shown == ["100", "0.015", "1.5", "2021-03-02", "4000", "1"]
-    assert "nor both shares and a close: D" in market.run(f"select {ON}").err
+    assert "no shares with a close, and no free_float_cap by 2021-03-03: D" in market.run(f"select {ON}").err
     market.run("record attribute A 2021-03-01 market_cap=80\nrecord attribute B 2021-03-01 free_float_cap=7")
     assert scores(market) == {"A": 40, "B": 7, "C": 6000}
 

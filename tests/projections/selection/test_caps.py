@@ -58,8 +58,11 @@ def test_the_aggregate_cap_holds_all_from_the_first_that_does_not_fit(operator):
     build(operator, rules, A=30, B=26, C=22, D=12, E=10)
     # A fits and B does not, so C is held too, though it would fit beside A. D and E share the 30 that are left.
     assert percentages(operator) == {
-        **{"A": 30, "B": 20, "C": 20},
-        **{"D": round(Decimal(360) / 22, 18), "E": round(Decimal(300) / 22, 18)},
+        "A": 30,
+        "B": 20,
+        "C": 20,
+        "D": round(Decimal(360) / 22, 18),
+        "E": round(Decimal(300) / 22, 18),
     }
     assert "the aggregate cap holds it at 20%" in explained(operator, ON)["C"]["rule"]
 
