@@ -20,6 +20,7 @@ from commands.importers.fields import (
     resolved,
 )
 from commands.importers.file import File
+from commands.importers.payouts_of_a_day import ActionRow, add_actions
 from commands.importers.price_actions import PAYOUT_FIELDS, currency_of, read_price_actions
 from commands.importers.reference_data import portions
 from commands.importers.unread_columns import ask_about_unread
@@ -27,14 +28,17 @@ from commands.tabular.headers import Field, Header, key_of
 from commands.tabular.number_formats import is_no_value
 from commands.tabular.rows import NothingToRead, Refusal
 from commands.tabular.table import Numbers, Table, header_of, read_table
-from ledger.facts import Action
 from ledger.facts.action_terms import KINDS, TERMS, ActionKind, ActionTerm, TreatmentKind
 from ledger.values import parse_currency, parse_ratio
 from ledger.wording import did_you_mean, listed
 from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 
-EX_DATE = replace(DATE, preferred="ex date, ex dividend date, ex/eff date, ex tag, ex datum, date de détachement, exdt")
+EX_DATE = replace(
+    DATE,
+    preferred="ex date, ex dividend date, ex/eff date, ex tag, ex datum, date de détachement, exdt",
+    others=f"{DATE.others}, dividend ex date",
+)
 ACTION = Field("action", "action type, event, event type, type, kind, art, ereignis, maßnahme, opération")
 
 
@@ -126,6 +130,7 @@ def _read_rows(file: File, table: Table, facts: Facts) -> None:
             cast(str | None, columns["currency"][row]) or given_currency or currencies.find(instruments[row], days[row])
         ),
     )
+    actions = []
     for row, instrument in enumerate(instruments):
         terms = {name: values[row] for name, values in columns.items()}
         has_money = any(terms[name] for name in money) or row in payouts
@@ -137,8 +142,8 @@ def _read_rows(file: File, table: Table, facts: Facts) -> None:
                 table.complain(row, name if name in table else "value", fault)
         if instrument and row not in table.faulty:
             terms |= {"date": days[row], "instrument": instrument, "action": kinds[row], "currency": currency}
-            for changed in payouts.get(row, [{}]):
-                file.build(Action, terms | changed, table.lines[row])
+            actions += [ActionRow(terms | changed, row) for changed in payouts.get(row, [{}])]
+    add_actions(file, table, actions)
 
 
 def _payouts(file: File, table: Table, rows: set[int], amounts: Sequence[str]) -> dict[int, list[dict[str, object]]]:

@@ -16,7 +16,7 @@ TYPE_HEADERS = re.compile(
     "(dividend|div|distribution|dist|payment|payout)(type|kind|code|class|category|marker)(code)?|typeofdividend|distcd"
     "|dividendenart|dividendentyp"
 )
-_VAGUE_HEADERS = re.compile("(sub)?type|kind|art")
+_VAGUE_HEADERS = re.compile("(sub)?type|kind|art|category|nature")
 _FREQUENCY_HEADERS = re.compile("(dividend|div|payment|payout)?(frequency|freq|period)")
 _FLAG_HEADERS = re.compile("(is)?(special|extra|extraordinary)(dividend|div)?(flag|indicator|ind|yn)?")
 _FILLERS = {"cash", "dividend", "dividends", "div", "distribution", "dividende", "payment"}
@@ -25,7 +25,7 @@ _SPECIAL = re.compile(
     "|sonder(dividende|ausschuttung)?|exceptionnel(le)?|12[0-9]?7[0-9]"
 )
 _ORDINARY = re.compile(
-    "|cd|reg|regular|ordinary|ord|normal|recurring|income|ordinaire|(regular|ordinary|1st|2nd|3rd|4th)?"
+    "|cd|reg|regular|ordinary|ord|normal|recurring|income|ordinaire|ordentlich|(regular|ordinary|1st|2nd|3rd|4th)?"
     "(interim|final|weekly|monthly|quarter(ly)?|(semi|bi)?annual(ly)?|(half)?yearly)|q[1-4]|12[0-68][0-9]"
     "|lt|st|(lt|st|longterm|shortterm)?cap(ital)?gains?(lt|st)?"
 )
@@ -40,13 +40,13 @@ def is_flag(text: str) -> bool:
 
 def kind_in(text: str) -> DividendKind | None:
     """What a word or a code says. A fund's capital gains are ordinary."""
-    key = _gist(text)
+    key = gist(text)
     if _SPECIAL.fullmatch(key):
         return "special_dividend"
     return "dividend" if _ORDINARY.fullmatch(key) else None
 
 
-def _gist(text: str) -> str:
+def gist(text: str) -> str:
     return "".join(word for word in re.findall(r"[^\W_]+", folded(text)) if word not in _FILLERS)
 
 
@@ -94,10 +94,10 @@ def _marked(header: str, text: str, has_type: bool) -> DividendKind | None:
     if TYPE_HEADERS.fullmatch(header) or _FLAG_HEADERS.fullmatch(header):
         return kind_in(text)
     # Elsewhere a short code or a number may mean anything, such as a ticker or a kind of security.
-    is_vague, gist = bool(_VAGUE_HEADERS.fullmatch(header)), _gist(text)
-    if kind_in(text) == "special_dividend" and (is_vague or (len(gist) > 4 and gist.isalpha())):
+    is_vague, word = bool(_VAGUE_HEADERS.fullmatch(header)), gist(text)
+    if kind_in(text) == "special_dividend" and (is_vague or (len(word) > 4 and word.isalpha())):
         return "special_dividend"
-    if is_vague and gist in ("stock", "scrip", "split", "stocksplit"):
+    if is_vague and word in ("stock", "scrip", "split", "stocksplit"):
         return None
-    is_irregular = _IRREGULAR.fullmatch(gist) and (is_vague or _FREQUENCY_HEADERS.fullmatch(header)) and not has_type
+    is_irregular = _IRREGULAR.fullmatch(word) and (is_vague or _FREQUENCY_HEADERS.fullmatch(header)) and not has_type
     return None if is_irregular or _MENTION.search(folded(text)) else "dividend"

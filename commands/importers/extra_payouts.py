@@ -24,10 +24,12 @@ def _gains(*terms: str) -> str:
     return ", ".join(f"{term} {gain}, {gain} {term}" for term in terms for gain in gains)
 
 
-GAIN = Field("capital_gain", _gains("", "total", "distribution"), "numbers", is_optional=True)
+GAIN = Field(
+    "capital_gain", _gains("", "total", "distribution") + ", kapitalgewinn, kapitalgewinne", "numbers", is_optional=True
+)
 PARTS_OF_GAIN = (
-    Field("short_term_gain", _gains("short term", "st"), "numbers", is_optional=True),
-    Field("long_term_gain", _gains("long term", "lt"), "numbers", is_optional=True),
+    Field("short_term_gain", _gains("short term", "st") + ", stcg", "numbers", is_optional=True),
+    Field("long_term_gain", _gains("long term", "lt") + ", ltcg", "numbers", is_optional=True),
 )
 SPECIAL = Field(
     "special_dividend",

@@ -19,7 +19,7 @@ DATE = Field(
     "dates, trade date, trading date, price date, nav date, quote date, observation date, effective date, "
     "as of date, as of, datetime, timestamp, time period, datum, handelstag, stichtag, date de cotation, "
     "séance, day, tag, jour, time, period, exchange date, business date, valuation date, holdings date, "
-    "portfolio date, report date, session date, fixing date, rate date, handelsdatum, kursdatum, dlycaldt",
+    "portfolio date, report date, session date, fixing date, rate date, handelsdatum, kursdatum, dlycaldt, traddt",
     "dates",
 )
 INSTRUMENT = Field(
@@ -27,7 +27,7 @@ INSTRUMENT = Field(
     "instrument id, ticker, symbol, ticker symbol, emittententicker, kürzel, symbole, mnémo, ric, isin, "
     "code isin, cusip, wkn, identifier, security id, id, code, security, stock, wertpapier, titre, holding ticker, "
     "holding symbol, stock ticker, stock symbol, issuer ticker, security ticker, security symbol, stock code, "
-    "permno",
+    "permno, tckrsymb, scheme code",
 )
 INDEX = Field("index", "index id, indice", is_optional=True)
 CURRENCY = Field("currency", "ccy, crncy, curr, währung, waehrung, devise, monnaie", is_optional=True)
@@ -37,7 +37,8 @@ CLOSE = Field(
     "close price, closing price, closing, official close, close/last, schlusskurs, schluss, clôture, "
     "cours de clôture, fermeture, px last, last price, last, zuletzt, letzter, dernier, dernier cours, "
     "price, "
-    "kurs, preis, cours, prix, nav, net asset value, valeur liquidative, clot, clôt, prc, dlyprc",
+    "kurs, preis, cours, prix, nav, net asset value, valeur liquidative, clot, clôt, prc, dlyprc, "
+    "price close, clspric, trdprc 1",
     "numbers",
     is_implied=True,
 )

@@ -55,7 +55,9 @@ def descriptions(table: Table, rows: list[int]) -> dict[int, str]:
     for row in header.sheet.rows(header.last_line, header.width) if rows else ():
         words = [cell for at, cell in enumerate(row.cells) if at not in read and re.search(r"[^\W\d]{3}", cell)]
         if row.line in lines and words:
-            found[lines[row.line]] = " ".join(words[0].split())[:40]
+            # A name has several words more often than a fund's ticker or a sector does.
+            name = next((cell for cell in words if " " in cell), words[0])
+            found[lines[row.line]] = " ".join(name.split())[:40]
     return found
 
 

@@ -41,6 +41,8 @@ _PER = re.compile(
     rf"|(?<![\d.,])({_FIGURE}) (?:units|einheiten|(?:japanese )?yen)\b)",
     re.IGNORECASE,
 )
+_ROUND = re.compile(_FIGURE)
+_MARKET_DATA = re.compile("vol|trades|open|high|low|bid|ask|change")
 _PER_ONE = re.compile("unitrate|perunit|perone|per1$")
 
 
@@ -83,6 +85,9 @@ def powers_of_ten(
         for by_pair in _above_the_rates(file, table, column, set(pairs)):
             sources.append([by_pair.get(pair) for pair in pairs])
     sources = [each for each in sources if any(power is not None for power in each)]
+    if not sources:
+        _ask_about_footer(table, set(pairs))
+        _ask_about_round_figures(table)
     if not any(map(any, sources)):
         return [0] * len(table)
     powers = []
@@ -234,6 +239,34 @@ def _above_the_rates(file: File, table: Table, column: int, pairs: set[Pair]) ->
                     raise _open(text, line)
                 found[pair] = power
         yield found
+
+
+def _ask_about_round_figures(table: Table) -> None:
+    """Whatever its header and language, a column of 1s and 100s beside rates is likely to count the currency."""
+    if "amount" in table.file.layout.columns:
+        return
+    for column in unread(table):
+        name = table.header.names[column]
+        first = [cell for row in table.header.first_rows for cell in row.cells[column : column + 1] if cell]
+        if _MARKET_DATA.search(key_of(name)) or not first or not all(map(_ROUND.fullmatch, first)):
+            continue
+        cells = table.cells(column)
+        amounts = [cell for cell in dict.fromkeys(cells) if cell not in ("", "1")]
+        if amounts and all(map(_ROUND.fullmatch, amounts)):
+            raise Refusal(
+                f'the column "{shown(name)}" is not read, but may say how many the rate is for: it has {amounts[0]}.\n'
+                f"  If it counts the base currency, add --column {shlex.quote(f'amount={name}')}. "
+                f"If it plays no part, add {ignoring(name)}.",
+                table.lines[cells.index(amounts[0])],
+            )
+
+
+def _ask_about_footer(table: Table, pairs: set[Pair]) -> None:
+    """A footnote may hold for only some of the years, so it settles nothing."""
+    for row in table.footer:
+        text = " ".join(row.filled)
+        if any(_per(text, pair) for pair in pairs):
+            raise _open(text, row.line)
 
 
 def _quote_is_named(file: File, table: Table, column: int, pairs: set[Pair]) -> bool:

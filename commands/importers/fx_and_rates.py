@@ -19,7 +19,7 @@ from commands.importers.fx_amounts import (
 from commands.importers.panel import refuse_unnamed_values
 from commands.importers.unread_columns import ask_about_unread
 from commands.tabular.date_formats import folded
-from commands.tabular.headers import Field, Header, shown
+from commands.tabular.headers import Field, Header, key_of, shown
 from commands.tabular.number_formats import COMMON_CURRENCIES
 from commands.tabular.rows import Refusal
 from commands.tabular.table import Column, Table, header_of, read_table
@@ -40,8 +40,13 @@ _FX_FIELDS = (
     Field(
         "base",
         "base currency, base ccy, from, from currency, currency denom, basis, basiswährung, devise de base",
+        preferred="base cur",
     ),
-    Field("quote", f"quote currency, quote ccy, to, to currency, kurswährung, currency, {CURRENCY.others}"),
+    Field(
+        "quote",
+        f"quote currency, quote ccy, to, to currency, kurswährung, currency, {CURRENCY.others}",
+        preferred="quote cur",
+    ),
     Field("pair", "currency pair, ccy pair, währungspaar, paire, symbol, ticker"),
     _RATE,
     AMOUNT,
@@ -58,8 +63,9 @@ _RATE_FIELDS = (
     Field("name", "rate name, rate type, series, series id, ticker, symbol, bezeichnung, nom"),
     _PERCENT,
 )
-_PAIR = re.compile(r"([A-Z]{3})[/_. -]?([A-Z]{3})(=X|=| CURNCY)?")
+_PAIR = re.compile(r"(?:FX)?([A-Z]{3})[/_. -]?([A-Z]{3})(=X|=| CURNCY)?")
 _BASIS_POINTS = re.compile(r"\b(bps?|basis points)\b", re.IGNORECASE)
+_REMARKS = re.compile(".*(flags?|status|comments?|remarks?|footnotes?)")
 _SIDES = re.compile(r" ?/ ?| ?= ?(?:[.…x]+ )?| (?:in|to) | (per) ")
 
 
@@ -69,6 +75,7 @@ def read_fx(file: File, facts: Facts) -> None:
     columns: Sequence[Column] = ["rate"]
     pairs: list[Pair]
     if header.candidates.keys() & {"rate", "quote", "pair"} or header.is_made_up:
+        _prefer_option_to_names(header, {"base": base, "quote": quote})
         table = read_table(file, _FX_FIELDS, header)
         table.require("rate")
         pairs = _pairs_of_rows(table, base, quote)
@@ -109,6 +116,20 @@ def read_fx(file: File, facts: Facts) -> None:
     for group in sorted(groups, key=lambda group: group.key):
         fixings = {"date": group.key[0], "base": group.key[1], "rates": group.as_dict()}
         file.build(FxFixings, fixings, group.lines.first, group.lines.of)
+
+
+def _prefer_option_to_names(header: Header, options: dict[str, str | None]) -> None:
+    """Beside a column of codes, "Currency" holds their names in words. It says nothing about the other side."""
+    for side, other in (("base", "quote"), ("quote", "base")):
+        columns = header.candidates.get(side, [])
+        if (
+            options[side]
+            and other in header.candidates
+            and [key_of(header.names[at]) for at in columns] == ["currency"]
+        ):
+            cells = [cell for row in header.first_rows for cell in row.cells[columns[0] : columns[0] + 1]]
+            if not any(cell.upper() in COMMON_CURRENCIES for cell in cells):
+                del header.candidates[side]
 
 
 def _counted_pair(text: str) -> tuple[str, int | None]:
@@ -256,9 +277,14 @@ def _name_in(table: Table, column: int) -> str:
         ) from None
 
 
+def _is_remark(name: str) -> bool:
+    """A second column of dates, or one of flags, is no series."""
+    return key_of(name) in DATE.ranks or bool(_REMARKS.fullmatch(key_of(name)))
+
+
 def _series_columns(header: Header, field: str) -> list[int]:
     refuse_unnamed_values(header)
-    columns = [at for at in header.others("date") if header.names[at]]
+    columns = [at for at in header.others("date") if header.names[at] and not _is_remark(header.names[at])]
     if not columns:
         raise header.lacks(field)
     return columns

@@ -1,6 +1,6 @@
 """A price file of any shape as one long list of entries, each with a day and an instrument."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from commands.importers.fields import (
     resolved,
 )
 from commands.importers.file import File
+from commands.importers.unread_columns import ask_about_unread
 from commands.tabular.headers import Field, Header, key_of
 from commands.tabular.number_formats import Bound, is_no_value
 from commands.tabular.rows import Refusal
@@ -48,6 +49,7 @@ FIELDS = (DATE, INSTRUMENT, CLOSE, ADJUSTED, VOLUME, CURRENCY, DIVIDEND, SPLIT)
 _NO_CLOSES = Field("open", "high, low, bid, ask, change, eröffnung, erster, hoch, tief, ouverture, haut, bas")
 _ANY_VALUE = Field("level", VALUES)
 _SIGNED = ("prc", "dlyprc", "mthprc", "altprc")
+_LONGEST_TICKER = 5
 _ABSENT = ""
 """No field has this name, so a table reads it as an empty column."""
 
@@ -112,6 +114,16 @@ class Panel:
         if midpoints := sum(value.startswith("-") for value in values):
             self.file.warn(f"a minus sign marks {midpoints:,} of the closes as midpoints. They are read without it.")
         return Numbers([value.lstrip("-") if value.strip("0.") else "" for value in values], units)
+
+    def ask_about_unread(
+        self, kind: str, counts: Callable[[int], object], currency_of: Callable[[int], str | None]
+    ) -> None:
+        """`counts` and `currency_of` are given an entry."""
+        names, owners = self.table.header.names, [name for name, _ in self._column_sets]
+        is_wide = any(owners) and not self.table.header.has_levels
+        # Among instruments side by side, UNIT is the ticker of one that is left out.
+        tickers = [at for at, name in enumerate(names) if is_wide and name.isupper() and len(name) <= _LONGEST_TICKER]
+        ask_about_unread(self.file, self.table, kind, counts, currency_of, settled=tickers, owners=owners)
 
     def row(self, entry: int) -> int:
         return entry % len(self.table)

@@ -1,5 +1,6 @@
 """Dividends and splits from the columns of a price file."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from datetime import date
@@ -9,9 +10,10 @@ from commands.importers.dividend_kinds import special_rows
 from commands.importers.extra_payouts import EXTRAS, SPECIAL, amounts_of, by_closes, flag_column, payout_at
 from commands.importers.file import File
 from commands.importers.panel import DIVIDEND, FIELDS, Panel
+from commands.importers.payouts_of_a_day import ActionRow, add_actions
 from commands.importers.prices import warn_of_dividend_adjustment
-from commands.importers.unread_columns import ask_about_unread
-from commands.tabular.headers import Field, Header
+from commands.tabular.headers import Field, Header, key_of
+from commands.tabular.rows import Refusal
 from ledger.currency_signs import can_mean, currencies_of
 from ledger.facts import Action
 from ledger.values import parse_currency
@@ -19,13 +21,20 @@ from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 
 _DIVIDEND = replace(
-    DIVIDEND, others=f"{DIVIDEND.others}, regular dividend, ordinary dividend, income dividend, total dividend, divamt"
+    DIVIDEND,
+    others=f"{DIVIDEND.others}, regular dividend, ordinary dividend, income dividend, total dividend, divamt, "
+    "gross dividend amount, total distribution",
 )
+_LIKE_DIVIDENDS = re.compile("(?!.*(date|type|yield)).*(income|distribution|div|total|ausschuttung|ertrag).*")
 PAYOUT_FIELDS = (*(_DIVIDEND if field is DIVIDEND else field for field in FIELDS if field.name != "date"), *EXTRAS)
 
 
 def read_price_actions(file: File, facts: Facts, header: Header, date_field: Field) -> None:
     has_extras = any(field.name in header.candidates for field in EXTRAS)
+    others = (key_of(header.names[at]) for at in header.others(*header.candidates))
+    is_said = "dividend" in header.candidates or "dividend" in file.options.columns
+    if has_extras and not is_said and any(map(_LIKE_DIVIDENDS.fullmatch, others)):
+        raise header.lacks("dividend", ", or add --column dividend= if there is none")
     unread = {"volume"} | ({"adjusted_close"} if "close" in header.candidates and not has_extras else set())
     panel = Panel(file, header, [date_field, *(field for field in PAYOUT_FIELDS if field.name not in unread)])
     warn_of_dividend_adjustment(file, header, is_certain=False)
@@ -39,16 +48,19 @@ def read_price_actions(file: File, facts: Facts, header: Header, date_field: Fie
     paid = {entry for each in (amounts, *extras.values()) for entry, amount in enumerate(each) if amount.strip("0.")}
     codes = [code for column in panel.columns("currency") for code in panel.table.codes(column, parse_currency)]
     given, currencies = file.options.currency, facts.view(Currencies)
-    special: set[int] = set()
-    if panel.is_long:
-        special = special_rows(file, panel.table, lambda row: row in paid and panel.instruments[row], flags)
-        ask_about_unread(
-            file,
-            panel.table,
-            "actions",
-            lambda row: panel.instruments[row] and (row in paid or not closes[row]),
-            lambda row: codes[row] or given or currencies.find(panel.instruments[row], panel.days[row]),
+    paid_rows = {panel.row(entry) for entry in paid if panel.instruments[entry]}
+    special = special_rows(file, panel.table, paid_rows.__contains__, flags)
+    if special and not panel.is_long:
+        raise Refusal(
+            "a dividend is marked as special, among instruments that stand side by side.\n"
+            "  Save the file with a row for each instrument and day.",
+            panel.table.lines[min(special)],
         )
+    panel.ask_about_unread(
+        "actions",
+        lambda entry: panel.instruments[entry] and (entry in paid or not closes[entry]),
+        lambda entry: codes[entry] or given or currencies.find(panel.instruments[entry], panel.days[entry]),
+    )
     judge = SplitJudge(panel, facts)
     file.may_be_empty, file.why_empty = True, "its columns of dividends and splits show none that counts"
     entries: defaultdict[str, list[tuple[date, int]]] = defaultdict(list)
@@ -64,7 +76,7 @@ def read_price_actions(file: File, facts: Facts, header: Header, date_field: Fie
             _add_split(file, instrument, split)
         dated.sort()
         own, own_adjusted = ([each[entry] for _, entry in dated] for each in (closes, adjusted))
-        payouts = {}
+        payouts, actions = {}, []
         for at, (day, entry) in enumerate(dated):
             if entry in paid:
                 payout = payout_at(entry, amounts[entry], extras, panel.line(entry))
@@ -82,7 +94,8 @@ def read_price_actions(file: File, facts: Facts, header: Header, date_field: Fie
                     "amount": _per_share_held(file, instrument, day, amount, splits),
                     "currency": currency,
                 }
-                file.build(Action, {"date": day, "instrument": instrument, **terms}, panel.line(entry))
+                actions.append(ActionRow({"date": day, "instrument": instrument, **terms}, panel.row(entry)))
+        add_actions(file, panel.table, actions)
 
 
 def currency_of(unit: str | None, stated: str | None, own: str | None) -> str | None:

@@ -18,7 +18,6 @@ from commands.importers.batches import Group, grouped
 from commands.importers.fields import require_figures
 from commands.importers.file import File
 from commands.importers.panel import FIELDS, Panel
-from commands.importers.unread_columns import ask_about_unread
 from commands.tabular.headers import Header
 from commands.tabular.number_formats import is_no_value
 from commands.tabular.table import header_of
@@ -42,14 +41,11 @@ def read_prices(file: File, facts: Facts) -> None:
         raise header.lacks("close")
     warn_of_dividend_adjustment(file, header, field == "adjusted_close" or _is_mapped_to_adjusted(header))
     values, units = panel.closes(field, "positive")
-    if panel.is_long:
-        ask_about_unread(
-            file,
-            panel.table,
-            "prices",
-            lambda row: values[row] and panel.instruments[row],
-            lambda row: facts.view(Currencies).find(panel.instruments[row], panel.days[row]),
-        )
+    panel.ask_about_unread(
+        "prices",
+        lambda entry: values[entry] and panel.instruments[entry],
+        lambda entry: facts.view(Currencies).find(panel.instruments[entry], panel.days[entry]),
+    )
     _check_currencies(panel, facts, field, values, units)
     closes, volumes = _by_day(panel, values, ""), {}
     if "volume" in panel:

@@ -99,25 +99,28 @@ def read_instruments(file: File, facts: Facts) -> None:
     if len(header.candidates.get("exchange", ())) > 1:
         file.warn("several columns fit exchange, so none is read. Name one with --column exchange=HEADER.")
         fields = [field for field in fields if field.name != "exchange"]
-    table = read_table(file, fields, header)
+    # A file without tickers has its ids under ISIN or CUSIP, so that column serves twice.
+    ids = header.candidates.get("instrument")
+    twice = {name: header.column(name) for name in ("isin", "cusip") if ids and header.candidates.get(name) == ids}
+    table = read_table(file, [field for field in fields if field.name not in twice], header)
     table.require("instrument")
     if is_of_a_fund(table.header):
-        _leave_out_what_is_no_security(file, table)
+        _leave_out_what_is_no_security(file, table, twice)
     given = file.options.currency
     currencies = table.codes("currency", parse_currency, required="currency" in table and not given)
     columns = {
         "instrument": table.ids("instrument", required=True),
         "currency": filled_in(table, "currency", currencies, given),
         "country": table.parsed("country", _country),
-        "isin": table.codes("isin", _isin),
-        "cusip": table.codes("cusip", _cusip),
+        "isin": table.codes(twice.get("isin", "isin"), _isin),
+        "cusip": table.codes(twice.get("cusip", "cusip"), _cusip),
         "name": table.codes("name", table.words),
     }
     columns["currency"] = list(map(facts.view(Currencies).as_registered, columns["instrument"], columns["currency"]))
     file.build_rows(table, Instrument, columns | {"exchange": _exchanges(file, table, columns["instrument"])})
 
 
-def _leave_out_what_is_no_security(file: File, table: Table) -> None:
+def _leave_out_what_is_no_security(file: File, table: Table, twice: dict[str, int]) -> None:
     """Cash and derivatives are registered too where their cells allow it, as they may carry a weight."""
     ids, currencies = table.cells("instrument"), table.cells("currency")
     without_id = descriptions(table, [row for row, cell in enumerate(ids) if has_no_id(cell)])
@@ -128,7 +131,7 @@ def _leave_out_what_is_no_security(file: File, table: Table) -> None:
     def is_unfit(row: int) -> bool:
         try:
             for field, parse in parsers.items():
-                if not is_no_value(cell := table.cells(field)[row]):
+                if not is_no_value(cell := table.cells(twice.get(field, field))[row]):
                     parse(cell)
         except ValueError:
             return True

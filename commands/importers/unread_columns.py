@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from commands.importers.file import File
+from commands.importers.headings import ask_about_headings
 from commands.tabular.date_formats import folded
 from commands.tabular.headers import key_of, shown
 from commands.tabular.number_formats import UNIT, is_no_value
@@ -31,6 +32,7 @@ class Doubt(NamedTuple):
 
 _ALL = "prices actions fx rates weights holdings"
 _SCALED = "prices actions rates holdings"
+_WITH_ATTRIBUTES = f"{_SCALED} attributes"
 _YES = r"^(y|yes|t|true|1|x|ja|oui)$"
 _NOT_ONE = r"^(?!(1([.,]0*)?|ones?|units?|eins)$)"
 _NOT_ZERO = r"^(?!(0([.,]0*)?|ones?|units?|eins)$)"
@@ -45,11 +47,16 @@ _NOT_FINAL = (
 )
 _FINAL_ONLY = "leave out the rows that are not final"
 DOUBTS = (
-    Doubt(_SCALED, "unitmult|exponent|poweroften", _NOT_ZERO, "scale the figures"),
-    Doubt(_SCALED, f"{_OF}(multiplier|multiplikator|scale|scaling|scal(e|ing)factor)", _NEITHER, "scale the figures"),
+    Doubt(_WITH_ATTRIBUTES, "unitmult|exponent|poweroften", _NOT_ZERO, "scale the figures"),
+    Doubt(
+        _WITH_ATTRIBUTES,
+        f"{_OF}(multiplier|multiplikator|scale|scaling|scal(e|ing)factor)",
+        _NEITHER,
+        "scale the figures",
+    ),
     Doubt(_SCALED, f"{_OF}(factor|faktor)|(price|quote)(divisor|mult|magnifier)", _NOT_ONE, "scale the figures"),
     Doubt("fx", "(rate|quote|price)?(divisor|exponent)|(adj|adjustment|conversion)factor", _NEITHER, "scale the rates"),
-    Doubt(_SCALED, _UNIT, _SCALES, "give the figures another unit"),
+    Doubt(_WITH_ATTRIBUTES, _UNIT, _SCALES, "give the figures another unit"),
     Doubt("prices", "unit|(price|quote|quotation)units?|(price|quoted)?per", r"^10+\b", "give prices for several"),
     Doubt("rates", _UNIT, r"basis.?point|\bbps?\b|decimal|fraction", "say that the rates are not in per cent"),
     Doubt(
@@ -110,10 +117,17 @@ DOUBTS = (
         "give them gross",
     ),
     Doubt("actions", "(is)?net(oftax|flag)?", _YES, "mean that the amounts are net of tax", "give them gross"),
+    Doubt(
+        "actions",
+        "(is)?(regular|ordinary|recurring)(flag)?",
+        "^(n|no|f|false|nein|non)$",
+        "mark a dividend as special",
+        "say so in a column of actions",
+    ),
     Doubt("actions", "facpr|facshr", _NOT_ZERO, "stand for a split", "record that as an action of its own"),
     Doubt(
         "actions",
-        ".*cap(ital)?gains?.*|returnofcapital",
+        ".*cap(ital)?gains?.*|returnofcapital|(short|long)term(gains?)?|plusvalues?|kursgewinne?",
         r"^\W*[0.,]*[1-9]",
         "be a further payout",
         "name it with --column capital_gain=HEADER",
@@ -146,34 +160,50 @@ def ask_about_unread(
     file: File,
     table: Table,
     kind: str,
-    counts: Callable[[int], object] = lambda _row: True,
-    currency_of: Callable[[int], str | None] | None = None,
+    counts: Callable[[int], object] = lambda _entry: True,
+    currency_of: Callable[[int], str | None] = lambda _entry: None,
+    *,
     settled: Collection[int] = (),
+    kept: Collection[int] = (),
+    owners: Sequence[str | None] = (None,),
 ) -> None:
-    """Only a row that `counts` raises a doubt. `currency_of` is the currency in which a row is read."""
+    """Only an entry that `counts` raises a doubt. `currency_of` is the currency in which it is read.
+
+    Entries are numbered down the rows, once for each of the instruments that stand side by side, the `owners`.
+    `kept` are columns that are recorded without being understood, as a user's own attributes are.
+    """
     header = table.header
     doubts = [each for each in DOUBTS if kind in each.kinds.split() and each.unless not in header.candidates]
+    starts = {owner: number * len(table) for number, owner in enumerate(owners)}
+
+    def currencies_in(row: int, label: str = "") -> set[str | None]:
+        """Of the entries that count. A column that has an instrument's name above it is about that one alone."""
+        own = [starts[label]] if label in starts else range(0, len(owners) * len(table), len(table))
+        return {currency_of(start + row) for start in own if counts(start + row)}
+
     _ask_about_metadata(file, table, doubts)
-    for column in unread(table):
-        name = header.names[column]
+    ask_about_headings(file, table, kind, currencies_in)
+    for column in [*unread(table), *kept]:
+        name, label = header.names[column], header.labels[column]
         if column in settled or file.knows(name):
             continue
+        key = key_of(name)
         for doubt in doubts:
-            if re.fullmatch(doubt.headers, key_of(name)):
+            if re.fullmatch(doubt.headers, key):
                 cells = table.cells(column)
                 doubtful = {text for text in set(cells) if _raises(doubt, text)}
-                rows = [row for row, text in enumerate(cells) if text in doubtful and counts(row)]
+                rows = [row for row, text in enumerate(cells) if text in doubtful and currencies_in(row, label)]
                 _ask(file, table, column, rows, doubt.meaning, doubt.remedy)
-        if currency_of and _ANOTHER_CURRENCY.fullmatch(key_of(name)):
+        if kind in ("prices", "actions") and _ANOTHER_CURRENCY.fullmatch(key):
             cells = table.cells(column)
             codes = {text for text in set(cells) if re.fullmatch(UNIT, _as_code(text)) and text != "%"}
             rows = [
                 row
                 for row, text in enumerate(cells)
-                if text in codes and counts(row) and (own := currency_of(row)) and not can_mean(_as_code(text), own)
+                if text in codes and any(own and not can_mean(_as_code(text), own) for own in currencies_in(row, label))
             ]
             remedy = f"read it with --column {shlex.quote(f'currency={name}')}"
-            _ask(file, table, column, rows, "be the currency of the figures", remedy)
+            _ask(file, table, column, rows, "be the currency of the figures", "convert them" if any(owners) else remedy)
 
 
 def _as_code(text: str) -> str:
@@ -190,10 +220,11 @@ def _ask(file: File, table: Table, column: int, rows: Sequence[int], meaning: st
         return
     name, cells = table.header.names[column], table.cells(column)
     doubtful = dict.fromkeys(cells[row] for row in rows)
+    may = "may" if column in table.fields else "is not read, but may"
     neutral = next((text for text in cells if text not in doubtful), None)
     choice = "" if neutral is None else f", or choose rows, such as with --where {shlex.quote(f'{name}={neutral}')}"
     raise Refusal(
-        f'the column "{shown(name)}" is not read, but may {meaning}: it has {listed(map(shown, doubtful), 3)}.\n'
+        f'the column "{shown(name)}" {may} {meaning}: it has {listed(map(shown, doubtful), 3)}.\n'
         f"  If so, {remedy}{choice}. If not, add {ignoring(name)}.",
         table.lines[rows[0]],
     )

@@ -21,10 +21,10 @@ from commands.importers.fund_holdings import (
     warn_of_rows_left_out,
 )
 from commands.importers.unread_columns import ask_about_unread
-from commands.tabular.date_formats import AmbiguousDates, DateReader, looks_like_date, parse_moment
+from commands.tabular.date_formats import AmbiguousDates, DateReader, looks_like_date, parse_moment, written
 from commands.tabular.headers import Field, Header
 from commands.tabular.number_formats import EXACT, from_percent, is_no_value
-from commands.tabular.rows import Refusal
+from commands.tabular.rows import Refusal, Row
 from commands.tabular.table import Table, header_of, read_table
 from ledger.facts import Recommendation
 from ledger.values import as_percent, plain
@@ -49,6 +49,7 @@ FIELDS = (
     INDEX,
 )
 _AS_OF = re.compile(r"(?:\bas (?:of|at)|\bstand|\bper|\bzum|\bau|^date|^datum)\b[: ]*(.+)", re.IGNORECASE)
+_AFTER_HOLDINGS = re.compile(r"\bholdings\W+(.+)", re.IGNORECASE)
 _SCALED_PLACES = Decimal("1E-12")
 _TOLERANCE = Decimal("0.001")
 """Weights that sum to so nearly 100% are recorded as they are."""
@@ -62,6 +63,8 @@ def read_weights(file: File, facts: Facts) -> None:
     table = read_table(file, [each for each in FIELDS if each.name != "weight" or not chooses_units], header)
     table.require("instrument", "units" if "units" in table else "weight")
     ask_about_unread(file, table, "weights")
+    if "date" not in table:
+        _refuse_other_days(table)
     stated = None if "date" in table or file.options.date else _day_in_titles(table)
     days = [stated] * len(table) if stated else days_of(file, table)
     index = file.options.index
@@ -144,10 +147,36 @@ def _take_out_bounds(table: Table, names: list[str | None]) -> dict[int, Decimal
     return bounds
 
 
+def _date_in(title: Row) -> str | None:
+    text = " ".join(title.filled)
+    found = _AS_OF.search(text) or _AFTER_HOLDINGS.search(text)
+    return found[1] if found and looks_like_date(found[1]) else None
+
+
+def _may_be_one_day(*texts: str) -> bool:
+    one, other = filter(None, map(written, texts))
+    return any(
+        day and day == same for day, same in ((one.day_first, other.day_first), (one.month_first, other.month_first))
+    )
+
+
+def _refuse_other_days(table: Table) -> None:
+    """Tables of several days would be read as one portfolio."""
+    first = next(filter(None, map(_date_in, (*table.header.titles, *table.headings))), None)
+    for row in table.headings:
+        text = _date_in(row) or next(filter(looks_like_date, row.filled), None)
+        if text and (not first or not _may_be_one_day(text, first)) and row.line < max(table.lines, default=0):
+            raise Refusal(
+                f"the rows below are of another day, {text}.\n"
+                "  Save each day as a file of its own, or add a column of dates.",
+                row.line,
+            )
+
+
 def _day_in_titles(table: Table) -> date | None:
     """The date in a title such as "Holdings as of Apr 06, 2023"."""
     for row in table.header.titles:
-        if (found := _AS_OF.search(" ".join(row.filled))) and looks_like_date(text := found[1]):
+        if text := _date_in(row):
             try:
                 day = DateReader([text], table.file.layout.dates).read(text)
             except (AmbiguousDates, ValueError):

@@ -144,9 +144,15 @@ def _day(year: str, month: str | int, day: str) -> date | None:
 class DateReader:
     """Reads the dates of one file. It is given all their texts first, to settle the order of day and month."""
 
-    def __init__(self, texts: Collection[str], order: DateOrder | None, zone: tzinfo | None = None) -> None:
+    def __init__(
+        self,
+        texts: Collection[str],
+        order: DateOrder | None,
+        zone: tzinfo | None = None,
+        counts_from_1904: bool = False,
+    ) -> None:
         """With a zone, the day is the one on which a time fell there."""
-        self._zone = zone
+        self._zone, self._counts_from_1904 = zone, counts_from_1904
         self._written = {text: each for text in texts if (each := written(text))}
         forms = Counter(each.form for each in self._written.values())
         # Five figures are a day number only if most dates are written so. Otherwise they are a damaged date.
@@ -187,6 +193,8 @@ class DateReader:
             return parse_day(datetime.fromtimestamp(int(unix[1]), self._zone).date())
         if not each or each.form not in self._forms:
             raise ValueError(_NO_DATE)
+        if each.form == _SERIAL_FORM and self._counts_from_1904:
+            raise ValueError("may count from 1900, or from 1904 as this workbook does; format the cell as a date")
         if day := each.read(self._order):
             return parse_day(self._local_day(parse_day(day), text))
         if each.day_first or each.month_first:

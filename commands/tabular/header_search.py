@@ -86,7 +86,7 @@ def _choices(sheet: Sheet, fields: Sequence[Field], mapped: Mapping[str, str]) -
         is_above_an_index = over_dates and key_of(row.cells[0]) in _UNNAMED
         names_a_field = bool(pointed_to or found.keys() - mapped.keys() or (found and is_above_an_index))
         if holds_date and not pointed_to:
-            has_seen_data = has_seen_data or len(row.filled) > 2
+            has_seen_data = has_seen_data or len(row.filled) > 2 or _is_dated_figure(row)
         elif names_a_field or not (looks_like_number(row.filled[0]) or (is_data(row) and not over_dates)):
             has_date = "date" in found or is_above_an_index
             score = len(found.keys() | ({"date"} if has_date else set()))
@@ -101,6 +101,11 @@ def _choices(sheet: Sheet, fields: Sequence[Field], mapped: Mapping[str, str]) -
             if most.has_date and most.columns_pointed_to == len(by_header):
                 break
     return choices
+
+
+def _is_dated_figure(row: Row) -> bool:
+    """Unlike a title such as "As of, 2021-03-01"."""
+    return looks_like_date(row.filled[0]) and looks_like_number(row.filled[-1])
 
 
 def _header_at(

@@ -48,6 +48,7 @@ class _Surveyor:
         self._hidden_styles: set[str] = set()
         self._percent_styles: set[str] = set()
         self._style = ""
+        self._from_1904 = False
         self._open: list[str] = []
         self._rows = range(0)
         self._cell = _Cell({}, range(0))
@@ -68,10 +69,12 @@ class _Surveyor:
         elif tag == "table:table":
             # The library reads every worksheet, wanted or not.
             self._earlier_cells += self._survey.cells
-            self._survey, self._rows = Survey(), range(0)
+            self._survey, self._rows = Survey(counts_from_1904=self._from_1904), range(0)
             if (name := attributes.get("table:name")) and self._open[-2:-1] == ["office:spreadsheet"]:
                 self.surveys[name] = self._survey
                 self.is_visible[name] = attributes.get("table:style-name") not in self._hidden_styles
+        elif tag == "table:null-date":
+            self._from_1904 = attributes.get("table:date-value", "").startswith("1904")
         elif tag == "style:style":
             self._style = attributes.get("style:name", "")
             if attributes.get("style:data-style-name") in self._percent_styles:

@@ -65,6 +65,8 @@ class Sheet(NamedTuple):
     """It is in our own form, where 1.234 has a decimal point."""
     encoding_is_assumed: bool = False
     has_last_line_end: bool = True
+    counts_from_1904: bool = False
+    """Its day numbers start there, as those of old Macs do. A bare number may have been pasted in from elsewhere."""
     place: Callable[[int], str] = on_line
     """How a message names a row."""
     warnings: Sequence[str] = ()

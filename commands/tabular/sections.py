@@ -11,6 +11,9 @@ from commands.tabular.rows import Row
 
 _SUBTOTAL = re.compile(r"(sub[ -]?total|zwischensumme|sous[ -]total)\b|(total|summe) \w|.+ total$", re.IGNORECASE)
 _WORDS = re.compile(r"[^\W\d].*[ :]|.* [^\W\d]{3}|[^\W\d]+[a-z]{2}")
+_ERROR = re.compile(
+    r"^(error|fehler|erreur|traceback)\b|too many requests|rate limit|timed out|bad gateway", re.IGNORECASE
+)
 _MOST_TITLES = 5
 _NAMING_FIELDS = ("instrument", "name", "pair", "quote")
 """A row that has one of them says itself what it is about, in whatever table it stands."""
@@ -47,6 +50,8 @@ class Sections:
                 (self.joined if is_read else self.left_out).append(row)
                 self.passed += titles if is_read else ()
                 titles.clear()
+            elif is_read and (fault := self._fault_in_heading(row)):
+                yield Row(row.line, (), fault)
             elif self._is_heading(row) or (is_set_off and len(titles) < _MOST_TITLES and self._is_title(row)):
                 titles.append(row)
             elif is_read:
@@ -64,6 +69,20 @@ class Sections:
         self.passed += filter(self._is_heading, titles)
         yield from (row for row in titles if not self._is_heading(row))
         titles.clear()
+
+    def _fault_in_heading(self, row: Row) -> str | None:
+        if len(row.filled) != 1 or not self._is_heading(row):
+            return None
+        text = row.filled[0]
+        if _ERROR.search(text):
+            return f'"{text[:60]}" looks like an error in the download, so rows may be missing. Fetch it again.'
+        if not self._rows_name_their_subject and any(map(self.is_name, re.split(r"[ :()]+", text)[1:])):
+            return f'the rows below "{text[:60]}" may be about another instrument. Save each as a file of its own.'
+        return None
+
+    @property
+    def _rows_name_their_subject(self) -> bool:
+        return any(each.name in _NAMING_FIELDS for each in self.fields.values())
 
     def _is_heading(self, row: Row) -> bool:
         filled = row.filled
@@ -117,11 +136,11 @@ class Sections:
     def _may_join(self, row: Row, titles: list[Row]) -> bool:
         """A title may say that the same columns are now about something else."""
         is_repeat = list(map(key_of, row.filled)) == [key_of(name) for name in self.header.names if name]
-        return (is_repeat and not titles) or any(each.name in _NAMING_FIELDS for each in self.fields.values())
+        return (is_repeat and not titles) or self._rows_name_their_subject
 
 
 def _rearranged(row: Row, columns: list[int | None], width: int) -> Row:
-    if row.fault or columns == list(range(len(columns))):
+    if row.fault or columns == list(range(width)):
         return row
     if len(row.cells) < width or any(row.cells[width:]):
         return Row(row.line, (), f"the row has {len(row.cells)} cells, but the header of its table has {width}.")

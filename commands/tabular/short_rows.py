@@ -3,8 +3,9 @@
 import math
 import re
 from bisect import bisect
-from collections import Counter
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 from commands.tabular.date_formats import looks_like_date
 from commands.tabular.headers import Field, Header
@@ -15,6 +16,7 @@ _CLEARLY = 1.0
 """A power of ten."""
 _UNLIKE = 9.0
 _A_HABIT = 3
+_DOUBLE = math.log10(2)
 
 
 def filled_up(rows: list[Row], header: Header, fields: Mapping[int, Field]) -> list[Row]:
@@ -24,9 +26,15 @@ def filled_up(rows: list[Row], header: Header, fields: Mapping[int, Field]) -> l
     needed = max((at for at, field in fields.items() if not field.is_optional), default=0) + 1
     lengths, lines = Counter(len(row.cells) for row in rows), [row.line for row in whole]
 
+    names = [at for at, field in fields.items() if field.name == "instrument"]
+    series: defaultdict[tuple[str, ...], list[Row]] = defaultdict(list)
+    for row in rows:
+        series[tuple(row.cells[at] for at in names if at < len(row.cells))].append(row)
+    in_doubt = {line for each in series.values() for line in _leaps(each, count, needed - 1)}
+
     def is_complete(row: Row) -> bool:
         length = len(row.cells)
-        if not whole or not max(needed, 2) <= length < count:
+        if not whole or row.line in in_doubt or not max(needed, 2) <= length < count:
             return False
         # A download that broke off ends without a line end.
         if row is rows[-1] and (lengths[length] == 1 or not header.sheet.has_last_line_end):
@@ -39,6 +47,19 @@ def filled_up(rows: list[Row], header: Header, fields: Mapping[int, Field]) -> l
         return if_shifted - in_place >= (-_CLEARLY if lengths[length] >= _A_HABIT else _CLEARLY)
 
     return [Row(row.line, [*row.cells, *[""] * (count - len(row.cells))]) if is_complete(row) else row for row in rows]
+
+
+def _leaps(series: list[Row], count: int, column: int) -> Iterator[int]:
+    """The lines of short rows that end in a figure far from that of the whole row next to them.
+
+    Such a figure is cut off, or has moved in from the next column.
+    """
+    for pair in pairwise(series):
+        short, whole = sorted(pair, key=lambda row: len(row.cells))
+        if len(short.cells) == column + 1 < count <= len(whole.cells):
+            cells = short.cells[column], whole.cells[column]
+            if all(map(looks_like_number, cells)) and _distance(*cells) > _DOUBLE:
+                yield short.line
 
 
 def _distance(cell: str, other: str) -> float:

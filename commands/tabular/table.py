@@ -79,6 +79,11 @@ class Table:
         body = read_body(header, fields, file.knows, wanted.keys())
         keep_matching(body, header, wanted)
         self._cells, self._distinct, self.lines = body.columns, body.distinct, body.lines
+        passed = body.sections.passed if body.sections else []
+        self.headings = [*(row for row in header.metadata if len(row.filled) == 1), *passed]
+        """What is left out between the rows, and may say something about those below it."""
+        self.further_headers = body.sections.joined if body.sections else []
+        self.footer = body.footer
         faults = self._leave_out_other_days(body.faults)
         self.is_whole = not faults
         for row in faults:
@@ -269,8 +274,11 @@ class Table:
 
     @cached_property
     def _dates(self) -> DateReader:
+        layout = self.file.layout
         try:
-            dates = DateReader(dict.fromkeys(self._holding("dates")), self.file.layout.dates, self.file.layout.zone)
+            dates = DateReader(
+                dict.fromkeys(self._holding("dates")), layout.dates, layout.zone, self.header.sheet.counts_from_1904
+            )
         except AmbiguousDates as doubt:
             raise Refusal(
                 f'the date "{doubt.text}" fits both day/month and month/day, '

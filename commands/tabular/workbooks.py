@@ -11,7 +11,7 @@ from decimal import Decimal
 from functools import partial
 from math import isfinite
 
-from commands.tabular.rows import Exact, Refusal, Sheets, sheet_of
+from commands.tabular.rows import Exact, Refusal, Sheet, Sheets, sheet_of
 from ledger.values import as_percent
 from ledger.wording import listed
 
@@ -51,6 +51,7 @@ class Survey:
     errors: dict[CellAddress, str] = field(default_factory=dict)
     height: int = 0
     width: int = 0
+    counts_from_1904: bool = False
 
     def reach(self, row: int, column: int) -> None:
         self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
@@ -80,9 +81,14 @@ def worksheets(data: bytes, survey: Callable[[], Mapping[str, Survey]]) -> Sheet
     except Exception as error:
         raise _damaged(str(error)) from None
     return {
-        name: [sheet_of(f'worksheet "{name}"', partial(_as_text, values, surveys[name]), expects_point=False)]
+        name: [_sheet(name, values, surveys[name])]
         for name, values in zip(surveys, _values(data, list(surveys)), strict=True)
     }
+
+
+def _sheet(name: str, values: _Values, survey: Survey) -> Sheet:
+    sheet = sheet_of(f'worksheet "{name}"', partial(_as_text, values, survey), expects_point=False)
+    return sheet._replace(counts_from_1904=survey.counts_from_1904)
 
 
 def _values(data: bytes, names: list[str]) -> list[_Values]:

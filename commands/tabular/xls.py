@@ -9,6 +9,7 @@ from commands.tabular.rows import Refusal
 from commands.tabular.workbooks import BUILT_IN_PERCENT_FORMATS, LOCKED, Survey, chosen, shows_percent
 
 _BOF, _EOF, _FILE_PASS, _CODE_PAGE, _BOUND_SHEET, _FORMAT, _XF = 0x809, 0x0A, 0x2F, 0x42, 0x85, 0x41E, 0xE0
+_DATE_1904 = 0x22
 _FORMULA, _NUMBER, _RK, _MUL_RK, _BOOL_ERR = 0x06, 0x203, 0x27E, 0xBD, 0x205
 _CELLS = {_FORMULA, _NUMBER, _RK, _MUL_RK, _BOOL_ERR, 0xFD, 0x204, 0xD6}
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
@@ -21,6 +22,7 @@ def survey_xls(data: bytes, wanted: str | None) -> dict[str, Survey]:
     is_unicode = unpack_from("<H", stream, 4)[0] == _EXCEL_97
     encoding = None if is_unicode else "cp1252"
     starts, is_visible, styles, percent_formats = {}, {}, [], set(BUILT_IN_PERCENT_FORMATS)
+    from_1904 = False
     for kind, record in _records(stream, 0):
         if kind == _FILE_PASS:
             raise Refusal(LOCKED)
@@ -35,13 +37,15 @@ def survey_xls(data: bytes, wanted: str | None) -> dict[str, Survey]:
             percent_formats.discard(number)
             if shows_percent(_string(record[4 if is_unicode else 3 :], length, encoding)):
                 percent_formats.add(number)
+        elif kind == _DATE_1904:
+            from_1904 = any(record)
         elif kind == _XF:
             styles.append(unpack_from("<H", record, 2)[0])
     percent_styles = {style for style, number in enumerate(styles) if number in percent_formats}
     surveys, cells = {}, 0
     # The library reads every worksheet, wanted or not.
     for name, start in starts.items():
-        surveys[name] = _survey(stream, start, percent_styles)
+        surveys[name] = _survey(stream, start, percent_styles, from_1904)
         cells += surveys[name].cells
         check_cells(cells, "the workbook")
     return {name: surveys[name] for name in chosen(is_visible, wanted)}
@@ -92,8 +96,8 @@ def _string(data: bytes, length: int, encoding: str | None) -> str:
     return data[1 : 1 + length].decode("latin-1")
 
 
-def _survey(stream: bytes, start: int, percent_styles: set[int]) -> Survey:
-    survey = Survey()
+def _survey(stream: bytes, start: int, percent_styles: set[int], from_1904: bool) -> Survey:
+    survey = Survey(counts_from_1904=from_1904)
     for kind, record in _records(stream, start):
         if kind not in _CELLS:
             continue

@@ -16,13 +16,15 @@ def survey_xlsx(archive: ZipFile, wanted: str | None) -> dict[str, Survey]:
     relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {each.get("Id"): each.get("Target", "") for each in relations}
     paths, is_visible = {}, {}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    from_1904 = any(each.get("date1904") in ("1", "true") for each in book.iterfind(".//{*}workbookPr"))
+    for sheet in book.iterfind(".//{*}sheet"):
         target = next(targets[value] for key, value in sheet.attrib.items() if key.endswith("}id"))
         name = sheet.get("name", "")
         paths[name] = target[1:] if target.startswith("/") else f"xl/{target}"
         is_visible[name] = sheet.get("state", "visible") == "visible" and "chartsheets/" not in target
     percent_styles = _percent_styles(archive)
-    return {name: _survey(archive.read(paths[name]), percent_styles) for name in chosen(is_visible, wanted)}
+    return {name: _survey(archive.read(paths[name]), percent_styles, from_1904) for name in chosen(is_visible, wanted)}
 
 
 def _percent_styles(archive: ZipFile) -> set[int]:
@@ -38,8 +40,8 @@ def _percent_styles(archive: ZipFile) -> set[int]:
     return {number for number, each in enumerate(cell_styles) if each.get("numFmtId") in formats}
 
 
-def _survey(xml: bytes, percent_styles: set[int]) -> Survey:
-    survey = Survey()
+def _survey(xml: bytes, percent_styles: set[int], from_1904: bool) -> Survey:
+    survey = Survey(counts_from_1904=from_1904)
     for cell in _CELL.finditer(xml):
         attributes = cell[1]
         if attributes.endswith(b"/") or not (address := _ADDRESS.search(attributes)):

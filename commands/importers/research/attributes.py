@@ -5,6 +5,7 @@ from typing import Literal, assert_never
 from commands.importers.fields import DATE, INSTRUMENT, days_of, resolved
 from commands.importers.file import File
 from commands.importers.research.manager_holdings import MANAGER, managers_of
+from commands.importers.unread_columns import ask_about_unread
 from commands.tabular.body import read_body
 from commands.tabular.headers import Field, Header
 from commands.tabular.number_formats import from_percent, is_no_value, looks_like_number
@@ -39,6 +40,8 @@ def read_attributes(file: File, facts: Facts) -> None:
     roles = {header.column(each.name): each for each in (DATE, subject) if each.name in header.candidates}
     attributes = _attributes(file, header, set(roles))
     table = Table(file, header, attributes | roles)
+    if any(each in _KNOWN and each.holds == "numbers" for each in attributes.values()):
+        ask_about_unread(file, table, "attributes", kept=[at for at, each in attributes.items() if each not in _KNOWN])
     days = days_of(file, table)
     subjects = managers_of(table, True) if subject is MANAGER else resolved(file, table.ids("instrument", True), days)
     columns: Columns = {}
@@ -79,7 +82,7 @@ def _attributes(file: File, header: Header, taken: set[int]) -> dict[int, Field]
     others = [
         column
         for column, name in enumerate(header.names)
-        if column not in known and column not in taken and attribute_name(name) not in unread
+        if column not in (*known, *taken, *header.ignored) and attribute_name(name) not in unread
     ]
     cells = (
         read_body(header, {at: Field("", is_optional=at in others) for at in (*others, *taken)}, file.knows).columns

@@ -24,7 +24,7 @@ IN_THOUSANDS = ", ".join(
 _SAYS_THOUSANDS = re.compile(r"thousands|(?<![\d,.])1?,?000s?(?![\d,.])", re.IGNORECASE)
 _TITLE_SAYS_THOUSANDS = re.compile(r"in thousands|x ?\$?1,?000\b|\(\$?000s?\)", re.IGNORECASE)
 _SHARES = re.compile(
-    "sshprnamt|(shares|shrs)(held|owned|count|(or)?(prn|principal)(amt|amount)?)?|(number|num|no)(of)?shares"
+    "s?shprn(amt|amount)|(shares|shrs)(held|owned|count|(or)?(prn|principal)(amt|amount)?)?|(number|num|no)(of)?shares"
     "|share(count|amount)|quantity|qty"
 )
 

@@ -59,3 +59,15 @@ def test_a_plain_list_of_instruments_needs_every_id(problem):
 def test_units_stay_units_unless_weights_are_asked_for(read):
     reading = read("weights", "ticker,shares,% of fund\nAAA,7,100\n", index="I", date="2021-03-01")
     assert dict(reading.drafts[0].fact.units) == {"AAA": 7} and '--column weight="% of fund"' in reading.warnings[0]
+
+
+def test_isins_are_the_ids_where_there_are_no_tickers(facts_in):
+    content = "Name,ISIN,Currency,Type,Weighting\nApple,US0378331005,USD,Equity,0.99\nDollar,_USD,USD,Cash,0.01\n"
+    assert [(each.instrument, each.isin) for each in facts_in("instruments", content)] == [("US0378331005",) * 2]
+
+
+def test_tables_of_two_days_are_not_one_portfolio(facts_in, problem):
+    content = "Daily Holdings 2021-03-01\nticker,shares\nAAA,6\n\nBonds as of {}\nticker,shares\nBBB,4\n"
+    assert "another day, 2021-04-01" in problem("weights", content.format("2021-04-01"), index="X")
+    (recommendation,) = facts_in("weights", content.format("1 March 2021"), index="X")
+    assert recommendation.units == {"AAA": 6, "BBB": 4}

@@ -26,7 +26,7 @@ OHLC = "date,open,close,volume\n"
         ("2021-03-01,9,10.5,5\n2021-03-02,9,11,5\n", {"columns": {"close": "3"}, **ONE}),
         ("day of trade,x,x\n2021-03-01,9,10.5\n2021-03-02,9,11\n", {"columns": {"date": "1", "close": "3"}, **ONE}),
         ("a,b,c\nDay,Px,2021-01-01\n2021-03-01,10.5,\n2021-03-02,11,\n", {"columns": {"close": "Px"}, **ONE}),
-        ("date,close\nMarch so far\n2021-03-01,10.5\nProvisional,\n2021-03-02,11\n", ONE),
+        ("date,close\nMarch so far\n2021-03-01,10.5\nSecond week,\n2021-03-02,11\n", ONE),
         ("date,AAA\n2021-03-01,10.5\ndate,AAA\n2021-03-02,11\n", {}),
         ("date,close\n2021-03-01,10.5\n2021-03-02,11\n\nDividends\ndate,amount\n2021-03-02,0.5\n", ONE),
         (OHLC + "2021-03-01,10,10.5\n2021-03-02,10,11,5000\n", ONE),
@@ -115,3 +115,31 @@ def test_nothing_to_read_is_a_refusal_that_says_why(problem, read):
     assert "leaves out ZZZ" in problem("prices", "date,instrument,close\n2021-03-01,ZZZ,1\n", skip_unknown=True)
     assert "no column of dividends" in problem("actions", "date,close,volume\n2021-03-01,1,1\n", **ONE)
     assert not read("actions", "date,close,dividends\n2021-03-01,1,0\n", **ONE).problems
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("date,close,volume\n2021-03-01,105.5,90000\n2021-03-02,10\n2021-03-03,105.5,90000\n", "cut short"),
+        ("date,close\n2021-03-01,10\nError: too many requests\n2021-03-05,11\n", "Fetch it again"),
+        ("date,close\n2021-03-01,10\nTicker: BBB\n2021-03-02,11\n", "another instrument"),
+        ("date,AAA\n2021-03-01,10\n\ndate,AAA,BBB\n2021-03-02,11,5\n", "a second table"),
+    ],
+)
+def test_no_rows_are_lost_or_mixed_up(problem, content, words):
+    assert words in problem("prices", content, instrument="AAA")
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("DATE,TIME PERIOD,Yen/Euro (D.JPY.EUR)\n2021-03-01,01 Mar 2021,128.5\n", {"base": "EUR", "quote": "JPY"}),
+        (";D.JPY.EUR;D.JPY.EUR_FLAGS\n2021-02-28;.;Kein Wert\n2021-03-01;128,5;\n", {"base": "EUR", "quote": "JPY"}),
+        ("date,FXEURJPY\n2021-03-01,128.5\n", {}),
+        ("BASE_CUR,Base Currency,QUOTE_CUR,Quote Currency,date,rate\nEUR,Euro,JPY,Japanese yen,2021-03-01,128.5\n", {}),
+        ("Date|Currency|Code|Rate\n2021-03-01|euro|EUR|128.5\n", {"quote": "JPY", "columns": {"base": "Code"}}),
+    ],
+)
+def test_columns_of_remarks_beside_rates(facts_in, content, options):
+    (fixings,) = facts_in("fx", content, **options)
+    assert (fixings.base, fixings.parts()) == ("EUR", {"JPY": "128.5"})

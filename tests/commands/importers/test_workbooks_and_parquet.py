@@ -1,10 +1,12 @@
 import gzip
+import io
 import sys
 from datetime import date
 from decimal import Decimal
 
 import pandas as pd
 import pytest
+from xlsxwriter import Workbook
 
 from commands.tabular import limits, workbooks
 from tests.simulated_files import ods, ods_cell, ods_row, parquet, xls, zipped
@@ -122,3 +124,14 @@ def test_parquet_within_the_limits(problem, monkeypatch):
 def test_parquet_without_the_extra(problem, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
     assert "indexledger[parquet]" in problem("prices", b"PAR1\x15\0PAR1")
+
+
+def test_a_bare_day_number_is_open_where_days_count_from_1904(closes, problem):
+    rows = [["Date", "AAA"], [44256, 100.25]]
+    assert closes(xls(One=rows)) == CLOSES[:1]
+    assert "format the cell as a date" in problem("prices", xls(from_1904=True, One=rows))
+    with Workbook(saved := io.BytesIO(), {"date_1904": True}) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+    assert "format the cell as a date" in problem("prices", saved.getvalue())
