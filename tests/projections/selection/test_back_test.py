@@ -9,7 +9,7 @@ import pytest
 from commands.open_ledger import OpenLedger
 from commands.verbs.back_testing import back_test
 from indexledger import Ledger
-from tests.projections.selection import test_conviction, test_keywords
+from tests.projections.selection import test_conviction, test_keywords, test_sectors
 
 ai8, small = test_keywords.ai8, test_conviction.small
 
@@ -150,3 +150,14 @@ def test_a_stock_that_an_earlier_day_chose_is_no_newcomer(ai8):
     ai8.run("record disruption C 2021-06-17\nselect AI8 --from 2021-06-11 --record")
     assert set(ai8.stored_fact()["weights"]) == {"A", "B", "C"}
     assert "2 recorded selections were repeated" in ai8.run("verify").out
+
+
+def test_each_day_of_the_sector_method_is_what_it_gives_alone(operator):
+    test_sectors.build(operator)
+    schedule = "rebalance={ schedule = { every_days = 7, anchor = 2021-07-30 } }"
+    operator.run(f"index amend SMALL 2021-07-01 --set '{schedule}' --reason test")
+    position = operator.position
+    operator.run("select SMALL --from 2021-07-20 --record\nselect SMALL 2021-07-23 --record")
+    assert operator.position == position + 2
+    assert set(operator.stored_fact()["weights"]) == {"A1", "B1", "A2", "C1", "C2"}
+    assert "2 recorded selections were repeated" in operator.run("verify").out
