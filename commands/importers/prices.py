@@ -20,6 +20,7 @@ from commands.importers.file import File
 from commands.importers.panel import FIELDS, Panel
 from commands.tabular.headers import Header
 from commands.tabular.number_formats import is_no_value
+from commands.tabular.shifted_days import refuse_shifted_days
 from commands.tabular.table import header_of
 from ledger.currency_signs import can_mean
 from ledger.facts import Closes, Volumes
@@ -39,6 +40,7 @@ def read_prices(file: File, facts: Facts) -> None:
     field = "close" if "close" in panel else "adjusted_close"
     if field not in panel:
         raise header.lacks("close")
+    refuse_shifted_days(panel.table, map(facts.view(Currencies).find, panel.instruments, panel.days))
     warn_of_dividend_adjustment(file, header, field == "adjusted_close" or _is_mapped_to_adjusted(header))
     values, units = panel.closes(field, "positive")
     panel.ask_about_unread(

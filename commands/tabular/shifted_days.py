@@ -1,6 +1,6 @@
 """Notices local midnights that were saved in UTC: east of Greenwich, each stands on the day before its own."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, time
 
 from commands.tabular.date_formats import clock_in
@@ -11,12 +11,27 @@ _EARLIEST = time(10)
 """Midnight in the zone furthest east."""
 _EUROPEAN = {time(22), time(23)}
 """No stock exchange closes then."""
+_FURTHER_EAST = {
+    **dict.fromkeys(("JPY", "KRW"), {time(15)}),
+    **dict.fromkeys(("CNY", "HKD", "MYR", "PHP", "SGD", "TWD"), {time(16)}),
+    **dict.fromkeys(("IDR", "THB", "VND"), {time(17)}),
+    "INR": {time(18, 30)},
+    "PKR": {time(19)},
+    "AUD": {time(13), time(14)},
+    "NZD": {time(11), time(12)},
+    **dict.fromkeys(("ILS", "RUB", "SAR", "TRY"), {time(21)}),
+}
+"""Midnight in UTC where each currency is at home. Exchanges elsewhere do close at these times."""
 _FRIDAY, _SUNDAY = 4, 6
 
 
-def refuse_shifted_days(table: Table) -> None:
+def refuse_shifted_days(table: Table, currencies: Iterable[str | None] = ()) -> None:
+    """`currencies` are those of the file's instruments. They tell even where there are too few days for a pattern."""
     has_times = any(":" in cell for cell in table.cells("date")[:3])
-    if has_times and not table.file.layout.zone and (text := _shifted_day(table.days_by_text())):
+    if not has_times or table.file.layout.zone:
+        return
+    midnights = _EUROPEAN.union(*(_FURTHER_EAST.get(currency or "", ()) for currency in set(currencies)))
+    if text := _shifted_day(table.days_by_text(), midnights):
         raise Refusal(
             f'"{text}" looks like a local midnight that was saved in UTC. Every row would then be a day early.\n'
             "  Name the exchange's time zone, such as --zone Europe/Berlin. If the days are right, add --zone UTC.",
@@ -24,7 +39,7 @@ def refuse_shifted_days(table: Table) -> None:
         )
 
 
-def _shifted_day(days: Mapping[str, date]) -> str | None:
+def _shifted_day(days: Mapping[str, date], midnights: set[time]) -> str | None:
     """Given the day that each text is written with: the first text, if all look a day early."""
     clocks: set[time] = set()
     for text in days:
@@ -43,7 +58,7 @@ def _shifted_day(days: Mapping[str, date]) -> str | None:
     early = {text: day for text, day in days.items() if (clock := clock_in(text)) and clock.hour}
     weekdays = [day.weekday() for day in early.values()]
     fridays, sundays = weekdays.count(_FRIDAY), weekdays.count(_SUNDAY)
-    is_european = late <= _EUROPEAN and any(clock.tzinfo for clock in clocks)
-    if sundays > 2 * fridays or (is_european and (sundays or not fridays)):
+    is_midnight = late <= midnights and any(clock.tzinfo for clock in clocks)
+    if sundays > 2 * fridays or (is_midnight and (sundays or not fridays)):
         return next(iter(early))
     return None

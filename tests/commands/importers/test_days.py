@@ -2,7 +2,7 @@
 
 import pytest
 
-from ledger.facts import Action
+from ledger.facts import Action, Instrument
 
 ONE = {"instrument": "AAA"}
 
@@ -39,6 +39,12 @@ def test_local_midnights_in_utc_get_a_question(problem, closes, moments, zone, d
 )
 def test_times_of_closing_get_none(closes, moments):
     assert [each[:10] for each in closes(at(*moments), **ONE)] == [each[:10] for each in moments]
+
+
+def test_one_days_midnight_shows_by_the_instruments_currency(problem, closes):
+    tuesday, listed = at("2021-03-02T15:00:00Z"), [Instrument(instrument="YEN", currency="JPY")]
+    assert "--zone" in problem("prices", tuesday, listed, instrument="YEN")
+    assert closes(tuesday, **ONE) == ["2021-03-02 AAA 1"]
 
 
 def test_a_zone_moves_no_bare_day_and_reads_unix_times(closes, problem):
