@@ -25,11 +25,6 @@ def gives_a_factor(action):
     return action.kind not in EXITS and (action.kind != "spin_off" or action.treatment == "reinvest")
 
 
-def paid_for(changed):
-    """What an offer changes is no gain to the day's M."""
-    return {action.name for action in changed if action.kind in ("rights", "buyback")}
-
-
 class ForwardModel(Model):
     """`known[n]` is the scenario that decides day n's units, and `market` is the one whose closes value them."""
 
@@ -135,9 +130,22 @@ class ForwardModel(Model):
     # Actions
 
     def apply_ex_dates(self, actions):
+        self.go_forward_if_due()
+        super().apply_ex_dates(actions)
+
+    def go_forward_if_due(self):
         if self.gone or self.come:
             self.go_forward()
-        super().apply_ex_dates(actions)
+
+    def paid_for(self, changed):
+        """What an offer changes is no gain to the day's M."""
+        return {action.name for action in changed if action.kind in ("rights", "buyback")}
+
+    def retrace(self, first, actions, *booked_and_changed):
+        return Retrace(self, first, actions, *booked_and_changed)
+
+    def divisor_then(self, ex_day, changed, cash):
+        return self.openings[ex_day].divisor
 
     def spread(self, dollars):
         if dollars:
@@ -188,7 +196,7 @@ class ForwardModel(Model):
     def without_acquirer(self, deals, changed, late_exits):
         """Those whose acquirer was not held on the ex-date. They are late exits like any other."""
         first = self.first_day([each for each in changed if each not in late_exits])
-        trial = Retrace(self, first, [each for each in self.s.actions if each not in late_exits])
+        trial = self.retrace(first, [each for each in self.s.actions if each not in late_exits])
         return [each for each in deals if each in trial.found_no_acquirer]
 
     def reprice(self, changed, all_along):
@@ -196,7 +204,7 @@ class ForwardModel(Model):
         stale = {name for name in self.units if self.prices.get(name) != all_along.prices.get(name)}
         undefined_if(stale and self.s.formula == "weights", "a mix with no close since the ex-date")
         undefined_if(stale - {action.name for action in changed}, "another's price hangs on the change")
-        gaining = stale - paid_for(changed)
+        self.repriced, gaining = stale, stale - self.paid_for(changed)
         self.money -= self.value(gaining)
         self.prices, self.valid_from = all_along.prices, all_along.valid_from
         self.money += self.value(gaining)
@@ -256,8 +264,8 @@ class ForwardModel(Model):
     def make_up_the_difference(self, changed, late_exits):
         first, ex_day = self.first_day(changed), self.ex_day(changed)
         self.reached_back[self.number] = ex_day
-        booked = Retrace(self, first, self.booked_actions)
-        corrected = Retrace(self, first, [each for each in self.s.actions if each not in late_exits], booked, changed)
+        booked = self.retrace(first, self.booked_actions)
+        corrected = self.retrace(first, [each for each in self.s.actions if each not in late_exits], booked, changed)
         undefined_if(booked.stale_prices(corrected), "an action met a price that hangs on the change")
         shares, cash = difference(corrected.units, booked.units), difference(corrected.cash, booked.cash)
         if not (shares or cash):
@@ -268,7 +276,7 @@ class ForwardModel(Model):
         if any(source in never_left for source, _ in cash):
             self.take_back(never_left, first, booked, shares)
             return
-        gaining = shares.keys() - paid_for(changed)
+        gaining = shares.keys() - self.paid_for(changed)
         before = self.value(gaining & self.units.keys())
         for name, more in shares.items():
             if self.spreads_since(first) and all(map(gives_a_factor, changed)):
@@ -279,7 +287,7 @@ class ForwardModel(Model):
         # A late exit's own cash is paid at today's divisor. That of one that was booked is worth its points of then.
         divisor_since = 1
         if any(leaver and leaver not in booked.never_booked for leaver, _ in cash):
-            divisor_since = self.divisor / self.openings[ex_day].divisor
+            divisor_since = self.divisor / self.divisor_then(ex_day, changed, cash)
             is_level = len({self.openings[day].divisor for day in range(ex_day, self.number + 1)}) == 1
             undefined_if(not is_level and len({each.name for each in changed}) > 1, "several changes' divisors")
             undefined_if(not is_level and ex_day == self.reset > min(map(self.day_of, changed)), "a reset's divisor")

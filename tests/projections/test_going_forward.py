@@ -18,12 +18,13 @@ EVERY = pytest.mark.parametrize("formula", ["units", "divisor", "weights"])
 
 
 class Story:
-    def __init__(self, operator, formula="units", before="", with_c=False, **closes):
+    def __init__(self, operator, formula="units", before="", with_c=False, weighting=None, **closes):
         self.operator = operator
         operator.instruments("A", "B", "C", "KID")
         closes = {"A": [100], "B": [50], "C": [40], "KID": [20]} | closes
         operator.prices(**{name: each + each[-1:] * (8 - len(each)) for name, each in closes.items()})
         divisor = {"basket__start_divisor": 1} if formula == "divisor" else {}
+        divisor |= {"basket__weighting": weighting} if weighting else {}
         operator.add_index("BASE", WINDOW, basket__formula=formula, **divisor)
         operator.run(f"record recommendation BASE {MONDAY} {'A=25% B=25% C=50%' if with_c else 'A=50% B=50%'}")
         self.first = operator.position + 1

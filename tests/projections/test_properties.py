@@ -77,8 +77,19 @@ def test_later_events_change_no_earlier_answer(operator, seed):
 @EVERY_FORMULA
 @pytest.mark.parametrize("seed", range(3))
 def test_at_theoretical_prices_nothing_moves_a_gross_level(operator, seed, formula):
+    stays_level_at_theoretical_prices(operator, seed, formula=formula)
+
+
+@pytest.mark.parametrize("weighting", ["price", "capitalisation"])
+@pytest.mark.parametrize("seed", range(3))
+def test_at_theoretical_prices_no_change_of_share_count_moves_the_level(operator, seed, weighting):
+    stays_level_at_theoretical_prices(operator, seed, formula="divisor", weighting=weighting)
+    assert len(set(operator.levels("SIM", "divisor").values())) > 2
+
+
+def stays_level_at_theoretical_prices(operator, seed, **rules):
     neutral = [kind for kind in EVERY_KIND if kind not in ("acquisition", "insolvency")]
-    scenario = simulate(f"theoretical {seed}", neutral, formula=formula, returns="gross", rounding={})
+    scenario = simulate(f"theoretical {seed}", neutral, returns="gross", rounding={}, **rules)
     for action in scenario.actions:
         action.price = None if action.kind in ("delisting", "nationalisation") else action.price
         if action.kind == "spin_off" and action.other in CHILDREN:

@@ -4,11 +4,13 @@ from dataclasses import replace
 from datetime import timedelta
 
 from tests.projections.audit.knowledge import Disruption, Policy, Quote
-from tests.projections.model import EXITS, ORDER, Action, Advice
-from tests.projections.scenarios import EVERY_KIND, LISTINGS, between, draw_action, draw_advice, simulate
+from tests.projections.model import EXITS, ORDER, Action, Advice, Count
+from tests.projections.scenarios import EVERY_KIND, LISTINGS, between, draw_action, draw_advice, draw_count, simulate
 
 SHARE_COUNTS = ("split", "stock_dividend", "capital_reduction", "spin_off", "spin_off", "acquisition", "acquisition")
 ALL_KINDS = (*EVERY_KIND, "dividend", "spin_off", "acquisition", "acquisition")
+WEIGHTINGS = ("price", "capitalisation")
+"""They stand in place of a formula, and mean a divisor."""
 
 
 def draw_policy(random, name):
@@ -20,6 +22,8 @@ def draw_policy(random, name):
 
 def draw_scenario(random, formula, only_share_counts):
     rules = {"formula": formula, "missing": random.choice([0, 0, 0.15])}
+    if formula in WEIGHTINGS:
+        rules |= {"formula": "divisor", "weighting": formula}
     if only_share_counts or random.random() < 0.8:
         rules |= {"steps": 1, "fixing_lag": 0}
     if only_share_counts:
@@ -66,6 +70,15 @@ class Draws:
     def advice(self, known, published):
         return draw_advice(self.random, self.day_near(known, published - known.lag))
 
+    def count(self, known, published):
+        """Often of a stock that has had an action, and about then."""
+        random, day, name = self.random, self.day_near(known, published), self.random.choice(sorted(LISTINGS))
+        past = [each for each in known.actions if each.day <= known.days[published]]
+        if past and random.random() < 0.5:
+            action = random.choice(past)
+            name, day = action.name, action.day + timedelta(days=random.randint(-1, 2))
+        return draw_count(random, day, name)
+
     def disruption(self, known, published):
         day = self.day_near(known, published)
         return Disruption(self.random.choice("ABCDEFG"), day, day + timedelta(days=self.random.randint(0, 9)))
@@ -85,6 +98,8 @@ class Draws:
                 return draw_advice(self.random, fact.day)
             case Disruption():
                 return fact._replace(last=fact.day + timedelta(days=self.random.randint(0, 9)))
+            case Count():
+                return draw_count(self.random, fact.day, fact.name, fact.kind)
             case Quote():
                 return fact._replace(value=round(fact.value * between(self.random, 0.9, 1.1), 3))
         kind = fact.kind
@@ -101,4 +116,4 @@ class Draws:
         )
         if not known.days[0] < min(day, fact.day) <= max(day, fact.day) <= known.days[-1]:
             return None
-        return replace(fact, day=day) if isinstance(fact, Action | Advice) else None
+        return replace(fact, day=day) if isinstance(fact, Action | Advice | Count) else None

@@ -6,7 +6,7 @@ from pandas import DataFrame
 
 from indexledger import Ledger
 from tests.projections.audit.knowledge import Disruption, Quote
-from tests.projections.model import Advice
+from tests.projections.model import Advice, Count
 from tests.projections.scenarios import HOLIDAYS, rows_of, typed
 
 INDEX = "SIM"
@@ -86,6 +86,8 @@ def _settings(scenario, policy):
     # Defaults are left out, so that most seeds also run on a release that lacks these keys.
     if scenario.share_deals != "acquirer":
         settings["basket.share_deals"] = scenario.share_deals
+    if scenario.weighting:
+        settings["basket.weighting"] = scenario.weighting
     if policy.window is not None:
         settings["corrections.window"] = policy.window
     if policy.levels_only:
@@ -101,6 +103,8 @@ def _words(fact):
             return ["recommendation", INDEX, day, {name: typed(each) for name, each in targets.items()}], {
                 "units": in_units
             }
+        case Count(day, name, kind, value):
+            return ["attribute", name, day, f"{kind}={typed(value)}"], {}
         case Disruption(name, day, last):
             return ["disruption", name, day], {"until": last}
         case Quote("closes", name, day, close):

@@ -6,7 +6,7 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from tests.projections.model import Action, Advice
+from tests.projections.model import Action, Advice, Count
 
 
 class Disruption(NamedTuple):
@@ -25,7 +25,7 @@ class Quote(NamedTuple):
 
 
 class Version(NamedTuple):
-    fact: Action | Advice | Disruption | Quote
+    fact: Action | Advice | Count | Disruption | Quote
     position: int
 
 
@@ -102,6 +102,7 @@ def known_on(scenario, told, number=None):
         scenario,
         actions=[fact for fact in facts if isinstance(fact, Action)],
         advice=sorted((fact for fact in facts if isinstance(fact, Advice)), key=lambda advice: advice.day),
+        counts=[fact for fact in facts if isinstance(fact, Count)],
         disruptions=[fact for fact in facts if isinstance(fact, Disruption)],
     )
     for quote in (fact for fact in facts if isinstance(fact, Quote)):

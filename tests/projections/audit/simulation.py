@@ -22,8 +22,9 @@ from tests.projections.audit.knowledge import (
     treated,
 )
 from tests.projections.forward_model import ForwardModel
-from tests.projections.model import EXITS, Action, Advice, ImpossibleError, Model
+from tests.projections.model import EXITS, Action, Advice, Count, ImpossibleError, Model
 from tests.projections.scenarios import is_possible
+from tests.projections.weighted_model import WeightedModel
 
 
 class Simulation:
@@ -61,6 +62,8 @@ class Simulation:
             + [self.void] * 2
         )
         moves += [self.late_disruption, self.override, self.reopen]
+        if self.scenario.weighting == "capitalisation":
+            moves += [self.late_count] * 5
         if not self.only_share_counts:
             moves += [self.late_advice] * 2 + [self.correct_quote] * (5 if self.policy.window is None else 1)
         while self.arrived < len(self.days) - 1:
@@ -75,7 +78,7 @@ class Simulation:
         scenario = self.scenario
         self.clerk.set_up(scenario, self.policy)
         self.clerk.import_closes(scenario, date.min, self.days[0])
-        for fact in (*scenario.advice, *scenario.actions, *scenario.disruptions):
+        for fact in (*scenario.advice, *scenario.actions, *scenario.disruptions, *scenario.counts):
             subject = self.subjects[key_of(fact)] = len(self.subjects)
             position = self.clerk.enter("record", fact).positions[0]
             self.told.append(Told(subject, (Version(fact, position),)))
@@ -83,7 +86,7 @@ class Simulation:
 
     def modelled(self, told):
         known = [known_on(self.scenario, told, number) for number in range(len(self.days))]
-        model = ForwardModel(known, known_on(self.scenario, told))
+        model = (WeightedModel if self.scenario.weighting else ForwardModel)(known, known_on(self.scenario, told))
         model.run()
         return model
 
@@ -125,6 +128,9 @@ class Simulation:
 
     def late_advice(self):
         return self.record(self.draws.advice(self.known, self.published))
+
+    def late_count(self):
+        return self.record(self.draws.count(self.known, self.published))
 
     def late_disruption(self):
         return self.record(self.draws.disruption(self.known, self.published))
@@ -293,7 +299,7 @@ class Simulation:
             self.assert_levels(levels, Model(self.known).run(), "restating differs from having known all along")
             self.seen["restating"] += self.published >= 0
             return
-        if self.only_share_counts and max(changes) <= self.arrived:
+        if self.only_share_counts and max(changes) <= self.arrived and not self.has_traded_a_leaver():
             self.assert_units(Model(self.known).run()[today].units, "going forward differs from restating")
             self.seen["the units of restating"] += 1
         self.assert_levels(levels, model.history, "going forward differs from the model")
@@ -307,6 +313,13 @@ class Simulation:
             if day <= self.arrived and self.days[day] in model.history:
                 self.compared.update((day, what) for what in did)
 
+    def has_traded_a_leaver(self):
+        """A weighted index buys and sells a stock for its counts or splits, even after an exit that it learns late."""
+        facts = [each.fact for each in self.told if isinstance(each.fact, Action | Count)]
+        exits = [each.fact for each in self.told if each.since and getattr(each.fact, "kind", "") in EXITS]
+        traded = (fact for fact in facts if self.scenario.weighting and fact.kind not in EXITS)
+        return any(fact.name == each.name and fact.day >= each.day for fact in traded for each in exits)
+
     def check_that_it_says_so(self, before, facts, receipt):
         """Of a change that concerns a component and published days, and moves nothing."""
         history, last = self.model.history, self.days[self.published]
@@ -314,7 +327,7 @@ class Simulation:
             return
         for fact in facts:
             number = takes_effect(self.scenario, fact)
-            if number > self.published or (isinstance(fact, Action | Disruption) and not self.was_held(fact, number)):
+            if number > self.published or (not isinstance(fact, Advice | Quote) and not self.was_held(fact, number)):
                 return
         is_alone = not any(each.since == self.published + 1 for each in self.told[:-1])
         if is_alone and history == before.history and not self.model.changes.get(self.published + 1):
@@ -369,7 +382,7 @@ def key_of(fact):
 def kind_of(fact):
     return (
         fact.kind
-        if isinstance(fact, Action)
+        if isinstance(fact, Action | Count)
         else "recommendation"
         if isinstance(fact, Advice)
         else type(fact).__name__.lower()

@@ -45,3 +45,12 @@ def test_without_a_window(tmp_path, monkeypatch, formula, policy):
     seen = simulate(tmp_path, monkeypatch, formula, policy, SEEDS // 8 or 1)
     assert seen["restating"] and seen["verified, cold and as known before"]
     assert policy == "restate" or seen["levels only"]
+
+
+@pytest.mark.parametrize("weighting", ["price", "capitalisation"])
+@pytest.mark.parametrize(("policy", "seeds"), [("window", 3), ("restate", 1), ("levels_only", 1)])
+def test_weighted(tmp_path, monkeypatch, weighting, policy, seeds):
+    seen = simulate(tmp_path, monkeypatch, weighting, policy, SEEDS // (1 if policy == "window" else 8) or seeds)
+    assert seen["restating"] and seen["verified, cold and as known before"]
+    if policy == "window":
+        assert seen["the model's late count" if weighting == "capitalisation" else "the model's cash"]
