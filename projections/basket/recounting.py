@@ -16,7 +16,8 @@ from projections.working import Working, rounded
 
 def has_recounts(opening: Opening) -> bool:
     counts, eve, day = opening.inputs.counts, opening.eve, opening.day
-    return bool(counts.counted_between(eve, day) or counts.made_between(eve, day))
+    late = (change.changed.instrument for change in counts.made_between(eve, day))
+    return bool(_held(opening, {*counts.counted_between(eve, day), *late}))
 
 
 def follow_counts(opening: Opening) -> None:

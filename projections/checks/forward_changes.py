@@ -98,6 +98,8 @@ def _of_actions(calculation: Calculation, change: LateChange) -> Iterator[Withou
         elif is_mix and any(step.exit and not _is_at_its_price(step.action) for step in change.old):
             text = f"{what}, and {name} has its weight back, but what the exit gained or lost stays in the level."
             yield unmoved._replace(text=text, remedy=recommend)
+        elif not is_mix and name in run.components_on(number - 1):
+            yield unmoved._replace(text=f"{what}, but the index holds {name} anyway, so nothing is left to change.")
         return
     if is_mix:
         yield unmoved._replace(text=f"{what}, but a constant mix has no units to change.", remedy=recommend)

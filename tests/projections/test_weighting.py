@@ -65,7 +65,8 @@ def test_by_price_no_stock_dividend_can_be_taxed(operator):
 
 
 @pytest.mark.parametrize(
-    ("values", "held"), [("shares=1200", 6), ("free_float=0.8", 4), ("free_float=80%", 4), ("Shares=1500 free_float=0.8", 6)]
+    ("values", "held"),
+    [("shares=1200", 6), ("free_float=0.8", 4), ("free_float=80%", 4), ("Shares=1500 free_float=0.8", 6)],
 )
 def test_a_count_moves_the_units_and_the_divisor(operator, values, held):
     by_capitalisation(operator, f"record attribute A {TUE} {values}", a=[100, 100, 110])
@@ -206,7 +207,7 @@ def story(operator, before="", **closes):
         (f"record attribute A {TUE} shares=1200 free_float=0.5", "void {first} --only free_float", 6),
         (f"record attribute A {TUE} shares=1200", f"correct attribute A {MON} shares=800", 7.5),
         (f"record split A {THU} 2:1", f"record attribute A {TUE} shares=1200", 12),
-        (f"record attribute A {TUE} shares=1200", f"correct attribute A 2021-03-10 shares=1200 --replaces {{first}}", 5),
+        (f"record attribute A {TUE} shares=1200", "correct attribute A 2021-03-10 shares=1200 --replaces {first}", 5),
     ],
 )
 def test_a_count_goes_forward_without_moving_the_level(operator, before, late, held):
@@ -231,7 +232,9 @@ def test_an_override_restates_a_late_count(operator):
 def test_no_other_attribute_goes_forward(operator):
     story(operator)
     operator.run(f"record attribute A {TUE} sector=Energy")
-    assert "no treatment" in operator.refused(f"override {operator.position} --index BASE --treatment forward --reason x")
+    assert "no treatment" in operator.refused(
+        f"override {operator.position} --index BASE --treatment forward --reason x"
+    )
 
 
 @pytest.mark.parametrize(

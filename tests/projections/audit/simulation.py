@@ -12,7 +12,6 @@ from indexledger import InputError
 from tests.projections.audit.draws import Draws, draw_policy, draw_scenario, moves_no_cash
 from tests.projections.audit.entering import INDEX, Clerk
 from tests.projections.audit.knowledge import (
-    Disruption,
     Quote,
     Told,
     Version,
