@@ -12,14 +12,14 @@ _EARLIEST = time(10)
 _EUROPEAN = {time(22), time(23)}
 """No stock exchange closes then."""
 _FURTHER_EAST = {
-    **dict.fromkeys(("JPY", "KRW"), {time(15)}),
-    **dict.fromkeys(("CNY", "HKD", "MYR", "PHP", "SGD", "TWD"), {time(16)}),
-    **dict.fromkeys(("IDR", "THB", "VND"), {time(17)}),
-    "INR": {time(18, 30)},
-    "PKR": {time(19)},
-    "AUD": {time(13), time(14)},
-    "NZD": {time(11), time(12)},
-    **dict.fromkeys(("ILS", "RUB", "SAR", "TRY"), {time(21)}),
+    **dict.fromkeys(("JPY", "KRW"), (time(15),)),
+    **dict.fromkeys(("CNY", "HKD", "MYR", "PHP", "SGD", "TWD"), (time(16),)),
+    **dict.fromkeys(("IDR", "THB", "VND"), (time(17),)),
+    "INR": (time(18, 30),),
+    "PKR": (time(19),),
+    "AUD": (time(13), time(14)),
+    "NZD": (time(11), time(12)),
+    **dict.fromkeys(("ILS", "RUB", "SAR", "TRY"), (time(21),)),
 }
 """Midnight in UTC where each currency is at home. Exchanges elsewhere do close at these times."""
 _FRIDAY, _SUNDAY = 4, 6
