@@ -1,5 +1,6 @@
 """A second, simple calculation of a basket: exact fractions, one day after another, and no code of the product's."""
 
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
@@ -346,13 +347,25 @@ class Model:
         dividends = [action for action in actions if ORDER[action.kind] == 0]
         for name in sorted({action.name for action in dividends}):
             self.dividends(name, [action for action in dividends if action.name == name])
-        for row in range(1, 6):
-            for action in self.in_order(actions, row):
-                getattr(self, action.kind)(action, action.name, self.price(action.name))
+        self.adjust([action for row in range(1, 6) for action in self.in_order(actions, row)])
         self.held_before_exits = set(self.units)
         for action in self.in_order(actions, 6) + self.in_order(actions, 7):
             self.leave(action)
         self.spread(self.proceeds)
+
+    def adjust(self, actions):
+        for at, action in enumerate(actions):
+            self.still_to_adjust = actions[at + 1 :]
+            getattr(self, action.kind)(action, action.name, self.price(action.name))
+
+    def at_the_turn_of(self, deal):
+        """A deal pays in its acquirer's shares as they are after that one's own actions of the day."""
+        later = copy(self)
+        for table in ("units", "prices", "valid_from", "shares", "issued", "shares_per_old_share"):
+            setattr(later, table, dict(getattr(self, table)))
+        later.pending = []
+        later.adjust([action for action in self.still_to_adjust if action.name == deal.other])
+        return later
 
     def in_order(self, actions, row):
         """By id, but an action that hands out an instrument comes before that instrument's own."""
@@ -455,7 +468,8 @@ class Model:
             self.prices[child], self.valid_from[child] = dollars / self.fx(child), action.day
         for deal in self.exits:
             if deal.name == child and child not in self.prices:
-                self.prices[child], self.valid_from[child] = self.terms(deal) / self.fx(child), action.day
+                dollars = self.at_the_turn_of(deal).terms(deal)
+                self.prices[child], self.valid_from[child] = dollars / self.fx(child), action.day
         if child not in self.prices and (action.treatment == "reinvest" or self.s.formula == "weights"):
             raise ImpossibleError(f"{child} has no price")
         ex_price = price - action.ratio * self.worth(child) / self.fx(name)
