@@ -22,7 +22,9 @@ def weigh(sheet: Worksheet, rules: Plain, chosen: list[Candidate]) -> None:
     sheet.stop_at_gaps()
     weights = _within_caps(sheet, rules, uncapped, groupings)
     if rules.aggregate_cap:
-        order = ranked(chosen, lambda each: uncapped[each.name])
+        # Of equal rank weights, the better rank comes first.
+        by_rank = sorted(chosen, key=lambda each: -uncapped[each.name])
+        order = by_rank if rules.rank_weights else ranked(chosen, lambda each: uncapped[each.name])
         weights = _within_aggregate_cap(sheet, rules.aggregate_cap, order, uncapped, weights, groupings)
     for candidate in chosen:
         if rules.cap or groupings or rules.aggregate_cap:

@@ -43,6 +43,12 @@ def test_weights_by_rank_are_capped_too(operator):
     assert percentages(operator) == {"B": 50, "C": Decimal("37.5"), "D": Decimal("12.5")}
 
 
+def test_of_equal_rank_weights_the_better_rank_fits_into_the_aggregate_cap(operator):
+    rules = "rank_weights = [0.3, 0.3, 0.2, 0.1, 0.1]\naggregate_cap = { above = 0.2, total = 0.3 }"
+    build(operator, rules, A=4, B=5, C=3, D=2, E=1)
+    assert percentages(operator) == {"B": 30, "A": 20, "C": 20, "D": 15, "E": 15}
+
+
 def test_a_member_keeps_its_place_within_the_buffer(operator):
     build(operator, "count = 3\nbuffer = { enter = 1, stay = 4 }", A=9, B=8, C=7, D=6, E=5)
     assert set(weights(operator, ON)) == {"A", "B", "C"}
