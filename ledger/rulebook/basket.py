@@ -174,6 +174,7 @@ class Limits(Frozen):
     universe: tuple[Name, ...] | None = None
     countries: tuple[Country, ...] | None = None
     screens: tuple[Screen, ...] = ()
+    foreign_amounts: Literal["face_value", "unchecked"] = "face_value"
     exempt: tuple[Name, ...] = ()
 
     @model_validator(mode="after")

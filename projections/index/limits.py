@@ -1,6 +1,7 @@
 """Whether a recommendation keeps the rulebook's limits."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -49,9 +50,17 @@ def judge(recommendation: Recommendation, rulebook: Rulebook, facts: Facts) -> V
     for screen in limits.screens:
         attributes = facts.view(AttributeBook)
         values = {name: attributes.of_instrument(name, screen.attribute, recommendation.date) for name in names}
-        if foreign := [name for name in names if _is_foreign(attributes, name, screen, recommendation, rulebook)]:
-            verdict.unchecked.append(f"{screen.attribute} of {listed(foreign, 3)}, which is in another currency")
-            values = {name: value for name, value in values.items() if name not in foreign}
+        if foreign := [name for name in names if _is_foreign(attributes, name, screen, recommendation.date, rulebook)]:
+            amounts = f"{screen.attribute} of {listed(foreign, 3)}"
+            # Version 1.0.0 took face values, and its levels rest on those verdicts. Only a selection names its version.
+            if limits.foreign_amounts == "unchecked" or recommendation.product_version:
+                verdict.unchecked.append(f"{amounts}, which is in another currency")
+                values = {name: value for name, value in values.items() if name not in foreign}
+            else:
+                verdict.unchecked.append(
+                    f"{amounts} in {rulebook.currency}: it is in another currency, and was judged at face value "
+                    '(to leave it out, amend limits.foreign_amounts to "unchecked")'
+                )
         faults = ((name, screen_fault(screen, value)) for name, value in values.items() if value is not None)
         verdict.broken.extend(f"{name}: {fault}" for name, fault in faults if fault)
         if unknown := [name for name, value in values.items() if value is None]:
@@ -59,11 +68,13 @@ def judge(recommendation: Recommendation, rulebook: Rulebook, facts: Facts) -> V
     return verdict
 
 
-def _is_foreign(book: AttributeBook, name: str, screen: Screen, fact: Recommendation, rulebook: Rulebook) -> bool:
-    """A verdict hangs on no FX rate. Version 1.0.0 ignored `currency`, so only later selections heed it."""
-    stated = own_currency(book, name, screen.attribute, fact.date)
-    if stated is None and fact.product_version and is_amount(screen.attribute):
-        stated = general_currency(book, name, screen.attribute, fact.date)
+def _is_foreign(book: AttributeBook, name: str, screen: Screen, day: date, rulebook: Rulebook) -> bool:
+    """Such an amount is not converted, so that no verdict hangs on an FX rate."""
+    if book.of_instrument(name, screen.attribute, day) is None:
+        return False
+    stated = own_currency(book, name, screen.attribute, day)
+    if stated is None and is_amount(screen.attribute):
+        stated = general_currency(book, name, screen.attribute, day)
     return stated is not None and not can_mean(stated[1], rulebook.currency)
 
 

@@ -83,6 +83,19 @@ def test_a_limit_is_not_held_against_an_amount_in_another_currency(market):
     assert "market_cap of B, which is in another currency" in market.run(f"select {ON} --record").err
 
 
+@pytest.mark.parametrize("stated", ["market_cap_currency", "currency"])
+def test_a_typed_recommendation_keeps_the_verdict_of_the_first_release_until_the_rulebook_says_otherwise(base, stated):
+    base.prices(A=[100, 100, 100], B=[50, 50, 100])
+    base.run("""index amend BASE 2021-03-02 --set 'limits.screens=[{attribute="market_cap", min=6}]' --reason test""")
+    base.run(f"record attribute B 2021-03-01 market_cap=5 {stated}=EUR")
+    assert "judged at face value" in base.run("record recommendation BASE 2021-03-02 B=100%").err
+    assert base.levels("BASE")["2021-03-03"] == "1500.00"
+    base.run(f"void {base.position} --reason test\nrecord price B 2021-03-04 200")
+    base.run("index amend BASE 2021-03-03 --set limits.foreign_amounts=unchecked --reason test")
+    base.run("record recommendation BASE 2021-03-03 B=100%")
+    assert base.levels("BASE")["2021-03-04"] == "3000.00"
+
+
 def test_a_selection_of_the_first_release_is_repeated_as_that_read_attributes(market):
     market.load("attributes", "instrument,shares,free_float_cap,currency\nA,9,,\nB,,5,EUR", "--date 2021-03-01")
     claim(market, ON, {"B": "1"})
