@@ -17,7 +17,7 @@ from projections.actions.families import effect_of
 from projections.actions.step import Step
 from projections.arithmetic import ONE, WORKING
 from projections.basket.opening import Opening
-from projections.basket.state import BookedExit
+from projections.basket.state import BookedExit, HandOut
 from projections.index.pricing import LocalTerms, Prices
 from projections.index.recounts import Recount, factor_of
 from projections.index.share_counts import shares_per_old_share
@@ -63,6 +63,9 @@ class Course:
         """Those of them whose stated terms pay for all that they have spun off since."""
         self.gave: dict[str, tuple[Fraction, Fraction]] = {}
         """For each exit that it took by its terms, the shares and the cash for one unit."""
+        self.recounted: set[str] = set()
+        """Those of which a count has bought or sold units."""
+        self.handed_out: list[HandOut] = []
         self._joined: set[tuple[str, date | None]] = set()
         """The instruments that an exit brought in, with its ex-date."""
         self._eve = opening.eve
@@ -105,11 +108,26 @@ class Course:
 
     def recount(self, name: str, day: date, recounts: Sequence[Recount]) -> None:
         """The new units are paid for at the theoretical price of that day's opening."""
-        factor, units = Fraction(factor_of(recounts)), self.units(name)
-        if factor != 1 and units and (price := self._prices.after_actions(name, day)):
-            cause = _Counted(name, day, tuple(each.new.position for each in recounts))
-            self._multiply(cause, factor)
-            self._pay(cause, self.proceeds, units - self.units(name), Fraction(price))
+        factor = factor_of(recounts)
+        if factor != 1 and self.units(name) and (price := self._prices.after_actions(name, day)):
+            self._buy(_Counted(name, day, tuple(each.new.position for each in recounts)), factor, price)
+
+    def recount_late(self, name: str, day: date, factor: Decimal, causes: tuple[int, ...]) -> None:
+        """For counts that went forward on that day. The new units are paid for at the close before it."""
+        if factor != 1 and self.units(name):
+            price = self._prices.find(name, self._prices.inputs.days.before(day))
+            if price and price.value:
+                self._buy(_Counted(name, day, causes), factor, price.value)
+
+    def _buy(self, cause: _Counted, factor: Decimal, price: Decimal) -> None:
+        units = self.units(cause.instrument)
+        self.recounted.add(cause.instrument)
+        self._multiply(cause, Fraction(factor))
+        self._pay(cause, self.proceeds, units - self.units(cause.instrument), Fraction(price))
+
+    def count_as_proceeds(self, name: str) -> None:
+        if name in self.payouts:
+            self.proceeds[name] = self.proceeds.get(name, Fraction(0)) + self.payouts.pop(name)
 
     def change_units(self, step: Step, change: UnitChange) -> None:
         name, before = step.instrument, self.units(step.instrument)
@@ -178,6 +196,10 @@ class Course:
         if not self.units(name) and (isinstance(cause, BookedExit) or cause.exit):
             self._joined.add((name, cause.date if isinstance(cause, Step) else cause.ex_date))
         self.own[name] = self.units(name) + units * per_unit
+        if name != cause.instrument and per_unit and self.own[name]:
+            day = self._prices.inputs.days.later(cause.date) if isinstance(cause, Step) else cause.day
+            share = as_decimal(units * per_unit / self.own[name])
+            self.handed_out.append(HandOut(cause.instrument, name, day, share, cause.positions))
         if cause.instrument in self._concerned:
             self._concerned.add(name)
         self._explain(cause, f"units of {name} gained", units, per_unit)

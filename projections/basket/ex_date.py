@@ -113,7 +113,9 @@ def _adjust(opening: Opening, step: Step) -> None:
         )
     if not step.dividends and (child := step.child):
         opening.reprice(child, opening.prices.child_price(step, opening.eve).value)
-        opening.add_units(child, before * effect.child_units / effect.child_over)
+        gained = before * effect.child_units / effect.child_over
+        opening.add_units(child, gained)
+        opening.note_hand_out(step, child, gained)
     if opening.working:
         explain_action(opening, opening.working, step, price, before)
 

@@ -64,7 +64,7 @@ def _make_up(opening: Opening, changes: list[LateChange]) -> None:
             part.add(f"{change.instrument} on {change.ex_date}", None, change.in_words, positions=sources)
     shortfall = Shortfall(opening, changes, part)
     state.past_units = state.past_units | shortfall.follow()
-    gained = _set_units(opening, shortfall, changes, part)
+    gained = _set_units(opening, shortfall, changes, _paid_for(opening, shortfall, changes), part)
     moved = gained.keys() | settle_cash(opening, shortfall, gained, Cash(label, ZERO, positions, part))
     opening.remember_units()
     left = _carry_out_exits(opening, shortfall)
@@ -83,16 +83,33 @@ def _make_up(opening: Opening, changes: list[LateChange]) -> None:
         part.parts = [each for each in part.parts if each.parts or each.formula]
 
 
+def _paid_for(opening: Opening, shortfall: Shortfall, changes: Sequence[LateChange]) -> set[str]:
+    """The instruments whose change in units is an offer's, and paid for through the divisor.
+
+    Where counts have since bought other units than they should have, the offer's units and cash are one exchange with
+    theirs, and so count at one divisor.
+    """
+    if opening.conventions.weighting == "price":
+        return set()
+    booked, corrected = shortfall.booked, shortfall.corrected
+    offered = {each.instrument for each in changes if any(s.is_offer for s in (*each.old, *each.new))}
+    recounted = offered & (booked.recounted | corrected.recounted)
+    for name in sorted(name for name in recounted if booked.proceeds.get(name) != corrected.proceeds.get(name)):
+        offered.remove(name)
+        booked.count_as_proceeds(name)
+        corrected.count_as_proceeds(name)
+    return offered
+
+
 def _set_units(
-    opening: Opening, shortfall: Shortfall, changes: Sequence[LateChange], part: Working | None
+    opening: Opening, shortfall: Shortfall, changes: Sequence[LateChange], paid_for: set[str], part: Working | None
 ) -> dict[str, Decimal]:
     """Returns the value that each instrument gains whose units change."""
     state, due = opening.state, shortfall.units_due(opening.state.units, shortfall.corrected)
     children = {step.child for change in changes for step in (*change.old, *change.new) if step.child}
     names = sorted({*due, *children, *(change.instrument for change in changes)})
     # What an offer changes is paid for. Anything else is meant to move the level, so the day's flows start from it.
-    offered = {each.instrument for each in changes if any(s.is_offer for s in (*each.old, *each.new))}
-    gaining = set(names) if opening.conventions.weighting == "price" else set(names) - offered
+    gaining = set(names) - paid_for
     before = opening.value_of(gaining & state.units.keys())
     carried_at = {name: (state.units[name], opening.unit_value(name)) for name in sorted(gaining & state.units.keys())}
     for name in shortfall.revised:

@@ -47,6 +47,7 @@ def apply_exit(
         for other, per_share in received.shares.items():
             booked.shares[other] = gained = acquired * per_share
             opening.add_units(other, gained)
+            opening.note_hand_out(step, other, gained)
             shares_worth += gained * opening.unit_value(other)
             if reinvested_on and not is_held:
                 state.leaving[other] = max(reinvested_on, state.leaving.get(other, date.min))
@@ -76,6 +77,7 @@ def apply_exit(
     if successor:
         _require_listed(opening, step, successor)
         booked.shares[successor] = invest(opening, successor, cash, part)
+        opening.note_hand_out(step, successor, booked.shares[successor])
         return None
     booked.price = price
     opening.unspent.append(Cash(action.subject, cash, step.positions, part, booked))

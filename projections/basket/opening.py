@@ -10,8 +10,8 @@ from ledger.facts import UnitChange
 from ledger.rulebook.model import Clause
 from projections.actions.rule import Conventions
 from projections.actions.step import Step
-from projections.arithmetic import EXACT, WORKING, ZERO, exact_sum, round_result
-from projections.basket.state import BookedExit, DayFlags, State
+from projections.arithmetic import EXACT, ONE, WORKING, ZERO, exact_sum, round_result
+from projections.basket.state import BookedExit, DayFlags, HandOut, State
 from projections.index.pricing import Price, Prices
 from projections.working import Working, rounded, sum_of
 
@@ -114,6 +114,13 @@ class Opening:
         leavers = self.state.taken_over if leavers is None else leavers
         since = self.counted_from(acquirer) if leavers else date.max
         return [name for name, day in leavers.items() if day > since]
+
+    def note_hand_out(self, step: Step, receiver: str, gained: Decimal) -> None:
+        """Once the receiver has the units."""
+        if self.follows_counts and gained and (units := self.state.units.get(receiver)):
+            day, share = self.inputs.days.later(step.date), min(gained / units, ONE)
+            standing = (each for each in self.state.handed_out if each.day > self.last_rebalanced(each.receiver))
+            self.state.handed_out = (*standing, HandOut(step.instrument, receiver, day, share, step.positions))
 
     def remember_units(self) -> None:
         if self.keeps_journal:

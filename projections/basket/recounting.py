@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from projections.arithmetic import ONE, is_residue
+from projections.basket.late_counts import LateCounts, passed_on
 from projections.basket.opening import Opening
 from projections.basket.price_working import explain_fx, explain_price_at
 from projections.basket.recount_working import explain_recounts
@@ -16,8 +17,8 @@ from projections.working import Working, rounded
 
 def has_recounts(opening: Opening) -> bool:
     counts, eve, day = opening.inputs.counts, opening.eve, opening.day
-    late = (change.changed.instrument for change in counts.made_between(eve, day))
-    return bool(_held(opening, {*counts.counted_between(eve, day), *late}))
+    late = {change.changed.instrument: change.causes for change in counts.made_between(eve, day)}
+    return bool(_held(opening, {*counts.counted_between(eve, day), *(late and passed_on(opening, late))}))
 
 
 def follow_counts(opening: Opening) -> None:
@@ -60,6 +61,10 @@ def catch_up_on_counts(opening: Opening, late: list[LateChange], taken_over: Map
     for name in sorted(causes.keys() & opening.state.taken_over.keys()):
         for acquirer in opening.inputs.actions.acquirers_of(name, day):
             causes.setdefault(acquirer, set()).update(causes[name])
+    handed_on: Mapping[str, Decimal] = {}
+    if changes:
+        causes = passed_on(opening, causes)
+        handed_on = _follow_hand_outs(opening, causes)
     for name in _held(opening, causes):
         after, working = opening.counted_from(name), opening.working
         old = Recounts(opening.prices, eve, eve, opening.taken_over(name, taken_over), working).between(
@@ -67,12 +72,17 @@ def catch_up_on_counts(opening: Opening, late: list[LateChange], taken_over: Map
         )
         new = Recounts(opening.prices, day, day, opening.taken_over(name), working).between(name, after, eve)
         made_up = opening.counts_made_up.get(name, ONE)
-        factor = factor_of(new) / (factor_of(old) * made_up)
+        own = factor_of(new) / (factor_of(old) * made_up)
+        factor = own * handed_on.get(name, ONE)
         if is_residue(factor - 1, ONE):
             continue
         label, positions = f"the late change to the counts of {name}", tuple(sorted(causes[name]))
         if part := opening.note(label, positions, "corrections"):
-            whole = part.add("factor", factor, "{} / ({} × {})", factor_of(new), factor_of(old), made_up)
+            whole = part
+            if name in handed_on:
+                whole = part.add("factor", factor, "{} × {}", own, handed_on[name])
+                whole.add("for the units that came from others", handed_on[name], "as set above")
+            whole = whole.add("factor", own, "{} / ({} × {})", factor_of(new), factor_of(old), made_up)
             explain_recounts(whole, f"since the close of {after}, as corrected", new)
             explain_recounts(whole, f"since the close of {after}, as booked", old)
             if made_up != 1:
@@ -80,6 +90,14 @@ def catch_up_on_counts(opening: Opening, late: list[LateChange], taken_over: Map
         if _scale(opening, name, factor, label, positions, part):
             opening.flags.recounted += (Recounted(name, None, None, positions, factor),)
             opening.scale_remembered(name, factor)
+
+
+def _follow_hand_outs(opening: Opening, causes: Mapping[str, set[int]]) -> dict[str, Decimal]:
+    state, counts = opening.state, LateCounts(opening, opening.day, opening.day)
+    if opening.keeps_journal:
+        state.past_hand_outs[opening.day] = state.handed_out
+    state.handed_out = tuple(counts.follow(state.handed_out, causes))
+    return counts.on_top
 
 
 def note_newcomers(opening: Opening, held_before: Collection[str], late: list[LateChange]) -> None:

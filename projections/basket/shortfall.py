@@ -9,8 +9,9 @@ from itertools import pairwise
 from projections.actions.step import Step
 from projections.arithmetic import ONE
 from projections.basket.course import Course, as_decimal
+from projections.basket.late_counts import LateCounts
 from projections.basket.opening import Opening
-from projections.basket.state import BookedExit
+from projections.basket.state import BookedExit, HandOut
 from projections.index.action_book import LateChange
 from projections.index.recounts import Recounts, factor_of
 from projections.market.calendars import DAY
@@ -25,6 +26,7 @@ class Shortfall:
         self._opening, self._state, self._since, self._part = opening, opening.state, changes[0].since, part
         self.groups = self._group(changes)
         """The changes that have to do with each other: their first ex-date, and the instruments that they reach."""
+        self._reached = {name for _, names in self.groups for name in names}
         self._changed = {(each.instrument, each.ex_date) for each in changes}
         self._reset = {(name, day) for name, day in self._changed if day <= opening.last_reset(name)}
         old, self.exits = _exits(each.old for each in changes), _exits(each.new for each in changes)
@@ -75,6 +77,8 @@ class Shortfall:
         first = max(days.number(min(starts, default=date.max)), 1)
         mended = {}
         for eve, day in pairwise(days.all[first - 1 : days.number(self._opening.day)]):
+            if self._opening.follows_counts:
+                self._take_late_counts(eve, day, days.all[first])
             if (real := state.past_units.get(day)) is not None:
                 dues = {course: self.units_due(real, course) for course in (self.corrected, self._journal)}
                 self.booked.catch_up(real, {})
@@ -86,7 +90,16 @@ class Shortfall:
             for course in dict.fromkeys((self.booked, self.corrected, self._journal)):
                 self._take_day(course, eve, day, surplus)
             self._redirect_cash(day)
+        if self._opening.follows_counts and first < days.number(self._opening.day):
+            state.handed_out = tuple(self._hand_outs_in(self.corrected, state.handed_out, days.all[first]))
         return mended
+
+    def _hand_outs_in(self, course: Course, booked: Iterable[HandOut], first_day: date) -> list[HandOut]:
+        """The course's own, where the changes reach."""
+        return [
+            *(each for each in booked if each.day < first_day or each.receiver not in self._reached),
+            *(each for each in course.handed_out if each.receiver in self._reached),
+        ]
 
     def _surplus(self) -> set[str]:
         """Those of which too much was booked. What their dividends bought goes back with them."""
@@ -155,21 +168,43 @@ class Shortfall:
                 course.change_units(step, change)
 
     def _take_counts(self, course: Course, eve: date, day: date) -> None:
-        """As they were known at the last close. Against other actions, the same count gives another factor."""
-        opening, reached = self._opening, {name for _, names in self.groups for name in names}
+        """As they were known that day. Against other actions, the same count gives another factor."""
+        opening = self._opening
         if opening.inputs.rules.on(day).basket.weighting != "capitalisation":
             return
-        for name in sorted(reached & opening.inputs.counts.counted_between(eve, day)):
+        for name in sorted(self._reached & opening.inputs.counts.counted_between(eve, day)):
             if day <= opening.last_rebalanced(name):
                 continue
-            # Where the action itself is not made up, neither is the level that its count has cost.
-            seen_on = self.booked.seen_on if any(each == name for each, _ in self._reset) else course.seen_on
-            recounts = Recounts(opening.prices, opening.eve, seen_on, opening.taken_over(name)).between(name, eve, day)
-            for each in (course, *self._following(course)):
-                each.recount(name, day, recounts)
-            if day > opening.counted_from(name) and course in (self.booked, self.corrected):
-                factor, so_far = factor_of(recounts), opening.counts_made_up.get(name, ONE)
-                opening.counts_made_up[name] = so_far / factor if course is self.booked else so_far * factor
+            seen_on, leavers = self._counted_against(course, name), opening.taken_over(name)
+            recounts = Recounts(opening.prices, day, seen_on, leavers).between(name, eve, day)
+            course.recount(name, day, recounts)
+            self._note_made_up(course, name, day, factor_of(recounts))
+            for each in self._following(course):
+                # These shares were never held, so no late count has been made up for them.
+                each.recount(name, day, Recounts(opening.prices, opening.eve, seen_on, leavers).between(name, eve, day))
+
+    def _take_late_counts(self, eve: date, day: date, first_day: date) -> None:
+        """What was bought for counts that went forward was paid for, so no late action may multiply it for free."""
+        opening, changes = self._opening, self._opening.inputs.counts.made_between(eve, day)
+        causes = tuple(sorted({cause for change in changes for cause in change.causes}))
+        for course in dict.fromkeys((self.booked, self.corrected, self._journal)) if changes else ():
+            counts = LateCounts(opening, day, course.seen_on)
+            mended = counts.follow(self._hand_outs_in(course, self._state.past_hand_outs.get(day, ()), first_day))
+            course.handed_out = [each for each in mended if each.day >= first_day]
+            for name in sorted(name for name in self._reached if day > opening.counted_from(name)):
+                own = LateCounts(opening, day, self._counted_against(course, name)).own_factor(name, eve)
+                course.recount_late(name, day, own * counts.on_top.get(name, ONE), causes)
+                self._note_made_up(course, name, day, own)
+
+    def _counted_against(self, course: Course, name: str) -> date:
+        """Where the action itself is not made up, neither is the level that its count has cost."""
+        return self.booked.seen_on if any(each == name for each, _ in self._reset) else course.seen_on
+
+    def _note_made_up(self, course: Course, name: str, day: date, factor: Decimal) -> None:
+        opening = self._opening
+        if day > opening.counted_from(name) and course in (self.booked, self.corrected):
+            so_far = opening.counts_made_up.get(name, ONE)
+            opening.counts_made_up[name] = so_far / factor if course is self.booked else so_far * factor
 
     def _leave(self, course: Course, step: Step, day: date) -> None:
         name, is_corrected = step.instrument, course is not self.booked

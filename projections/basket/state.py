@@ -60,6 +60,17 @@ class BookedExit:
     """What its cash did: the units that it bought; or under a divisor, its size over the value that stayed."""
 
 
+class HandOut(NamedTuple):
+    """Units that came from another component, by a spin-off, a share deal or a replacement."""
+
+    giver: str
+    receiver: str
+    day: date
+    share: Decimal
+    """Of the receiver's units, just afterwards."""
+    positions: tuple[int, ...]
+
+
 class Pocket(NamedTuple):
     """A side pocket's share of one of a constant mix's target weights."""
 
@@ -94,14 +105,17 @@ class State:
     taken_over: dict[str, date] = field(default_factory=dict)
     """Under capitalisation weighting: the close after which counts apply to a component that joined between
     rebalancings, and the day on which each leaver left."""
+    handed_out: tuple[HandOut, ...] = ()
+    """Likewise, so that a late count can be passed on."""
 
     past_units: dict[date, dict[str, Decimal]] = field(default_factory=dict)
     past_divisors: dict[date, Decimal] = field(default_factory=dict)
+    past_hand_outs: dict[date, tuple[HandOut, ...]] = field(default_factory=dict)
     booked_exits: list[BookedExit] = field(default_factory=list)
     """The journal that a change going forward is measured against, kept from its ex-date until it is made."""
 
     def clear_journal(self) -> None:
-        self.past_units, self.past_divisors, self.booked_exits = {}, {}, []
+        self.past_units, self.past_divisors, self.past_hand_outs, self.booked_exits = {}, {}, {}, []
 
     def scale_journal(self, factor: Decimal) -> None:
         """When all units and the divisor are scaled alike."""

@@ -132,8 +132,11 @@ def _of_counts(calculation: Calculation) -> Iterator[WithoutEffect]:
         flags, components = calculation.opened(variant, number)
         made_up = {each.instrument for each in flags.recounted if each.name is None}
         resets = [at for at, each in (run.flags | {number: flags}).items() if at <= number and each.rebalanced]
+        passed_on = {position for each in flags.recounted if each.name is None for position in each.positions}
         for change in (each for each in changes if each.changed.instrument not in made_up):
             count = change.changed
+            if count.instrument not in components and passed_on.issuperset(change.causes):
+                continue
             counted = inputs.days.number(count.date)
             if count.instrument not in components:
                 if count.instrument not in run.components_on(counted):

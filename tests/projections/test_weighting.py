@@ -219,6 +219,76 @@ def test_a_count_goes_forward_without_moving_the_level(operator, before, late, h
     operator.run("verify")
 
 
+DEAL, SPIN_OFF = f"record acquisition B {WED} --other A --ratio 1:2", f"record spin-off A {WED} 1:1 C"
+
+
+@pytest.mark.parametrize(
+    ("before", "late", "held"),
+    [
+        (DEAL, f"A {TUE} shares=1200", {"A": 6 + 5}),
+        (DEAL, f"A {WED} free_float=0.5", {"A": 5}),
+        (DEAL, f"B {TUE} free_float=0.5", {"A": 5 + 2.5}),
+        (f"{DEAL}\nrecord attribute A {FRI} shares=2400", f"B {TUE} free_float=0.5", {"A": (5 + 2.5) * 2400 / 2000}),
+        (SPIN_OFF, f"A {TUE} shares=1200", {"A": 6, "B": 10, "C": 6}),
+        (SPIN_OFF, f"A {WED} shares=1200", {"A": 6, "B": 10, "C": 5}),
+        (f"record replacement B {WED} A", f"B {TUE} shares=4000", {"A": 5 + 10}),
+    ],
+)
+def test_a_late_count_follows_the_shares(operator, before, late, held):
+    told = story(operator, before)
+    assert "nothing" not in told.then(f"record attribute {late}")
+    assert (told.units(), told.level()) == (held, told.level(NEXT_MON))
+    followed(operator, TOMORROW)
+
+
+def one_after_the_other(operator, before, first, second, close):
+    """Each change goes forward on a day of its own. A closes at `close` from Wednesday on."""
+    by_capitalisation(operator, before, WINDOW, a=[100] * 2 + [close] * 7)
+    position = operator.position
+    for day, change in ((NEXT_MON, first), (TOMORROW, second)):
+        operator.run(f"publish BASE --to {day} --accept x\n{change.format(before=position)} --reason x")
+    followed(operator, "2021-03-10")
+    operator.run("verify")
+    return units(operator), levels(operator)[-1]
+
+
+@pytest.mark.parametrize(
+    ("before", "late", "close", "held"),
+    [
+        ("", f"record split A {WED} 2:1", 50, {"A": 20, "B": 10}),
+        ("", f"record rights A {WED} 1:4 --price 50", 90, {"A": 12.5, "B": 10}),
+        ("", SPIN_OFF, 80, {"A": 10, "B": 10, "C": 10}),
+        (f"record split A {WED} 2:1", "void {before}", 100, {"A": 10, "B": 10}),
+        (SPIN_OFF, "void {before}", 100, {"A": 10, "B": 10}),
+        (DEAL, "void {before}", 100, {"A": 10, "B": 10}),
+    ],
+)
+def test_what_a_late_count_has_bought_gains_nothing_from_a_late_action(operator, before, late, close, held):
+    """All closes are theoretical prices, so the level belongs at 1,000."""
+    count = f"record attribute A {TUE} shares=2000"
+    assert one_after_the_other(operator, before, count, late, close) == (held, 1000)
+
+
+def test_two_late_counts_before_one_deal(operator):
+    first, second = f"record attribute A {TUE} shares=3000", f"record attribute B {TUE} shares=1000"
+    assert one_after_the_other(operator, DEAL, first, second, 100) == ({"A": 15 + 2.5}, 1000)
+
+
+@pytest.mark.parametrize(
+    ("late", "shares", "held"),
+    [
+        ("rights A {} 1:4 --price 50", 1250, 6.25),
+        ("rights A {} 1:4 --price 50", 2500, 12.5),
+        ("buyback A {} 1:5 --price 140", 800, 4),
+    ],
+)
+def test_a_late_offer_that_a_count_has_anticipated_gives_the_lost_points_back(operator, late, shares, held):
+    told = story(operator, f"record attribute A {THU} shares={shares}", A=[100, 90])
+    told.then(f"record {late.format(TUE)}")
+    assert (told.units(), told.level()) == ({"A": held, "B": 10}, 1000)
+    followed(operator, TOMORROW)
+
+
 def test_an_override_restates_a_late_count(operator):
     told = story(operator, A=[100, 100, 111])
     late = f"record attribute A {TUE} shares=1200 --reason x"

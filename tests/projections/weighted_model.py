@@ -77,6 +77,8 @@ class WeightedModel(ForwardModel):
         """A wrong split has cost its points at the close of its ex-date."""
         has_exit = any(each.kind in EXITS for each in changed)
         undefined_if(has_exit and any(source.startswith(FOR_UNITS) for source, _ in cash), "two kinds of cash")
+        offered = {FOR_UNITS + name for name in self.paid_for(changed)}
+        undefined_if(any(source in offered for source, _ in cash), "an offer before a count, which is tested on paper")
         then = self.openings[ex_day if has_exit else min(ex_day + 1, self.number)].divisor
         undefined_if(self.repriced and then != self.divisor, "a new price at another divisor")
         return then
