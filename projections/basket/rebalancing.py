@@ -7,7 +7,7 @@ from itertools import filterfalse
 
 from ledger.errors import CalculationError
 from ledger.wording import listed
-from projections.arithmetic import ONE, ZERO, exact_sum, round_result
+from projections.arithmetic import ONE, ZERO, exact_sum, is_residue, round_result
 from projections.basket.force_majeure import ends_rebalancing
 from projections.basket.opening import Opening
 from projections.basket.rebalancing_working import explain_shared_value, explain_start_divisor, explain_units
@@ -157,6 +157,7 @@ def _units_of(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
     for name, given in sorted(planned.target.amounts.items()):
         if given and (heir := book.heir(name, planned.target.date, opening.eve)):
             _warn_of_split(opening, name, planned)
+            _warn_of_undone_count(opening, name, planned)
             factor = _followed_since(opening, name, planned.first_close)
             given *= factor if factor == 1 else traced(factor, opening.working)
             if heir != name:
@@ -174,6 +175,22 @@ def _warn_of_split(opening: Opening, name: str, planned: Rebalancing) -> None:
                 f"The units of {name} in {planned.target.label} were taken as given, after {step.fact.subject}.",
                 _retargeting(opening, planned.target),
             )
+
+
+def _warn_of_undone_count(opening: Opening, name: str, planned: Rebalancing) -> None:
+    """The next count is measured against that one, so the units would never catch up."""
+    target, eve, held = planned.target, opening.eve, opening.state.units.get(name)
+    if not (opening.follows_counts and held and target.date < planned.first_close == eve):
+        return
+    recounts = Recounts(opening.prices, eve, eve).between(name, target.date, eve)
+    factor, places = factor_of(recounts), opening.conventions.rulebook.rounding.units
+    given = target.amounts[name]
+    if factor != 1 and given != held and is_residue(round_result(given * factor, places) - held, held):
+        opening.warn(
+            f"The units of {name} in {target.label} were taken as given, which undoes "
+            f"{listed(f'the {each.new.subject}' for each in recounts)}.",
+            _retargeting(opening, target),
+        )
 
 
 def _untradable(opening: Opening, wanted: Collection[str]) -> set[str]:

@@ -1,6 +1,7 @@
 """The attributes `shares` and `free_float`, with the positions that they come from."""
 
 import datetime
+import shlex
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
@@ -34,7 +35,8 @@ class Count(NamedTuple):
 
     @property
     def correction(self) -> str:
-        return f'indexledger correct attribute {self.instrument} {self.date} {self.part}=VALUE --reason "…"'
+        value = shlex.quote(f"{self.part}=VALUE")
+        return f'indexledger correct attribute {self.instrument} {self.date} {value} --reason "…"'
 
     @property
     def fault(self) -> str | None:

@@ -136,6 +136,13 @@ def test_a_count_around_a_rebalancing(operator, counted, fixing_lag, held):
     followed(operator, THU)
 
 
+@pytest.mark.parametrize(("given", "warns"), [(5, True), (6, False), (8, False)])
+def test_units_that_undo_a_count_say_so(operator, given, warns):
+    lines = f"record recommendation BASE {TUE} A={given} B=10 --units\nrecord attribute A {WED} shares=1200"
+    assert units(by_capitalisation(operator, lines, rebalance__lag=2)) == {"A": given, "B": 10}
+    assert (f"undoes the share count of A on {WED}" in findings(operator)) == warns
+
+
 def test_a_schedule_repeats_units_that_have_followed_their_counts(operator):
     lines = f"correct recommendation BASE {MON} A=5 B=10 --units --reason x\nrecord attribute A {TUE} shares=1200"
     assert units(by_capitalisation(operator, lines, rebalance__schedule="{ day = 4 }")) == {"A": 6, "B": 10}
@@ -165,6 +172,7 @@ def test_an_indicative_level_has_the_days_count(operator):
         (f"record stock-dividend A {TUE} 1:10\nrecord attribute A {WED} shares=1000", "which undoes"),
         (f"record attribute A {TUE} free_float=85", "for 85%, write 0.85"),
         (f"record attribute A {MON} free_float=85", "for 85%, write 0.85"),
+        (f"record attribute A {TUE} 'Free Float=85'", f"correct attribute A {TUE} 'Free Float=VALUE'"),
         (f"record attribute A {TUE} free_float=-0.1", "outside 0 to 1"),
         (f"record attribute A {TUE} free_float=0", "nothing to hold"),
         (f"record attribute A {TUE} shares=n/a", "is not a number"),
