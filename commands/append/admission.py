@@ -81,9 +81,8 @@ class _Sorter:
             result.admitted.append(Admitted(draft, completed or fact))
         else:
             new, old = fact.contrasted_with(standing.fact)
-            self._conflicts(draft.where(), fact.subject, new, standing.position, old)
-            if not self._correct and (hint := fact.instead_of_correcting(standing.fact)):
-                result.problems[-1] += f"\n  {hint}"
+            hint = fact.instead_of_correcting(standing.fact)
+            self._conflicts(draft.where(), fact.subject, new, standing.position, old, hint)
             result.admitted.append(Admitted(draft, fact, (standing.position,)))
 
     def sort_batch(self, draft: Draft, batch: Batch) -> None:
@@ -127,11 +126,11 @@ class _Sorter:
             else:
                 self._contradicts(draft.where(part), batch.subject_of(part), value, earlier.where(part), seen)
 
-    def _conflicts(self, where: str, subject: str, new: str, position: int, old: str) -> None:
+    def _conflicts(self, where: str, subject: str, new: str, position: int, old: str, hint: str | None = None) -> None:
         self.result.conflicting += 1
         if not self._correct:
             message = one_line(f"{where}{subject} is {new}, but position {position} recorded {old}.")
-            self.conflicts.add("conflict", message, _place(where))
+            self.conflicts.add(("conflict", bool(hint)), f"{message}\n  {hint}" if hint else message, _place(where))
 
     def _contradicts(self, where: str, subject: str, new: str, earlier: str, old: str) -> None:
         message = one_line(f"{where}{subject} is {new}, but {_place(earlier)} has {old}. Keep one.")

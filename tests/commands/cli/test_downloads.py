@@ -10,7 +10,7 @@ def test_files_named_after_their_instruments(base):
     base.write("A.csv", "Date,Close,Adj Close,Volume,Dividends\n2021-03-01,100,90,7,0\n2021-03-02,90,90,7,10\n")
     base.write("B.CSV", "Date,Close,Volume\n2021-03-02,55,7\n")
     base.run("import prices A.csv B.CSV")
-    assert "B.CSV: it has closes, but no column of dividends" in base.run("import actions A.csv B.CSV").err
+    assert "B.CSV: there is nothing to record as actions: it has closes" in base.run("import actions A.csv B.CSV").err
     assert base.levels("BASE")["2021-03-02"] == "1050.00"
 
 
