@@ -133,7 +133,7 @@ class Calculation:
         root.add("rulebook", None, period.rulebook.guideline or period.rulebook.name, positions=period.positions)
         basket = root.add("cash" if self.inputs.cash else f"basket, {recipe.returns} return", topic="level")
         engine = self._engine_before(variant, number)
-        before = engine.carried(engine.state.value, engine.days[max(number - 1, 0)])
+        before = self.inputs.rules.carried(engine.state.value, engine.days[max(number - 1, 0)])
         engine.calculate(number + 1, basket)
         _fill_basket(basket, engine, before)
         series = self.overlaid(variant, engine.run, Explanation(root, self._replay(variant)))

@@ -9,6 +9,7 @@ from commands.importers.unread_columns import ignoring, unread
 from commands.tabular.date_formats import folded
 from commands.tabular.headers import key_of, shown
 from commands.tabular.number_formats import is_no_value
+from commands.tabular.row_filter import filter_columns
 from commands.tabular.table import Table
 from ledger.facts.action_terms import DividendKind
 
@@ -56,7 +57,7 @@ def special_rows(file: File, table: Table, is_dividend: Callable[[int], object],
     if not rows:
         return set()
     header = table.header
-    chosen_by = [header.named(name, "--where")[0] for name in file.options.where]
+    chosen_by = filter_columns(header, file.options.where)
     columns = [*unread(table), *(at for at in chosen_by if at not in table.fields), *([] if flags is None else [flags])]
     keys = {at: key_of(header.names[at]) for at in columns}
     has_type = any(map(TYPE_HEADERS.fullmatch, keys.values()))

@@ -4,7 +4,6 @@ import re
 from decimal import Decimal
 
 from commands.tabular.headers import Field, Header, candidates_in
-from commands.tabular.number_formats import is_no_value
 from commands.tabular.table import Table
 from ledger.wording import listed
 
@@ -32,11 +31,6 @@ _BELOW = re.compile(r"< ?(0?[.,]0\d*) ?%?")
 
 def is_of_a_fund(header: Header) -> bool:
     return bool(candidates_in(header.names, [WEIGHT, Field("share", SHARE_OF_FUND, "numbers")], {}))
-
-
-def has_no_id(cell: str) -> bool:
-    """NA and NULL may be tickers."""
-    return is_no_value(cell) and not cell.isalpha()
 
 
 def cash_and_derivatives(table: Table) -> set[int]:

@@ -10,6 +10,7 @@ from commands.importers.file import File
 from commands.importers.unread_columns import ignoring, unread
 from commands.tabular.headers import Field, key_of, shown
 from commands.tabular.number_formats import COMMON_CURRENCIES, EXACT, is_no_value, looks_like_number
+from commands.tabular.row_filter import filter_columns
 from commands.tabular.rows import Refusal
 from commands.tabular.table import Table
 from ledger.values import plain
@@ -185,7 +186,7 @@ def _in_text(table: Table, text: str, pair: Pair, line: int) -> int | None:
 def _in_labels(table: Table, pairs: Sequence[Pair]) -> list[list[int | None]]:
     """A series' name or description may hold the amount."""
     sources = []
-    where = [table.header.named(name, "--where")[0] for name in table.file.layout.where]
+    where = filter_columns(table.header, table.file.layout.where)
     for column in table.with_words([*unread(table), *where]):
         labelled, found = list(zip(table.cells(column), pairs, strict=True)), {}
         for (text, pair), line in dict(zip(labelled, table.lines, strict=True)).items():

@@ -20,12 +20,11 @@ from commands.importers.file import File
 from commands.importers.fund_holdings import (
     cash_and_derivatives,
     descriptions,
-    has_no_id,
     is_of_a_fund,
     warn_of_rows_left_out,
 )
 from commands.tabular.headers import Field, key_of
-from commands.tabular.number_formats import from_percent, is_no_value
+from commands.tabular.number_formats import from_percent, has_no_id, is_no_value
 from commands.tabular.table import Table, header_of, read_table
 from ledger.facts import Alias, Instrument, Withholding
 from ledger.values import parse_country, parse_currency

@@ -16,17 +16,17 @@ from commands.importers.fund_holdings import (
     WEIGHT,
     cash_and_derivatives,
     descriptions,
-    has_no_id,
     upper_bound,
     warn_of_rows_left_out,
 )
 from commands.importers.unread_columns import ask_about_unread
 from commands.tabular.date_formats import AmbiguousDates, DateReader, looks_like_date, parse_moment, written
 from commands.tabular.headers import Field, Header
-from commands.tabular.number_formats import EXACT, from_percent, is_no_value
+from commands.tabular.number_formats import EXACT, from_percent, has_no_id, is_no_value
 from commands.tabular.rows import Refusal, Row
 from commands.tabular.table import Table, header_of, read_table
 from ledger.facts import Recommendation
+from ledger.rulebook.basket import WEIGHT_TOLERANCE
 from ledger.values import as_percent, plain
 from projections.known.facts import Facts
 
@@ -51,8 +51,6 @@ FIELDS = (
 _AS_OF = re.compile(r"(?:\bas (?:of|at)|\bstand|\bper|\bzum|\bau|^date|^datum)\b[: ]*(.+)", re.IGNORECASE)
 _AFTER_HOLDINGS = re.compile(r"\bholdings\W+(.+)", re.IGNORECASE)
 _SCALED_PLACES = Decimal("1E-12")
-_TOLERANCE = Decimal("0.001")
-"""Weights that sum to so nearly 100% are recorded as they are."""
 _UNLISTED = Decimal("0.01")
 """How much of a fund its list of holdings may miss, through rounding and cash."""
 
@@ -215,7 +213,7 @@ def _weights(
 ) -> dict[str, Decimal]:
     weights = {name: Decimal(weight) for name, weight in group.as_dict().items()}
     whole, day = reduce(EXACT.add, weights.values()), group.key[0]
-    slack = reduce(EXACT.add, bounds, _UNLISTED) if file.options.skip_unknown else _TOLERANCE
+    slack = reduce(EXACT.add, bounds, _UNLISTED) if file.options.skip_unknown else WEIGHT_TOLERANCE
     if abs(from_percent(whole) - 1) <= slack:
         file.warn("weights that sum to 100 are read as percentages.")
         weights, whole = {name: from_percent(weight) for name, weight in weights.items()}, from_percent(whole)
@@ -226,7 +224,7 @@ def _weights(
     if rest != whole:
         left_out = as_percent(EXACT.subtract(whole, rest))
         file.warn(f"what is left out weighs {left_out} on {day}. The others are scaled to fill that.")
-    if _TOLERANCE < abs(whole - 1) <= slack:
+    if WEIGHT_TOLERANCE < abs(whole - 1) <= slack:
         file.warn(
             f"the rows of {day} sum to {as_percent(whole)}, as a fund's rounded list may. They are scaled to 100%."
         )

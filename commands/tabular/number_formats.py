@@ -62,6 +62,11 @@ def is_no_value(text: str) -> bool:
     return text.lower() in _NO_VALUE
 
 
+def has_no_id(cell: str) -> bool:
+    """A dash or N/A means no value, but NA and NULL may be tickers."""
+    return is_no_value(cell) and not cell.isalpha()
+
+
 def looks_like_number(text: str) -> bool:
     return _match_amount(text) is not None
 

@@ -41,7 +41,7 @@ def refuse_shifted_days(table: Table, currencies: Iterable[str | None] = ()) -> 
 
 def _shifted_day(days: Mapping[str, date], midnights: set[time]) -> str | None:
     """Given the day that each text is written with: the first text, if all look a day early."""
-    clocks: set[time] = set()
+    clocks: dict[str, time] = {}
     for text in days:
         try:
             clock = clock_in(text)
@@ -49,16 +49,16 @@ def _shifted_day(days: Mapping[str, date], midnights: set[time]) -> str | None:
             return None
         if not clock or clock.utcoffset() or clock.second or clock.minute % 15:
             return None
-        clocks.add(clock)
-    times = {clock.replace(tzinfo=None) for clock in clocks}
+        clocks[text] = clock
+    times = {clock.replace(tzinfo=None) for clock in clocks.values()}
     # London's midnight is UTC's in winter, and an hour before it in summer.
     late = times - {time.min} if time(23) in times else times
     if not late or min(late) < _EARLIEST or len(late) > 3:
         return None
-    early = {text: day for text, day in days.items() if (clock := clock_in(text)) and clock.hour}
+    early = {text: day for text, day in days.items() if clocks[text].hour}
     weekdays = [day.weekday() for day in early.values()]
     fridays, sundays = weekdays.count(_FRIDAY), weekdays.count(_SUNDAY)
-    is_midnight = late <= midnights and any(clock.tzinfo for clock in clocks)
+    is_midnight = late <= midnights and any(clock.tzinfo for clock in clocks.values())
     if sundays > 2 * fridays or (is_midnight and (sundays or not fridays)):
         return next(iter(early))
     return None

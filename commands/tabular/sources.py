@@ -14,12 +14,8 @@ from commands.tabular import limits
 from commands.tabular.json_document import is_json
 from commands.tabular.json_tables import json_sheets
 from commands.tabular.layout import Layout
-from commands.tabular.ods import survey_ods
 from commands.tabular.rows import Refusal, Sheets
 from commands.tabular.text import text_of, text_sheets
-from commands.tabular.workbooks import worksheets
-from commands.tabular.xls import survey_xls
-from commands.tabular.xlsx import survey_xlsx
 from ledger.wording import listed
 
 _MOST_WRAPPINGS = 3
@@ -85,8 +81,14 @@ def sheets_in(data: bytes, layout: Layout) -> Sheets:
             if any(member.compress_type not in (0, zipfile.ZIP_DEFLATED) for member in archive.infolist()):
                 raise Refusal("the archive uses an unusual compression. Unpack it first.")
             if "xl/workbook.xml" in archive.namelist():
+                from commands.tabular.workbooks import worksheets
+                from commands.tabular.xlsx import survey_xlsx
+
                 return worksheets(data, partial(survey_xlsx, archive, layout.sheet))
             if "content.xml" in archive.namelist():
+                from commands.tabular.ods import survey_ods
+                from commands.tabular.workbooks import worksheets
+
                 return worksheets(data, partial(survey_ods, archive, layout.sheet))
             if "xl/workbook.bin" in archive.namelist():
                 raise Refusal("this is an xlsb workbook. Save the table as CSV or xlsx.")
@@ -103,6 +105,9 @@ def sheets_in(data: bytes, layout: Layout) -> Sheets:
 def _unpacked_sheets(data: bytes, layout: Layout) -> Sheets:
     """The content tells the form, since many a file named .xls is text."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
+        from commands.tabular.workbooks import worksheets
+        from commands.tabular.xls import survey_xls
+
         return worksheets(data, partial(survey_xls, data, layout.sheet))
     if data.startswith((b"PAR1", b"PARE")) and b"\0" in data:
         from commands.tabular.parquet import parquet_sheet

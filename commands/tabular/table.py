@@ -21,6 +21,7 @@ from commands.tabular.number_formats import (
     Amount,
     Bound,
     evident_mark,
+    has_no_id,
     is_no_value,
     parse_amount,
     parse_in_bulk,
@@ -221,10 +222,7 @@ class Table:
         return self.parsed(column, lambda text: None if is_no_value(text) else parse(text), required)
 
     def ids(self, column: Column, required: bool = False) -> list[str | None]:
-        """A dash or N/A means no value, but NA and NULL may be tickers."""
-        return self.parsed(
-            column, lambda text: None if is_no_value(text) and not text.isalpha() else self.id(text), required
-        )
+        return self.parsed(column, lambda text: None if has_no_id(text) else self.id(text), required)
 
     def id(self, text: str) -> str:
         name = unicodedata.normalize("NFC", text)

@@ -19,7 +19,7 @@ class CashBasket(Engine):
             self.state.value = rulebook.basket.start_level or rulebook.start_level or ONE
             opening.joined_or_left = True  # A run's first day lists its components, even if there are none.
         else:
-            self.state.value = self.carried(self.state.value, opening.eve)
+            self.state.value = self.inputs.rules.carried(self.state.value, opening.eve)
 
     def _close(self, opening: Opening, number: int, stop: int) -> list[Decimal]:
         state, eve, day = self.state, opening.eve, opening.day

@@ -57,7 +57,7 @@ class ConstantMix(Engine):
         if is_start:
             state.value = inputs.rulebook.basket.start_level or inputs.rulebook.start_level or ONE
         else:
-            state.value = self.carried(state.value, opening.eve)
+            state.value = self.inputs.rules.carried(state.value, opening.eve)
         self._weights = self._standing(weights_with(state.mix, state.pockets), opening.eve, opening.day)
         self._level_before = state.value
         for name in state.units.keys() - self._weights.keys():

@@ -10,7 +10,7 @@ from ledger.errors import CalculationError
 from ledger.facts import Adjustment
 from ledger.rulebook.basket import Formula
 from projections.actions.rule import Conventions
-from projections.arithmetic import exact_sum, round_result
+from projections.arithmetic import exact_sum
 from projections.basket.ex_date import apply_actions
 from projections.basket.holdings import Holding
 from projections.basket.opening import Opening
@@ -97,11 +97,6 @@ class Engine(ABC):
         opening = Opening(self.state, self.variant, self._conventions, self._prices_at_opening(day), eve, day, working)
         self._open(opening, is_start=number == 0)
         return opening
-
-    def carried(self, level: Decimal, day: date) -> Decimal:
-        """A day's level, as a basket that compounds builds on it."""
-        rounding = self.inputs.rules.on(day).rounding
-        return round_result(level, rounding.level) if rounding.carry else level
 
     def _apply_actions(self, opening: Opening) -> None:
         if self.inputs.disruptions.spans:

@@ -51,9 +51,13 @@ def future_closes(inputs: IndexInputs, until: date | None, today: date) -> Stray
     return Strays(after, found)
 
 
+def _real_closes(inputs: IndexInputs, today: date) -> Iterator[date]:
+    """Their dates, newest first."""
+    return (day for day in close_dates_backwards(inputs.facts, inputs.universe) if day <= min(today, inputs.last_close))
+
+
 def _last_real_close(inputs: IndexInputs, today: date) -> date:
-    real = (day for day in close_dates_backwards(inputs.facts, inputs.universe) if day <= min(today, inputs.last_close))
-    return next(real, inputs.rulebook.basket_start - DAY)
+    return next(_real_closes(inputs, today), inputs.rulebook.basket_start - DAY)
 
 
 def last_level_before_future_closes(inputs: IndexInputs, today: date) -> date:
@@ -63,8 +67,7 @@ def last_level_before_future_closes(inputs: IndexInputs, today: date) -> date:
 def far_closes(window: Window) -> Strays | None:
     """The last few dates with closes, where a long gap lies before them and the window reaches into it."""
     inputs, today = window.inputs, window.today
-    past = (day for day in close_dates_backwards(inputs.facts, inputs.universe) if day <= min(today, inputs.last_close))
-    dates = sorted(islice(past, MOST_STRAY_DATES + _USUAL_GAPS))
+    dates = sorted(islice(_real_closes(inputs, today), MOST_STRAY_DATES + _USUAL_GAPS))
     for at in range(max(len(dates) - MOST_STRAY_DATES, 1), len(dates)):
         after, first = dates[at - 1], dates[at]
         if window.days[0] <= after < window.last and first > window.after and _is_far(window, dates[:at], first):

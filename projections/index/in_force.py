@@ -2,11 +2,13 @@
 
 from bisect import bisect_right
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.facts import Amendment, IndexAdded
 from ledger.rulebook.loading import amended
 from ledger.rulebook.model import Rulebook
+from projections.arithmetic import round_result
 from projections.index.correction_policy import CorrectionPolicy
 from projections.index.effective_versions import effective_versions, own_date, standing_on
 from projections.known.facts import Facts
@@ -41,6 +43,11 @@ class Rules:
 
     def period(self, day: date) -> Period:
         return self.periods[bisect_right(self._starts, day) - 1]
+
+    def carried(self, level: Decimal, day: date) -> Decimal:
+        """A day's level, as later days build on it."""
+        rounding = self.on(day).rounding
+        return round_result(level, rounding.level) if rounding.carry else level
 
     def on(self, day: date) -> Rulebook:
         return self.period(day).rulebook

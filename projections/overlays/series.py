@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from ledger.errors import CalculationError
 from ledger.rulebook.overlays import Conversion, Overlay
-from projections.arithmetic import ONE, round_result
+from projections.arithmetic import ONE
 from projections.basket.state import DayFlags
 from projections.index.inputs import IndexInputs
 from projections.known.facts import Facts
@@ -81,9 +81,8 @@ class Layer:
         return overlay
 
     def carried(self, level: Decimal, day: date) -> Decimal:
-        """A day's level, as later days build on it."""
-        rounding = self.inputs.rules.on(day).rounding if self.may_carry else None
-        return round_result(level, rounding.level) if rounding and rounding.carry else level
+        """Most rulebooks never carry, and are spared a look at each day's rules."""
+        return self.inputs.rules.carried(level, day) if self.may_carry else level
 
     def working_on(self, day: date) -> Working | None:
         return self.explanation.working if self.explanation and day == self.explained_on else None
