@@ -84,6 +84,10 @@ class Event(Frozen, Generic[F]):
     """Under four eyes: the first position of the events that wait, with this one, for one approval."""
     fact: F
 
+    def __class_getitem__(cls, _kind: object) -> type["Event[Any]"]:
+        """`Event[Kind]` is for the type checker. pydantic would build a class for each, in every command."""
+        return cls
+
 
 def canonical_json(value: object) -> bytes:
     return json.dumps(value, sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode()

@@ -89,6 +89,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace", encoding=stream.encoding if stream.isatty() else "utf-8")
     # Nothing here multiplies floats, so numpy need not start its threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Or pydantic would look through every installed package for plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # A replay makes millions of objects and next to no cycles; looking for them took a fifth of its time.
     gc.set_threshold(500_000, 50, 50)
     try:

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 _WIDE = "\u2e80-\u9fff\uf900-\ufaff\uff00-\uff60"
-_WORD = re.compile(f" *(?:[{_WIDE}]|[^ {_WIDE}]+)")
-"""Chinese and Japanese have no spaces, and may break after any character."""
+_WORD = f" *(?:[{_WIDE}]|[^ {_WIDE}]+)"
+"""Chinese and Japanese have no spaces, and may break after any character. Compiling this is slow, so it waits."""
 _COMMAND = re.compile(r"(?:^ *|: )(indexledger [a-z-].*)")
 _SHELL_WORD = re.compile(r""" *(?:"[^"]*"|'[^']*'|[^ ])+""")
 _CONTINUED = " \\"
@@ -22,7 +22,7 @@ def width_of(text: str) -> int:
 
 def words_of(text: str) -> list[str]:
     """Each with the spaces before it."""
-    return _WORD.findall(text)
+    return re.findall(_WORD, text)
 
 
 def filled(words: Iterable[str], width: int, lead: str = "", indent: str = "") -> list[str]:
