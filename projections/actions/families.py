@@ -23,6 +23,8 @@ def effect_of(step: Step, price: Decimal, terms: Terms, conventions: Conventions
 
 
 def rule_for(step: Step) -> Rule:
+    if step.dividends:
+        return dividends.RULE
     match fact := step.fact:
         case Action():
             return _rule_of_kind(fact.action)

@@ -166,11 +166,12 @@ class Opening:
         return self.prices.fx_of(instrument, self.eve)
 
     def unit_value(self, instrument: str) -> Decimal:
-        return EXACT.multiply(self.price(instrument), self.fx(instrument))
+        price = self.price(instrument)
+        return price if instrument in self.prices.unconverted else EXACT.multiply(price, self.fx(instrument))
 
     def value_of(self, instruments: Iterable[str]) -> Decimal:
         units = self.state.units
-        return WORKING.plus(exact_sum(EXACT.multiply(units[each], self.unit_value(each)) for each in instruments))
+        return WORKING.plus(exact_sum([EXACT.multiply(units[each], self.unit_value(each)) for each in instruments]))
 
     def value(self) -> Decimal:
         if self.known_value is not None and not self.changed:
@@ -202,11 +203,9 @@ class Opening:
 
     def buy_all(self, values: Mapping[str, Decimal]) -> dict[str, Decimal]:
         """Sets each instrument's units to what its value buys: `buy` and `set_units` in bulk."""
-        known, currency_of, own = self._repriced, self.prices.currency_of, self.inputs.rulebook.currency
+        known, unconverted = self._repriced, self.prices.unconverted
         bought = {
-            name: value / price
-            if (price := known.get(name)) and currency_of(name, self.eve) == own
-            else self.buy(name, value)
+            name: value / price if (price := known.get(name)) and name in unconverted else self.buy(name, value)
             for name, value in values.items()
         }
         if self.conventions.rulebook.rounding.units is not None or not all(bought.values()):

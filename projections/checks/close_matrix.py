@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from projections.basket.valuing.grid import Grid
+from projections.basket.valuing.grid import Columns, Grid
 from projections.checks.window import Window
 
 _HOLIDAYS_AMONG_THEM = 10
@@ -33,13 +33,14 @@ class CloseMatrix:
         for number, names in bought.items():
             self.matters[number - self.first, [column_of[name] for name in names]] = True
         # The grid leaves out closes with too many digits.
-        for row, column in np.argwhere(np.isnan(self.closes) & self.matters).tolist():
-            if close := inputs.closes.on(self.names[column], days[self.first + row]):
-                self.closes[row, column] = float(close)
+        for name, absences in self.cells(np.isnan(self.closes)).items():
+            for number in absences:
+                if close := inputs.closes.on(name, days[number]):
+                    self.closes[number - self.first, column_of[name]] = float(close)
 
     def _closes(self, window: Window) -> NDArray[np.float64]:
         grid, days = window.inputs.facts.view(Grid), window.days[self.first : window.numbers.stop]
-        blocks = grid.blocks(days, grid.columns(self.names), window.rulebook.rounding.price)
+        blocks = Columns(grid, self.names).blocks(days, window.rulebook.rounding.price)
         closes: NDArray[np.float64] = np.concatenate([block.closes / 10.0**block.places for block in blocks])
         closes[closes == 0] = np.nan
         return closes
@@ -47,10 +48,9 @@ class CloseMatrix:
     def cells(self, picked: NDArray[np.bool_]) -> dict[str, list[int]]:
         """The day numbers of the picked cells that matter, by instrument."""
         found: dict[str, list[int]] = {}
-        picked = picked & self.matters
-        if picked.any():
-            for column, row in np.argwhere(picked.T).tolist():
-                found.setdefault(self.names[column], []).append(self.first + row)
+        rows, columns = np.divmod(np.flatnonzero(picked & self.matters), len(self.names))
+        for column, row in sorted(zip(columns.tolist(), rows.tolist(), strict=True)):
+            found.setdefault(self.names[column], []).append(self.first + row)
         return found
 
     def growth(self) -> NDArray[np.float64]:

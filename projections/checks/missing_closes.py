@@ -1,6 +1,6 @@
 """Closes that are missing, or that have stopped moving."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -137,11 +137,16 @@ def unchanged_closes(window: Window, matrix: CloseMatrix) -> Iterator[Finding]:
     """An exchange's holidays neither count towards a run of equal closes, nor end it."""
     facts, length = window.inputs.facts, window.checks.unchanged_close_days
     for exchange, names in by_exchange(facts, matrix.names).items():
-        numbers = [
-            n for n in range(matrix.first, window.numbers.stop) if not is_closed(facts, exchange, window.days[n])
-        ]
-        cells = np.ix_([number - matrix.first for number in numbers], [matrix.column_of[name] for name in names])
-        still = _ends_of_runs(matrix.closes[cells], length) & matrix.matters[cells]
+        numbers: Sequence[int] = range(matrix.first, window.numbers.stop)
+        closes, matters = matrix.closes, matrix.matters
+        if exchange:
+            numbers = [number for number in numbers if not is_closed(facts, exchange, window.days[number])]
+            open_rows = np.array(numbers, int) - matrix.first
+            closes, matters = closes[open_rows], matters[open_rows]
+        if len(names) < len(matrix.names):
+            columns = [matrix.column_of[name] for name in names]
+            closes, matters = closes[:, columns], matters[:, columns]
+        still = _ends_of_runs(closes, length) & matters
         for column in np.flatnonzero(still.any(axis=0)).tolist():
             name, rows = names[column], np.flatnonzero(still[:, column]).tolist()
             for run in runs_of([row for row in rows if not _needs_no_close(window, name, numbers[row])]):

@@ -68,7 +68,8 @@ def unequal_recommendations(window: Window) -> Iterator[Finding]:
     inputs = window.inputs
     for target in inputs.standing_targets:
         assert target.recommendation
-        text = unequal_weights(target.recommendation, inputs.rules.on(target.date))
+        rulebook = inputs.rules.on(target.date)
+        text = unequal_weights(target.recommendation, rulebook) if rulebook.checks.equal_weights else None
         is_overtaken = target.date <= inputs.rulebook.basket_start and target.position != inputs.opening.position
         if text and not is_overtaken and target.position not in inputs.disregarded:
             known_from = max(

@@ -89,8 +89,8 @@ def fx_jumps(window: Window) -> Iterator[Finding]:
     seen: set[tuple[date, frozenset[str]]] = set()
     for prices, _, quoted in _rates_in_use(window, 1):
         own, in_use = prices.currency, dict[str, set[date]]()
-        for quoted_in, days in quoted.items():
-            for day in days:
+        for quoted_in in quoted.keys() - {own}:
+            for day in quoted[quoted_in]:
                 in_use.setdefault(prices.fixed_as(quoted_in, day), set()).add(day)
         for currency in sorted(in_use.keys() - {own}):
             routes = [

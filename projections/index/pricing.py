@@ -61,7 +61,12 @@ class Prices:
         self.currency_of = self.currencies.on
         self.currency = currency or inputs.rulebook.currency
         """What FX rates lead to: the index's currency, or a variant's."""
+        self.unconverted = inputs.facts.derived(("always quoted in", self.currency), self._always_in_currency)
+        """The instruments whose FX rate is 1 on every day."""
         self._fx: dict[tuple[str, date], Decimal] = {}
+
+    def _always_in_currency(self) -> frozenset[str]:
+        return frozenset(name for name in self.currencies.registered if self.currencies.history(name) == self.currency)
 
     def eve_of(self, ex_date: date) -> date:
         """The day at whose prices and rates an action is applied."""
@@ -208,7 +213,7 @@ class Prices:
         return Price(worth, "theoretical", spin_off.date, spin_off.positions + deal.positions) if worth else None
 
     def fx_of(self, instrument: str, day: date) -> Decimal:
-        return self.fx(self.currency_of(instrument, day), day, instrument)
+        return ONE if instrument in self.unconverted else self.fx(self.currency_of(instrument, day), day, instrument)
 
     def fx(self, currency: str, day: date, needed_for: str) -> Decimal:
         """Index currency per unit of a currency."""

@@ -4,9 +4,9 @@ Units have 34 digits, which no int64 holds, so each is cut into limbs that are s
 of products to fit. The limbs' sums are put together again as Python integers, which cannot overflow.
 """
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from datetime import date
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from functools import cache
 from itertools import repeat
 
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from projections.arithmetic import EXACT, ONE, WORKING, exact_sum
 from projections.basket.state import State
-from projections.basket.valuing.grid import Block, Grid
+from projections.basket.valuing.grid import Block, Columns, Grid
 from projections.index.pricing import Prices
 
 _SPARE_DIGITS = 2
@@ -26,10 +26,15 @@ _UNSIGNED = {width: np.dtype(f"<u{width}") for width in (1, 2, 4)}
 class _Group:
     """The components that share a currency on every day, with their units as integers."""
 
-    def __init__(self, names: list[str], units: list[int], grid: Grid) -> None:
-        self.names, self.units, self.columns = names, units, grid.columns(names)
-        self._size = -(-(max(units) * 10**_SPARE_DIGITS).bit_length() // 32) * 4
-        self._bytes = bytearray().join([each.to_bytes(self._size, "little") for each in units])
+    def __init__(self, names: list[str], grid: Grid) -> None:
+        self.names, self.columns = names, Columns(grid, names)
+
+    def set_all(self, units: list[int]) -> None:
+        self.units = units
+        self._size = size = -(-(max(units) * 10**_SPARE_DIGITS).bit_length() // 32) * 4
+        self._bytes = bytearray().join([each.to_bytes(size, "little") for each in units])
+        self._limbs: dict[int, NDArray[np.unsignedinteger]] = {}
+        """Views of those bytes, by the width of a limb."""
 
     def set(self, slot: int, units: int) -> None:
         """Raises OverflowError if the units have outgrown their room."""
@@ -42,8 +47,10 @@ class _Group:
         if room < 8:
             return list(block.closes.astype(object) @ np.array(self.units, object))
         width = 4 if room >= 32 else 2 if room >= 16 else 1
-        limbs = np.frombuffer(self._bytes, _UNSIGNED[width]).reshape(len(self.units), -1)
-        sums: list[int] = np.dot(np.dot(block.closes, limbs).astype(object), _weights(self._size, width)).tolist()
+        if width not in self._limbs:
+            self._limbs[width] = np.frombuffer(self._bytes, _UNSIGNED[width]).reshape(len(self.units), -1)
+        by_limb = block.closes.dot(self._limbs[width])
+        sums: list[int] = by_limb.astype(object).dot(_weights(self._size, width)).tolist()
         return sums
 
 
@@ -52,13 +59,18 @@ def _weights(size: int, width: int) -> NDArray[np.object_]:
     return np.array([1 << 8 * offset for offset in range(0, size, width)], object)
 
 
+@cache
+def _power_of_ten(exponent: int) -> Decimal:
+    return ONE.scaleb(exponent, EXACT)
+
+
 class IntegerValuer:
     def __init__(self, prices: Prices) -> None:
         self._prices = prices
         self._grid = prices.facts.view(Grid)
         self._groups: list[_Group] = []
         self._slots: dict[str, tuple[_Group, int]] = {}
-        self._places = 0
+        self._places, self._scale = 0, ONE
 
     def follow(self, state: State, changed: Collection[str]) -> None:
         if len(changed) * 2 > len(self._slots) or len(state.units) != len(self._slots):
@@ -66,24 +78,29 @@ class IntegerValuer:
             return
         try:
             for name in changed:
-                scaled, (group, slot) = EXACT.scaleb(state.units[name], self._places), self._slots[name]
-                if (whole := int(scaled)) != scaled:
+                scaled, (group, slot) = EXACT.multiply(state.units[name], self._scale), self._slots[name]
+                if scaled != scaled.to_integral_value():
                     raise OverflowError
-                group.set(slot, whole)
+                group.set(slot, int(scaled))
         except (KeyError, OverflowError):
             self._rebuild(state)
 
     def _rebuild(self, state: State) -> None:
-        units, history = state.units, self._prices.currencies.history
+        units = state.units
+        if units.keys() != self._slots.keys():
+            self._regroup(units)
         # The exponent of an exact sum is the least of its terms'.
         self._places = _SPARE_DIGITS - int(exact_sum(units.values()).as_tuple().exponent)
-        scale, self._groups = ONE.scaleb(self._places, EXACT), []
+        self._scale = scale = _power_of_ten(self._places)
+        with localcontext(EXACT):
+            for group in self._groups:
+                group.set_all([int(units[name] * scale) for name in group.names])
+
+    def _regroup(self, components: Iterable[str]) -> None:
         by_history: dict[Hashable, list[str]] = {}
-        for name in units:
-            by_history.setdefault(history(name), []).append(name)
-        for names in by_history.values():
-            scaled = map(EXACT.multiply, map(units.__getitem__, names), repeat(scale))
-            self._groups.append(_Group(names, list(map(int, scaled)), self._grid))
+        for name in components:
+            by_history.setdefault(self._prices.currencies.history(name), []).append(name)
+        self._groups = [_Group(names, self._grid) for names in by_history.values()]
         self._slots = {name: (group, slot) for group in self._groups for slot, name in enumerate(group.names)}
 
     def values(self, days: Sequence[date]) -> list[Decimal]:
@@ -95,14 +112,14 @@ class IntegerValuer:
 
     def _values_of(self, group: _Group, days: Sequence[date], rounded_to: int | None) -> list[Decimal]:
         prices, values = self._prices, list[Decimal]()
-        for block in self._grid.blocks(days, group.columns, rounded_to):
+        for block in group.columns.blocks(days, rounded_to):
             first = len(values)
-            values += map(EXACT.multiply, group.sums(block), repeat(ONE.scaleb(-self._places - block.places, EXACT)))
-            if np.count_nonzero(block.closes) < block.closes.size:
+            values += map(EXACT.multiply, group.sums(block), repeat(_power_of_ten(-self._places - block.places)))
+            if not block.is_full:
                 for row, slot in np.argwhere(block.closes == 0).tolist():
                     price = prices.price(group.names[slot], block.days[row]).value
                     units = EXACT.scaleb(group.units[slot], -self._places)
                     values[first + row] = EXACT.fma(units, price, values[first + row])
-        if prices.currencies.history(group.names[0]) == prices.inputs.rulebook.currency:
+        if group.names[0] in prices.unconverted:
             return values
         return list(map(EXACT.multiply, values, (prices.fx_of(group.names[0], day) for day in days)))
