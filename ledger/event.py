@@ -65,10 +65,16 @@ def chained(records: Iterable[Record]) -> Iterator[Record]:
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    """A file with its hash, or the command that was given."""
+    """A file with its hash, or the command that was given, or several files: `ledger.sources` reads those."""
 
     name: str
     sha256: str | None = None
+    parts: str | None = None
+    """With several files: the number of each value's file in their list."""
+    file_names: str | None = None
+    file_hashes: str | None = None
+    listed_at: int | None = None
+    """The earlier event of the same command that has the list, if this one has not."""
 
 
 class Event(Frozen, Generic[F]):
@@ -94,13 +100,14 @@ def canonical_json(value: object) -> bytes:
 
 
 def encode(event: Event[Fact]) -> Record:
+    source = event.source
     body: dict[str, object] = {
         "actor": event.actor,
         "fact": event.fact.model_dump(mode="json", exclude_none=True),
         "position": event.position,
         "previous": event.previous,
         "recorded_at": event.recorded_at.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ"),
-        "source": {"name": event.source.name} | ({"sha256": event.source.sha256} if event.source.sha256 else {}),
+        "source": {"name": source.name} | {key: value for key in Source.__slots__ if (value := getattr(source, key))},
         "topic": event.fact.topic,
     }
     optional = {"proposal": event.proposal, "reason": event.reason, "replaces": event.replaces}

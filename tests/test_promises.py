@@ -51,6 +51,14 @@ def test_a_ledger_with_a_currency_change_gives_its_published_levels(blank):
     assert list(blank.levels("PLAIN").values()) == ["1000.00", "1000.00", "1100.00"]
 
 
+def test_a_ledger_of_many_files_names_the_file_of_a_close(blank):
+    shutil.copyfile(FIXTURES / "format-1-many-files.db", blank.ledger)
+    blank.run("verify")
+    (row,) = blank.rows("log --instrument B --date 2021-03-02 --kind closes")
+    assert (row["statement"], row["source"]) == ("49", "B.csv")
+    assert row["source_sha256"] == "8722b9ab98deee0c29cfaa90645511128cdcaa07c320508999ae61edf52f3b04"
+
+
 def test_outputs_keep_their_columns(old):
     operator, said = old
     for line, columns in said["columns"].items():

@@ -61,7 +61,9 @@ class _Sorter:
         self._facts = facts
         self._correct = correct
         self._first: dict[Hashable, Draft] = {}
-        self._parts: dict[Hashable, dict[str, tuple[str, Draft]]] = {}
+        self._batches: dict[Hashable, list[tuple[Draft, Batch]]] = {}
+        self._seen: dict[Hashable, dict[str, tuple[str, Draft]]] = {}
+        """Of the latest key only, since a command's drafts of one key mostly follow each other."""
 
     def sort_single(self, draft: Draft) -> None:
         fact, result = draft.fact, self.result
@@ -87,7 +89,7 @@ class _Sorter:
 
     def sort_batch(self, draft: Draft, batch: Batch) -> None:
         key, result = (type(batch), batch.key), self.result
-        is_first = self._first.setdefault(key, draft) is draft
+        is_first = key not in self._batches
         standing = self._facts.derived(key, lambda: self._facts.merged(type(batch), batch.key))
         if is_first and standing is None:
             result.new += len(batch)
@@ -106,19 +108,22 @@ class _Sorter:
                     continue
                 else:
                     positions = positions or self._facts.positions_of_parts(type(batch), batch.key)
-                    self._conflicts(draft.where(part), batch.subject_of(part), value, positions[part], known[part])
+                    where = "" if self._correct else draft.where(part)
+                    self._conflicts(where, batch.subject_of(part), value, positions[part], known[part])
                     replaces.add(positions[part])
                 fresh[part] = value
             if fresh:
-                result.admitted.append(Admitted(draft, batch.with_parts(fresh), tuple(sorted(replaces))))
+                some = batch.with_parts(fresh)
+                result.admitted.append(Admitted(draft.narrowed(some), some, tuple(sorted(replaces))))
+        self._batches.setdefault(key, []).append((draft, batch))
 
     def _unseen(self, key: Hashable, draft: Draft, batch: Batch) -> Iterator[tuple[str, str]]:
         """The parts that no earlier draft of this command has."""
-        first = self._first[key]
-        if key not in self._parts and isinstance(first.fact, Batch):
-            self._parts[key] = {part: (value, first) for part, value in first.fact.parts().items()}
+        if key not in self._seen:
+            drafts = reversed(self._batches[key])
+            self._seen = {key: {part: (value, each) for each, fact in drafts for part, value in fact.parts().items()}}
         for part, value in batch.parts().items():
-            seen, earlier = self._parts[key].setdefault(part, (value, draft))
+            seen, earlier = self._seen[key].setdefault(part, (value, draft))
             if earlier is draft:
                 yield part, value
             elif batch.same_value(value, seen):

@@ -1,14 +1,15 @@
 """One command's events on their way through the stages, chained to the log but not yet in it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
 from commands.append.admission import Admitted
 from commands.open_ledger import OpenLedger
-from ledger.event import Event, Record, encode
+from ledger.event import Event, Record, Source, encode
 from ledger.facts import BULKY_TOPICS, Fact
+from ledger.sources import FileList, in_runs
 from ledger.store.interface import Mapped
 from projections.known.facts import Facts
 
@@ -45,13 +46,13 @@ class Change:
     def _chain(self) -> list[tuple[Event[Fact], Record]]:
         """A bulky record is let go once its hash is known."""
         chain, previous, waiting = [], self.before.hash, set(self.waiting)
-        for position, admitted in zip(self.positions, self.admitted, strict=True):
+        for position, admitted, source in zip(self.positions, self.admitted, self._sources(), strict=True):
             event: Event[Fact] = Event.model_construct(
                 position=position,
                 previous=previous,
                 recorded_at=self.recorded_at,
                 actor=self.actor,
-                source=admitted.draft.source,
+                source=source,
                 reason=self.reason,
                 replaces=admitted.replaces,
                 proposal=self.waiting[0] if position in waiting else None,
@@ -61,6 +62,16 @@ class Change:
             chain.append((event, record._replace(state=b"") if record.topic in BULKY_TOPICS else record))
             previous = record.hash
         return chain
+
+    def _sources(self) -> Iterator[Source]:
+        # Day after day has the very same list of origins.
+        lists = {id(each.draft.origins): each.draft.origins for each in self.admitted}
+        origins = sorted(set().union(*lists.values()), key=lambda origin: origin.number)
+        files = FileList(origin.source for origin in origins)
+        numbers = {origin: files.numbers[origin.source] for origin in origins}
+        parts = {key: in_runs(list(map(numbers.__getitem__, each))) for key, each in lists.items()}
+        for position, (draft, _, _) in zip(self.positions, self.admitted, strict=True):
+            yield files.source(position, parts[id(draft.origins)]) if draft.origins else draft.source
 
     def _whole_record(self, number: int) -> Record:
         event, record = self._chain[number]

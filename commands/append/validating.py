@@ -1,6 +1,6 @@
 """The first stage: refuses what conflicts or makes no sense, and makes a change of the rest."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from commands.append.admission import Admission, Admitted
@@ -9,7 +9,7 @@ from commands.append.consistency import faults
 from commands.open_ledger import OpenLedger
 from ledger.errors import InputError
 from ledger.event import Event
-from ledger.facts import CalendarYears, Fact, Recommendation
+from ledger.facts import Batch, CalendarYears, Fact, Recommendation
 from ledger.facts.base import Key
 from projections.known.facts import Facts
 
@@ -35,12 +35,9 @@ def _not_yet_proposed(admission: Admission, facts: Facts) -> list[Admitted]:
     proposed: dict[Key, list[Event[Fact]]] = {}
     for event in facts.waiting:
         proposed.setdefault(event.fact.key, []).append(event)
-    twins = (
-        [event for event in proposed.get(fact.key, ()) if _is_same(fact, event.fact)]
-        for _, fact, _ in admission.admitted
-    )
-    same = [events[0] for events in twins if events]
-    if same and len(same) == len(admission.admitted):
+    twins = [_twins(each, proposed.get(each.fact.key, ())) for each in admission.admitted]
+    same = [events[0] for events, _ in twins if events]
+    if same and all(is_whole for _, is_whole in twins):
         admission.warnings.append(f"Position {same[0].position} already proposes this, and waits for approval.")
         return []
     if rivals := [event.position for event in same if not isinstance(event.fact, CalendarYears)]:
@@ -49,6 +46,24 @@ def _not_yet_proposed(admission: Admission, facts: Facts) -> list[Admitted]:
             f'  If this takes its place: indexledger reject {rivals[0]} --reason "…"'
         )
     return admission.admitted
+
+
+def _twins(admitted: Admitted, proposed: Sequence[Event[Fact]]) -> tuple[list[Event[Fact]], bool]:
+    """The proposals that say the same, and whether they say all of it.
+
+    The values of several files are compared one by one, as the files may come in another order or company.
+    """
+    fact, twins, found = admitted.fact, [], set[tuple[str, str]]()
+    for event in proposed:
+        if _is_same(fact, event.fact):
+            return [event], True
+        is_gathered = admitted.draft.origins or event.source.parts
+        if not (is_gathered and isinstance(fact, Batch) and isinstance(event.fact, type(fact))):
+            continue
+        if shared := fact.parts().items() & event.fact.parts().items():
+            twins.append(event)
+            found |= shared
+    return twins, isinstance(fact, Batch) and bool(found) and len(found) == len(fact)
 
 
 def _is_same(fact: Fact, proposed: Fact) -> bool:

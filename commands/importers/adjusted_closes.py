@@ -158,7 +158,7 @@ class SplitJudge:
 
     @cached_property
     def recorded(self) -> dict[str, dict[date, Fraction]]:
-        return _recorded_splits(self._facts)
+        return self._facts.view(_recorded_splits)
 
     def splits_of(self, instrument: str, closes: Mapping[date, str], first_day: date) -> list[JudgedSplit]:
         """From the file's first day on, latest first. `closes` are the file's."""

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from datetime import date
 from functools import cached_property
 from hashlib import sha256
+from typing import NamedTuple
 
 from commands.append.drafts import Draft, Reading
 from commands.importers.read_options import ReadOptions
@@ -17,12 +18,23 @@ from commands.tabular.sources import SUFFIXES, bytes_of, name_of, sheets_in
 from commands.tabular.table import Table
 from ledger.errors import InputError
 from ledger.event import Source
-from ledger.facts import Batch, Fact
+from ledger.facts import Batch, DailyFigures, Fact
 from ledger.validation import build, build_in_part
 from projections.known.facts import Facts
 from projections.known.identifiers import Identifiers
 
 _SUFFIXES = re.compile(f"({'|'.join(map(re.escape, SUFFIXES))})+$", re.IGNORECASE)
+
+
+class DailyLists(NamedTuple):
+    """A file's closes or volumes. They become drafts together with those of the command's other files."""
+
+    kind: type[DailyFigures]
+    days: Sequence[date]
+    instruments: Sequence[str] | str
+    """A comma-separated list for each day, or one for all."""
+    values: Sequence[str]
+    line_of: Callable[[date, str | None], int | None]
 
 
 class File:
@@ -50,6 +62,7 @@ class File:
         """Under --keep, a row need not give what the recorded fact has."""
         self._identifiers = facts.view(Identifiers) if facts else None
         self._reading = Reading()
+        self.figures: list[DailyLists] = []
         self.why_empty = "no row gives one"
         """For the refusal, if no fact is found."""
         self.may_be_empty = False
@@ -85,7 +98,7 @@ class File:
         return data
 
     @cached_property
-    def _source(self) -> Source:
+    def source(self) -> Source:
         return Source(name=self.name, sha256=self._sha256)
 
     @contextmanager
@@ -150,7 +163,7 @@ class File:
         attachment: Callable[[], Fact] | None = None,
     ) -> None:
         if line not in self._left_out:
-            self._reading.drafts.append(Draft(fact, self._source, line, line_of, attachment, place=self.place))
+            self._reading.drafts.append(Draft(fact, self.source, line, line_of, attachment, place=self.place))
 
     def build(
         self,
@@ -166,7 +179,7 @@ class File:
             if self.may_lack_terms and line not in self._left_out and not issubclass(kind, Batch):
                 with suppress(InputError):
                     partial = Draft(
-                        build_in_part(kind, values), self._source, line, line_of, is_partial=True, place=self.place
+                        build_in_part(kind, values), self.source, line, line_of, is_partial=True, place=self.place
                     )
                     return self._reading.drafts.append(partial)
             for problem in error.problems:

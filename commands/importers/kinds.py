@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from commands.append.drafts import Reading
+from commands.append.drafts import Origin, Reading
 from commands.importers.actions import read_actions
 from commands.importers.file import File
 from commands.importers.fx_and_rates import read_fx, read_rates
+from commands.importers.gathering import Gathering
 from commands.importers.outside_levels import levels_in
 from commands.importers.prices import read_prices
 from commands.importers.read_options import ReadOptions, table_options
@@ -133,20 +134,24 @@ def read_files(
     may_lack_terms: bool = False,
 ) -> Reading:
     """Each input is a path, "-" for standard input, or a DataFrame. Bad content is reported, never raised."""
-    whole, empty, has_read = Reading(), [], False
-    for given in kind_named(kind).paired(inputs):
+    whole, gathering, empty, has_read = Reading(), Gathering(), [], False
+    for number, given in enumerate(kind_named(kind).paired(inputs)):
         file = File(given, options, facts)
         file.advance, file.may_lack_terms = advance or file.advance, may_lack_terms
         with file.until_refused():
             FILE_KINDS[kind].read(file, facts)
         reading = file.reading()
-        has_read = has_read or file.may_be_empty or bool(reading.drafts)
-        if not reading.drafts and not reading.problems:
+        has_facts = bool(reading.drafts or file.figures)
+        has_read = has_read or file.may_be_empty or has_facts
+        if not has_facts and not reading.problems:
             empty.append(f"{file.name}: there is nothing to record as {kind}: {file.why_empty}.")
-        whole.drafts += reading.drafts
+        gathering.add_drafts(number, reading.drafts)
+        for lists in file.figures:
+            gathering.add_figures(Origin(number, file.source, file.place, lists.line_of), lists)
         whole.problems += reading.problems
         whole.warnings += reading.warnings
         whole.how_read += reading.how_read
+    whole.drafts = gathering.drafts()
     # Among a folder of downloads, some may have nothing of this kind.
     (whole.warnings if has_read or whole.problems else whole.problems).extend(empty)
     return whole

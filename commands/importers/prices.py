@@ -1,10 +1,11 @@
 """Closes and volumes."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 
 from commands.importers.adjusted_closes import (
     SplitJudge,
@@ -14,7 +15,7 @@ from commands.importers.adjusted_closes import (
     moves_with,
     times,
 )
-from commands.importers.batches import Group, grouped
+from commands.importers.daily_figures import ByDay, FileFigures, figures_of
 from commands.importers.fields import require_figures
 from commands.importers.file import File
 from commands.importers.panel import FIELDS, Panel
@@ -29,7 +30,6 @@ from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 from projections.market.figures import closes_in
 
-GroupsByDay = dict[date, Group[date, str]]
 _VENDOR_ROUNDING = 1e-5
 
 
@@ -49,24 +49,25 @@ def read_prices(file: File, facts: Facts) -> None:
         lambda entry: facts.view(Currencies).find(panel.instruments[entry], panel.days[entry]),
     )
     _check_currencies(panel, facts, field, values, units)
-    closes, volumes = _by_day(panel, values, ""), {}
+    closes = figures_of(panel, values, "")
+    volumes: FileFigures = ByDay({})
     if "volume" in panel:
         values, units = panel.numbers("volume", "not negative", multiples=True)
         for entry in units:
             panel.complain(entry, "volume", "is not a number of shares; leave the column out with --column volume=")
-        volumes = _by_day(panel, values, "the volume of ")
+        volumes = figures_of(panel, values, "the volume of ")
     judge = SplitJudge(panel, facts)
     if judge.listed or ("dividend" in panel and any(map(_is_nonzero, set(panel.cells("dividend"))))):
         file.warn("it also lists dividends or splits. To record them, run import actions on the same file.")
-    if closes:
+    if closes.days:
         _undo_split_adjustment(panel, facts, closes, volumes, judge)
-    elif not volumes:
+    elif not volumes.days:
         require_figures(panel.table, field)
-    for day in filter(panel.table.is_wanted, sorted(closes.keys() | volumes.keys())):
-        for kind, days in ((Closes, closes), (Volumes, volumes)):
-            if group := days.get(day):
-                fact = kind.from_lists(day, ",".join(group.parts), ",".join(group.values))
-                file.add(fact, group.lines.first, group.lines.of)
+    first, last = file.layout.first_day or date.min, file.layout.last_day or date.max
+    for kind, figures in ((Closes, closes), (Volumes, volumes)):
+        lists = figures.lists(kind, slice(bisect_left(figures.days, first), bisect_right(figures.days, last)))
+        if lists.days:
+            file.figures.append(lists)
 
 
 def warn_of_dividend_adjustment(file: File, header: Header, is_certain: bool) -> None:
@@ -86,11 +87,6 @@ def _is_mapped_to_adjusted(header: Header) -> bool:
 
 def _is_nonzero(text: str) -> bool:
     return not is_no_value(text) and any(digit in text for digit in "123456789")
-
-
-def _by_day(panel: Panel, values: list[str], prefix: str) -> GroupsByDay:
-    groups = grouped(panel.table, panel.days, panel.instruments, values, lambda day, name: f"{prefix}{name} on {day}")
-    return {group.key: group for group in groups}
 
 
 def _check_currencies(panel: Panel, facts: Facts, field: str, values: list[str], units: dict[int, str]) -> None:
@@ -113,18 +109,18 @@ def _check_currencies(panel: Panel, facts: Facts, field: str, values: list[str],
 
 
 def _undo_split_adjustment(
-    panel: Panel, facts: Facts, closes: GroupsByDay, volumes: GroupsByDay, judge: SplitJudge
+    panel: Panel, facts: Facts, closes: FileFigures, volumes: FileFigures, judge: SplitJudge
 ) -> None:
-    file, recorded, days = panel.file, judge.recorded, sorted(closes)
+    file, recorded = panel.file, judge.recorded
     may_be_adjusted = file.options.split_adjusted or is_from_vendor(panel)
     if may_be_adjusted and adjusted_by_shape(panel) is None and file.options.split_adjusted is None:
         file.note("closes of this shape may be adjusted for splits. Record a split before, not after, importing them.")
-    for instrument in sorted(judge.listed.keys() | recorded.keys()):
+    for instrument in sorted(judge.listed.keys() | (recorded.keys() & panel.instruments if recorded else ())):
         if not may_be_adjusted:
             if file.options.split_adjusted is None:
-                _warn_if_unmoved(file, instrument, closes, days, recorded[instrument])
+                _warn_if_unmoved(file, instrument, closes, recorded[instrument])
             continue
-        series = {day: close for day in days if (close := closes[day].get(instrument))}
+        series = closes.series(instrument)
         if not series:
             continue
         splits = judge.splits_of(instrument, series, min(series))
@@ -134,11 +130,14 @@ def _undo_split_adjustment(
                     f"the closes are adjusted for {split.words(instrument)}, and the ledger is not. "
                     "The earlier ones are multiplied back, so that the split does not count twice."
                 )
-        for day, close in series.items():
-            if (factor := factor_back(splits, day)) != 1:
-                closes[day].put(instrument, _as_traded(facts, instrument, day, times(close, factor)))
-                if day in volumes and (volume := volumes[day].get(instrument)):
-                    volumes[day].put(instrument, str(round(Fraction(volume) / factor)))
+        days = list(series)
+        # The factor changes only on the day of a split.
+        for start, end in pairwise([0, *sorted(bisect_left(days, split.day) for split in splits)]):
+            if start < end and (factor := factor_back(splits, days[start])) != 1:
+                for day in days[start:end]:
+                    closes.put(day, instrument, _as_traded(facts, instrument, day, times(series[day], factor)))
+                    if volume := volumes.get(day, instrument):
+                        volumes.put(day, instrument, str(round(Fraction(volume) / factor)))
 
 
 def _as_traded(facts: Facts, instrument: str, day: date, close: str) -> str:
@@ -147,12 +146,11 @@ def _as_traded(facts: Facts, instrument: str, day: date, close: str) -> str:
     return plain(known) if known and abs(float(known) / float(Decimal(close)) - 1) < _VENDOR_ROUNDING else close
 
 
-def _warn_if_unmoved(
-    file: File, instrument: str, closes: GroupsByDay, days: list[date], splits: dict[date, Fraction]
-) -> None:
+def _warn_if_unmoved(file: File, instrument: str, closes: FileFigures, splits: dict[date, Fraction]) -> None:
+    days = closes.days
     for day, ratio in splits.items():
         if 0 < (at := bisect_left(days, day)) < len(days):
-            before, after = (closes[each].get(instrument) for each in days[at - 1 : at + 1])
+            before, after = (closes.get(each, instrument) for each in days[at - 1 : at + 1])
             if before and after and moves_with(ratio, float(before) / float(after)) is False:
                 file.warn(
                     f"{instrument} does not move with its recorded split on {day}. "

@@ -89,12 +89,19 @@ def _may_have_sections(body: Body, header: Header, fields: Mapping[int, Field], 
     for column, each in fields.items():
         if each.holds == "numbers" or each.is_optional:
             continue
-        for text in body.distinct.get(column) or set(body.columns[column]):
+        texts = body.distinct.get(column) or set(body.columns[column])
+        if each.holds == "dates" and _begin_with_digits(texts):
+            continue
+        for text in texts:
             if each.holds == "dates" and not text[:1].isdigit() and not looks_like_date(text):
                 return True
             if each.holds == "text" and not is_name(text) and (is_wordy(text) or text in ("", header.names[column])):
                 return True
     return False
+
+
+def _begin_with_digits(texts: Collection[str]) -> bool:
+    return bool(texts) and min(texts) >= "0" and max(texts)[0] <= "9"
 
 
 def _wrong_width(row: Row, header: Header) -> str:
@@ -141,6 +148,6 @@ def _drop_rows_without_values(body: Body, wanted: Collection[int], is_name: Call
 
     columns = [body.columns[column] for column in wanted]
     texts = (body.distinct.get(column) or set(body.columns[column]) for column in wanted)
-    if not wanted or not all(any(map(is_blank, each)) for each in texts):
+    if not wanted or not all(not _begin_with_digits(each) and any(map(is_blank, each)) for each in texts):
         return
     body.keep([not all(map(is_blank, cells)) for cells in zip(*columns, strict=True)])

@@ -3,12 +3,15 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import cached_property, lru_cache
+from itertools import compress
+from operator import attrgetter
 from typing import NamedTuple
 
 from commands.tabular.layout import DateOrder
-from ledger.values import parse_day
+from ledger.values import EARLIEST_DAY, LATEST_DAY, parse_day
 
 _MONTH_NAMES = (
     "january jan januar janner janvier janv",
@@ -46,6 +49,8 @@ _UNIX = re.compile(r"(\d{9,10})(000){0,3}")
 _UNIX_MOMENT = re.compile(r"(1\d{9}|[1-9]\d{8})(\d{3}){0,3}(\.\d+)?")
 _SERIAL_ZERO, _UNIX_ZERO, _SECONDS_A_DAY = date(1899, 12, 30), date(1970, 1, 1), 86400
 _FIRST_SHORT_YEAR = 69
+_MOST_DATES_KEPT = 1 << 15
+"""File after file has the same dates."""
 _NO_DATE = "is not a date; write it as YYYY-MM-DD"
 _SERIAL_FORM, _NUMERIC_FORM, _SHORT_FORM = "Excel day numbers", "day and month in figures", "NN-NN-NN"
 
@@ -74,6 +79,7 @@ def folded(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
 
 
+@lru_cache(maxsize=_MOST_DATES_KEPT)
 def written(text: str) -> WrittenDate | None:
     """None if the text has no date's form. A time of day is dropped: the day is the one written."""
     if len(text) > 60:
@@ -153,12 +159,14 @@ class DateReader:
     ) -> None:
         """With a zone, the day is the one on which a time fell there."""
         self._zone, self._counts_from_1904 = zone, counts_from_1904
-        self._written = {text: each for text in texts if (each := written(text))}
-        forms = Counter(each.form for each in self._written.values())
+        found = list(map(written, texts))
+        self._written = dict(zip(compress(texts, found), filter(None, found), strict=True))
+        forms = Counter(map(attrgetter("form"), self._written.values()))
         # Five figures are a day number only if most dates are written so. Otherwise they are a damaged date.
         if forms[_SERIAL_FORM] <= forms.total() / 2:
             del forms[_SERIAL_FORM]
         self._forms = forms.keys()
+        self._is_plain = forms.total() == len(found) and _SERIAL_FORM not in forms
         self._order = order or self._evident_order()
 
     @property
@@ -167,6 +175,8 @@ class DateReader:
         return ", ".join(self._order if form == _NUMERIC_FORM else form for form in self._forms)
 
     def _evident_order(self) -> DateOrder:
+        if self._forms.isdisjoint((_NUMERIC_FORM, _SHORT_FORM)):
+            return "day-first"
         votes: Counter[DateOrder] = Counter()
         doubtful: dict[str, tuple[date, date]] = {}
         for text, (form, day_first, month_first) in self._written.items():
@@ -184,6 +194,16 @@ class DateReader:
         if count and (by_day <= by_month if order == "day-first" else by_month <= by_day):
             return order
         raise AmbiguousDates(next(iter(doubtful)))
+
+    @cached_property
+    def all_days(self) -> Mapping[str, date] | None:
+        """What `read` gives for each text, if that is quickly told and none has a fault."""
+        if self._zone or not self._is_plain:
+            return None
+        days = list(map(attrgetter(self._order.replace("-", "_")), self._written.values()))
+        if not (days and all(days) and min(days) >= EARLIEST_DAY and max(days) <= LATEST_DAY):
+            return None
+        return dict(zip(self._written, days, strict=True))
 
     def read(self, text: str) -> date:
         each = self._written.get(text) or written(text)
@@ -207,6 +227,10 @@ class DateReader:
         if not clock or clock.replace(tzinfo=None) == time.min:
             return day
         return datetime.combine(day, clock, clock.tzinfo or UTC).astimezone(self._zone).date()
+
+
+date_reader = lru_cache(maxsize=4)(DateReader)
+"""Most downloads have the very dates of the one before."""
 
 
 def parse_moment(text: str, day: date | None) -> datetime:

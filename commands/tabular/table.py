@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar, cast
 
 from commands.tabular.beside import with_values_beside
 from commands.tabular.body import read_body
-from commands.tabular.date_formats import AmbiguousDates, DateReader, looks_like_date
+from commands.tabular.date_formats import AmbiguousDates, DateReader, date_reader, looks_like_date
 from commands.tabular.header_search import find_header
 from commands.tabular.headers import Field, Header, Holds, key_of
 from commands.tabular.layout import DecimalMark
@@ -125,6 +125,8 @@ class Table:
 
     def days_by_text(self) -> dict[str, date]:
         """The dates that can be read. Nothing is reported about the others."""
+        if self._holds_dates("date") and (days := self._dates.all_days):
+            return {text: days[text] for text in self._texts("date")}
         return {text: day for text in dict.fromkeys(self._texts("date")) if (day := self._day_if_any(text))}
 
     def __len__(self) -> int:
@@ -240,7 +242,13 @@ class Table:
         return " ".join(unicodedata.normalize("NFC", text).split())
 
     def days(self, column: Column, required: bool = False) -> list[date | None]:
+        if (days := self._dates.all_days) and self._holds_dates(column):
+            return list(map(days.__getitem__, self.cells(column)))
         return self.codes(column, self._dates.read, required)
+
+    def _holds_dates(self, column: Column) -> bool:
+        position = self.position(column)
+        return position is not None and position in self.fields and self.fields[position].holds == "dates"
 
     def numbers(self, column: Column, bound: Bound = "any", multiples: bool = False) -> Numbers:
         cells, position, mark = self.cells(column), self.position(column), self._mark
@@ -272,11 +280,10 @@ class Table:
 
     @cached_property
     def _dates(self) -> DateReader:
-        layout = self.file.layout
+        layout, columns = self.file.layout, [at for at, field in self.fields.items() if field.holds == "dates"]
+        texts = (len(columns) == 1 and self._distinct.get(columns[0])) or dict.fromkeys(self._holding("dates"))
         try:
-            dates = DateReader(
-                dict.fromkeys(self._holding("dates")), layout.dates, layout.zone, self.header.sheet.counts_from_1904
-            )
+            dates = date_reader(tuple(texts), layout.dates, layout.zone, self.header.sheet.counts_from_1904)
         except AmbiguousDates as doubt:
             raise Refusal(
                 f'the date "{doubt.text}" fits both day/month and month/day, '

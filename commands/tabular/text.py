@@ -156,7 +156,8 @@ def _body(text: str, separator: str, after: int, width: int) -> Iterator[Row | R
 def split_in_bulk(chunk: str, separator: str, width: int) -> list[list[str]] | None:
     """The columns of lines without quotes; None unless each has the width and a first cell."""
     # Each line end becomes a cell, and so shows whether every line has the same width.
-    cells = chunk.replace("\n", f"{separator}\n{separator}").split(separator)[:-1]
+    cells = chunk.replace("\n", f"{separator}\n{separator}").split(separator)
+    del cells[-1]
     lines = chunk.count("\n")
     if separator == " " or len(cells) != lines * (width + 1) or cells[width :: width + 1] != ["\n"] * lines:
         return None

@@ -112,6 +112,10 @@ class Batch(Fact):
     def subject_of(self, part: str) -> str:
         raise NotImplementedError
 
+    def number_of(self, part: str) -> int:
+        """Where it stands among the parts, from 0."""
+        return list(self.parts()).index(part)
+
     def __bool__(self) -> bool:
         """Always true. Python would otherwise call `__len__`, which is slow for a large batch."""
         return True

@@ -54,6 +54,9 @@ class DailyFigures(Batch):
     def instruments_named(self) -> Collection[str]:
         return columns_of(self.instruments)
 
+    def number_of(self, part: str) -> int:
+        return columns_of(self.instruments)[part]
+
     def __len__(self) -> int:
         return self.values.count(",") + 1 if self.values else 0
 

@@ -9,7 +9,7 @@ from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DayLike, FirstDay, KnownAt, LastDay, Option, optional_day, switch
 from commands.results import Cell, ResultTable
 from ledger.errors import InputError
-from ledger.event import Event
+from ledger.event import Event, Source
 from ledger.facts import (
     BULKY_TOPICS,
     BY_TOPIC,
@@ -22,6 +22,7 @@ from ledger.facts import (
     Recommendation,
 )
 from ledger.facts.action_terms import ACTION_KINDS
+from ledger.sources import sources_of_parts
 from ledger.wording import did_you_mean, listed
 from projections.index.inputs import inputs_of
 from projections.known.facts import Facts
@@ -43,6 +44,9 @@ _MAIN_COLUMNS = (
     "source",
 )
 _MORE_COLUMNS = ("source_sha256", "replaces", "topic", "hash")
+_TO_SEE_FILES = (
+    "Some events hold the values of several files. To see each file, add --instrument, --date or a position."
+)
 
 
 def head(ledger: OpenLedger, *, known_at: KnownAt = None) -> tuple[int, str]:
@@ -81,21 +85,37 @@ def log(
     period = day or optional_day("--from", start), day or optional_day("--to", to)
     matcher = _Matcher(facts, period, [kind] if isinstance(kind, str) else kind, instrument, index, actor)
     rows: list[list[Cell]] = []
+    hides_files = False
     for each in reversed(positions):
         if last is not None and len(rows) >= last:
             break
         if matcher.matches(event := facts.log.outline(each)):
-            rows.append(_row(facts, event, matcher.narrowed(event.fact), in_full=position is not None))
+            fact, by_file = matcher.narrowed(event.fact), bool(position or day or instrument)
+            pieces = _by_file(facts, event, fact) if event.source.parts and by_file else [(event.source, fact)]
+            rows += [_row(facts, event, some, source, position is not None) for source, some in reversed(pieces)]
+            hides_files = hides_files or bool(event.source.parts and not by_file)
+    rows = rows[:last]
     shown = {row[0] for row in rows}
     losses = losses_of_proposals(facts, [event for event in facts.waiting if event.position in shown])
-    return ResultTable(_MAIN_COLUMNS + _MORE_COLUMNS, rows[::-1], list(losses), main_columns=_MAIN_COLUMNS)
+    notes = [*losses, _TO_SEE_FILES] if hides_files else list(losses)
+    return ResultTable(_MAIN_COLUMNS + _MORE_COLUMNS, rows[::-1], notes, main_columns=_MAIN_COLUMNS)
+
+
+def _by_file(facts: Facts, event: Event[Fact], fact: Fact) -> list[tuple[Source, Fact]]:
+    """`fact` is the event's batch, or some parts of it."""
+    sources = sources_of_parts(event, facts.log.event)
+    assert isinstance(fact, Batch)
+    by_file: dict[Source, dict[str, str]] = {}
+    for part, value in fact.parts().items():
+        by_file.setdefault(sources[part], {})[part] = value
+    return [(source, fact.with_parts(parts)) for source, parts in by_file.items()]
 
 
 def _kind_name(fact: Fact) -> str:
     return fact.action if isinstance(fact, Action) else fact.kind()
 
 
-def _row(facts: Facts, event: Event[Fact], fact: Fact, in_full: bool = False) -> list[Cell]:
+def _row(facts: Facts, event: Event[Fact], fact: Fact, source: Source, in_full: bool) -> list[Cell]:
     subject, statement = fact.subject, fact.statement
     if isinstance(fact, Batch) and len(fact) == 1:
         ((part, statement),) = fact.parts().items()
@@ -104,7 +124,7 @@ def _row(facts: Facts, event: Event[Fact], fact: Fact, in_full: bool = False) ->
         statement = fact.in_full
     return [
         *(event.position, event.recorded_at, event.actor, _kind_name(fact), fact.day, subject, statement),
-        *(_state(facts, event, fact), event.reason, event.source.name, event.source.sha256),
+        *(_state(facts, event, fact), event.reason, source.name, source.sha256),
         *(" ".join(map(str, event.replaces)), fact.topic, facts.log.hash_at(event.position)),
     ]
 
@@ -115,11 +135,11 @@ def _state(facts: Facts, event: Event[Fact], fact: Fact) -> str:
     if not facts.counts_from(event):
         review = facts.reviews.get(event.position)
         return f"rejected by {review.position}" if review else "waiting for approval"
-    part = next(iter(fact.parts())) if isinstance(fact, Batch) and len(fact) == 1 else None
     if voids := facts.voids.get(event.position):
-        partly = "" if facts.is_void(event.position, part) else "partly "
-        if part is None or not partly:
-            return f"{partly}voided by {listed(void.position for void in voids)}"
+        parts = [*fact.parts()] if isinstance(fact, Batch) else []
+        if own := [void.position for void in voids if not void.fact.only or set(void.fact.only).intersection(parts)]:
+            partly = "" if all(facts.is_void(event.position, part) for part in parts) else "partly "
+            return f"{partly}voided by {listed(own)}"
     if isinstance(fact, Batch):
         if len(facts.layers(type(fact), fact.key)) == 1:
             return "stands"

@@ -23,6 +23,7 @@ from commands.results import Cell, ResultTable
 from ledger.errors import CalculationError, InputError
 from ledger.facts import Review, Void
 from ledger.readable import one_line
+from ledger.sources import named_sources
 from ledger.wording import capitalised, counted, named_positions
 from projections.arithmetic import shown
 from projections.audit.differences import differences
@@ -173,5 +174,9 @@ def _change(facts: Facts, positions: Sequence[int]) -> str:
         return f"{first.fact.subject}: {corrected_rules(facts, first.replaces, first.fact) or first.fact.statement}"
     voided = [fact.target for at in positions if isinstance(fact := facts.log.outline(at).fact, Void)]
     if len(voided) == len(positions):
-        return f"the undoing of {named_positions(voided)}, from {facts.log.outline(min(voided)).source.name}"
-    return f"{counted(len(positions), 'event')} from {first.source.name}"
+        return f"the undoing of {named_positions(voided)}, from {_sources_at(facts, voided)}"
+    return f"{counted(len(positions), 'event')} from {_sources_at(facts, positions)}"
+
+
+def _sources_at(facts: Facts, positions: Sequence[int]) -> str:
+    return named_sources(facts.log.outline(at).source for at in sorted(positions))

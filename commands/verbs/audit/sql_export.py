@@ -10,6 +10,7 @@ from commands.open_ledger import OpenLedger
 from commands.results import Cell, text_of
 from commands.verbs.audit.events import log
 from ledger.errors import CalculationError, InputError
+from ledger.event import Source
 from ledger.facts import (
     Action,
     Batch,
@@ -22,6 +23,7 @@ from ledger.facts import (
     Recommendation,
     Withholding,
 )
+from ledger.sources import sources_of_parts
 from projections.arithmetic import shown
 from projections.index.published import published, rows_of
 from projections.known.facts import Facts
@@ -51,15 +53,23 @@ def write_tables(ledger: OpenLedger, facts: Facts, path: Path) -> list[str]:
     from sqlite_utils import Database  # It imports pandas, for which no other verb should wait.
 
     notes: list[str] = []
+    files: dict[Source, int] = {}
     events = log(ledger, known_at=facts.position)
     tables: dict[str, tuple[Sequence[str], Rows]] = {
         "events": (events.columns, events.rows),
         "closes": (
-            ("date", "instrument", "close", "position"),
-            _parts(facts, Closes, ((day,) for day in sorted(facts.days_with(Closes)))),
+            ("date", "instrument", "close", "position", "file"),
+            _parts(facts, Closes, ((day,) for day in sorted(facts.days_with(Closes))), files),
         ),
-        "fx": (("date", "base", "quote", "rate", "position"), _parts(facts, FxFixings, facts.keys(FxFixings))),
-        "rates": (("name", "date", "percent", "position"), _parts(facts, InterestRates, facts.keys(InterestRates))),
+        "fx": (
+            ("date", "base", "quote", "rate", "position", "file"),
+            _parts(facts, FxFixings, facts.keys(FxFixings), files),
+        ),
+        "rates": (
+            ("name", "date", "percent", "position", "file"),
+            _parts(facts, InterestRates, facts.keys(InterestRates), files),
+        ),
+        "files": (("file", "name", "sha256"), _numbered(files)),
         "instruments": _fields(facts, Instrument),
         "currency_changes": _fields(facts, CurrencyChange),
         "actions": _fields(facts, Action),
@@ -77,7 +87,7 @@ def write_tables(ledger: OpenLedger, facts: Facts, path: Path) -> list[str]:
             with database.atomic():
                 for name, (columns, rows) in tables.items():
                     database.create_table(
-                        name, {each: int if each in ("position", "calculated_at") else str for each in columns}
+                        name, {each: int if each in ("position", "calculated_at", "file") else str for each in columns}
                     )
                     # sqlite-utils' own insert takes half a minute for ten years of closes.
                     connection.executemany(
@@ -92,12 +102,23 @@ def write_tables(ledger: OpenLedger, facts: Facts, path: Path) -> list[str]:
     return notes
 
 
-def _parts(facts: Facts, kind: type[Batch], keys: Iterable[tuple[object, ...]]) -> Iterator[Sequence[Cell]]:
+def _parts(facts: Facts, kind: type[Batch], keys: Iterable[tuple[object, ...]], files: dict[Source, int]) -> Rows:
+    """Gives each file that it meets a number in `files`."""
     for key in keys:
         if batch := facts.merged(kind, key):
             positions, leading = facts.positions_of_parts(kind, key), [str(each) for each in key]
+            sources = {at: sources_of_parts(facts.log.event(at), facts.log.event) for at in set(positions.values())}
+            source, file = None, None
             for part, value in batch.parts().items():
-                yield [*leading, part, value, positions[part]]
+                if (own := sources[positions[part]][part]) is not source:
+                    source, file = own, files.setdefault(own, len(files) + 1) if own.sha256 else None
+                yield [*leading, part, value, positions[part], file]
+
+
+def _numbered(files: dict[Source, int]) -> Iterator[Sequence[Cell]]:
+    """Starts only when its table is written, after those that name the files."""
+    for source, number in files.items():
+        yield number, source.name, source.sha256
 
 
 def _fields(facts: Facts, kind: type[Fact]) -> tuple[Sequence[str], Rows]:

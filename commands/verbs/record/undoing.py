@@ -25,6 +25,7 @@ from ledger.facts import (
     Review,
     Void,
 )
+from ledger.sources import named_sources
 from ledger.wording import counted, listed
 from projections.index.published import published
 from projections.known.facts import Facts
@@ -62,7 +63,7 @@ def undo(
             if isinstance(fact, Amendment) and not significant and not admission.problems:
                 confirm_return(ledger, facts, fact, admission, dry_run)
         span = f"position {positions[0]}" if len(positions) == 1 else f"positions {positions[0]} to {positions[-1]}"
-        admission.purpose = f"the undoing of {span} ({events[0].source.name})"
+        admission.purpose = f"the undoing of {span} ({named_sources(event.source for event in events)})"
         admission.is_judgement = True
         return admission
 
