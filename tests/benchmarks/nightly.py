@@ -87,8 +87,8 @@ class Nightly:
             self._plan_mendings()
 
     @property
-    def yesterday(self):
-        return self.days[self.lived - 1]
+    def is_built(self):
+        return (self.folder / "README").exists()
 
     def holders(self, instrument, day):
         quarter = self.quarters[bisect_right(self.quarters, day) - 1]
