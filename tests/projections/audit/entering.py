@@ -8,6 +8,7 @@ from indexledger import Ledger
 from tests.projections.audit.knowledge import Disruption, Quote
 from tests.projections.model import Advice, Count
 from tests.projections.scenarios import HOLIDAYS, rows_of, typed
+from tests.twins import Twins
 
 INDEX = "SIM"
 RULEBOOK = f"""
@@ -20,11 +21,11 @@ RULEBOOK = f"""
 
 
 class Clerk:
-    def __init__(self, folder, names=None):
-        """`names` gives the instruments other ids."""
+    def __init__(self, folder, names=None, twins=None):
+        """`names` gives the instruments other ids. `twins` are the options of Twins, which then take every call."""
         folder.mkdir(parents=True)
         self.folder, self.names, self.calls = folder, names or {}, []
-        self.ledger = Ledger.init(folder / "ledger.db", "ops")
+        self.ledger = Twins(folder, **twins) if twins else Ledger.init(folder / "ledger.db", "ops")
 
     def call(self, verb, *arguments, **options):
         result = getattr(self.ledger, verb)(*map(self.renamed, arguments), **self.renamed(options))
@@ -40,6 +41,8 @@ class Clerk:
 
     def reopen(self, cold):
         self.ledger.close()
+        if isinstance(self.ledger, Twins):
+            return  # One of them is always cold, and the other never.
         if cold:
             Path(self.folder / "ledger.db.cache").unlink(missing_ok=True)
         self.ledger = Ledger(self.folder / "ledger.db", "ops")

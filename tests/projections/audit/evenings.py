@@ -54,6 +54,8 @@ AMENDMENTS = (
 
 
 class Evenings:
+    days = DAYS
+
     def __init__(self, operator, seed):
         self.random = random = Random(seed)
         self.four_eyes = random.random() < 0.3
@@ -64,7 +66,7 @@ class Evenings:
         for name, (currency, country) in listings.items():
             self.ledger.record("instrument", name, currency, country=country)
         for country in ("US", "DE"):
-            self.ledger.record("withholding", country, DAYS[0], "15%")
+            self.ledger.record("withholding", country, self.days[0], "15%")
         self.ledger.record("rate", "RATE", "2020-01-01", 1)
         self._add_index(operator)
         while self.count < START + 6:
@@ -95,7 +97,7 @@ class Evenings:
             settings["basket__valuation_lag"] = random.randint(1, 2)
         toml = random.choice(["", VARIANTS, RISK_CONTROL])
         if toml == RISK_CONTROL:
-            settings |= {"basket__start_date": MONDAY, "start_date": DAYS[START + 4]}
+            settings |= {"basket__start_date": MONDAY, "start_date": self.days[START + 4]}
         if toml == VARIANTS:
             settings["basket__returns"] = None
         operator.add_index(INDEX, toml, **settings)
@@ -108,7 +110,7 @@ class Evenings:
 
     def _day(self):
         back = self.random.choice([self.random.randint(-3, 3), self.random.randint(0, self.count - START)])
-        return DAYS[min(max(self.count - 1 - back, START), len(DAYS) - 1)]
+        return self.days[min(max(self.count - 1 - back, START), len(self.days) - 1)]
 
     def _weights(self):
         first, (one, other) = self.random.randint(2, 5), self.random.sample(STOCKS, 2)
@@ -131,9 +133,9 @@ class Evenings:
         return partial(self.ledger.correct, kind, *words, **options)
 
     def new_day(self):
-        if self.count == len(DAYS):
+        if self.count == len(self.days):
             return self.market()
-        day, is_early = DAYS[self.count], self.count <= START + 4
+        day, is_early = self.days[self.count], self.count <= START + 4
         self.count += 1
         if is_early:
             self.ledger.record("fx", "EUR", "USD", day, "1.2")
@@ -142,7 +144,7 @@ class Evenings:
         return partial(self.ledger.import_, "prices", frame)
 
     def market(self):
-        random, day, name = self.random, min(self._day(), DAYS[self.count - 1]), self.random.choice(STOCKS)
+        random, day, name = self.random, min(self._day(), self.days[self.count - 1]), self.random.choice(STOCKS)
         kind, make = random.choice(
             [
                 ("price", lambda: ((name, day, self._close()), {})),
@@ -185,7 +187,7 @@ class Evenings:
         return self._tell("recommendation", lambda: ((INDEX, day, self._weights()), {}))
 
     def disruption(self):
-        random, day = self.random, max(self._day(), DAYS[START + 5])
+        random, day = self.random, max(self._day(), self.days[START + 5])
         name = random.choice([*STOCKS, "all"])
         kind = None if name == "all" else random.choice(["trading", "fund_nav"])
 
@@ -206,7 +208,7 @@ class Evenings:
             pending, self.pending = self.pending, None
             return pending()
         if random.random() < 0.15:
-            return partial(self.ledger.terminate, INDEX, DAYS[self.count - random.randint(1, 3)], correct=True)
+            return partial(self.ledger.terminate, INDEX, self.days[self.count - random.randint(1, 3)], correct=True)
         options = {"keep_level": random.random() < 0.5}
         return self._tell(
             *random.choice(
@@ -224,7 +226,7 @@ class Evenings:
             currency, country = random.choice(list(LISTINGS.values()))
             return partial(self.ledger.correct, "instrument", name, currency, country=country)
         if random.random() < 0.5:
-            day = max(random.choice([day, DAYS[min(self.count, len(DAYS) - 1)]]), DAYS[START + 5])
+            day = max(random.choice([day, self.days[min(self.count, len(self.days) - 1)]]), self.days[START + 5])
             return self._tell("closure", lambda: (("weekdays", day), {"open": random.random() < 0.2}))
         target = random.choice(["US", "DE"])
         return self._tell("withholding", lambda: ((target, day, f"{random.randint(0, 35)}%"), {}))

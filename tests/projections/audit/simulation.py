@@ -20,6 +20,7 @@ from tests.projections.audit.knowledge import (
     takes_effect,
     treated,
 )
+from tests.projections.audit.questions import Questions
 from tests.projections.forward_model import ForwardModel
 from tests.projections.model import EXITS, Action, Advice, Count, ImpossibleError, Model
 from tests.projections.scenarios import is_possible
@@ -27,12 +28,17 @@ from tests.projections.weighted_model import WeightedModel
 
 
 class Simulation:
-    def __init__(self, folder, seed, formula, policy):
+    def __init__(self, folder, seed, formula, policy, on_twins=False):
+        """On twins, every step runs with a read model and with none, and further queries come in between."""
         self.random = random = Random(f"{formula} {policy} {seed}")
         self.only_share_counts = policy == "window" and formula != "weights" and seed % 3 == 0
         self.policy, self.scenario = draw_policy(random, policy), draw_scenario(random, formula, self.only_share_counts)
         self.draws, self.days = Draws(random, formula, self.only_share_counts), self.scenario.days
-        self.folder, self.clerk = folder, Clerk(folder / "ledger")
+        twins = {"stays_open": seed % 2 == 1} if on_twins else None
+        self.folder, self.clerk = folder, Clerk(folder / "ledger", twins=twins)
+        self.questions = twins and Questions(
+            self.clerk.ledger, Random(seed), {INDEX: [INDEX]}, self.scenario.currencies
+        )
         self.told, self.subjects, self.answers = [], {}, []
         self.arrived, self.published = 0, -1
         self.seen = Counter()
@@ -72,6 +78,8 @@ class Simulation:
                 for _attempt in range(5):
                     if move():
                         break
+            if self.questions:
+                self.seen.update(self.questions.ask_some(self.days[: self.arrived + 1], 2))
 
     def set_up(self):
         scenario = self.scenario

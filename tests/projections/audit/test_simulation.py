@@ -27,7 +27,9 @@ def simulate(folder, monkeypatch, formula, policy, seeds):
     seen = Counter()
     for seed in range(seeds):
         print(f"seed {seed}")  # pytest shows it with a failure.
-        seen += Simulation(folder / str(seed), seed, formula, policy).run()
+        # Twins take three times as long, so the short run has them for one seed of each formula.
+        on_twins = bool(SEEDS) or (seed == 0 and policy == "window")
+        seen += Simulation(folder / str(seed), seed, formula, policy, on_twins).run()
     print(*(f"{count} {what}" for what, count in sorted(seen.items())), sep="\n")
     return seen
 
