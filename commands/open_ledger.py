@@ -5,7 +5,7 @@ import os
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from datetime import UTC, date, datetime, time
 from functools import cached_property
 from hashlib import sha256
@@ -13,20 +13,16 @@ from pathlib import Path
 
 from commands.parameters import KnownAt, PositionOrTime
 from ledger.errors import InputError
-from ledger.event import Record
-from ledger.facts import BULKY_TOPICS
 from ledger.location import Address
 from ledger.store import Store, is_address, open_store
 from ledger.store.interface import check_format
 from projections.calculation import Calculation
 from projections.known.facts import Facts
-from projections.known.log import Log
 from projections.read_model.cache_file import ReadModel
+from projections.read_model.followed_log import Advance, FollowedLog, Progress
 from projections.read_model.run_cache import RunCache
 
-Advance = Callable[[int, int], None]
-"""Takes how much is done, and of how much."""
-Progress = Callable[[str], AbstractContextManager[Advance]]
+__all__ = ["Advance", "OpenLedger", "Progress", "login_name", "no_progress"]
 
 
 @contextmanager
@@ -55,7 +51,6 @@ class OpenLedger:
         self.progress = progress
         self.clock = clock
         self._actor = actor
-        self._log = Log(fetch=self._fetch)
         self._facts: Facts | None = None
 
     @property
@@ -72,16 +67,23 @@ class OpenLedger:
         return open_store(self.location)
 
     @cached_property
-    def read_model(self) -> ReadModel:
+    def _log(self) -> FollowedLog:
         if is_address(self.location):
             folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "indexledger"
-            return ReadModel(folder / f"{sha256(self.store.identity.encode()).hexdigest()[:16]}.cache")
-        return ReadModel(Path(f"{self.location}.cache"))
+            path, like = folder / f"{sha256(self.store.identity.encode()).hexdigest()[:16]}.cache", None
+        else:
+            path, like = Path(f"{self.location}.cache").absolute(), Path(self.store.identity)
+        return FollowedLog(lambda: self.store, self.progress, path, like)
+
+    @cached_property
+    def read_model(self) -> ReadModel:
+        assert self._log.file
+        return ReadModel(self._log.file.path)
 
     def facts(self, known_at: KnownAt = None) -> Facts:
         """The facts as of now, or of an earlier position or time. Later appends leave them as they are."""
-        log, head = self._log, self.store.head().position
-        log.extend(self.store.read_without(BULKY_TOPICS, len(log), head))
+        log = self._log
+        log.follow()
         if self._facts is None or self._facts.position != len(log):
             self._facts = Facts(log)
             check_format(self.store.name, self._facts.settings.format)
@@ -95,11 +97,10 @@ class OpenLedger:
     def close(self) -> None:
         if "read_model" in vars(self):
             self.read_model.save()
+        if "_log" in vars(self) and self._log.file:
+            self._log.file.close()
         if "store" in vars(self):
             vars(self).pop("store").close()
-
-    def _fetch(self, position: int) -> Record:
-        return next(self.store.read(position - 1, position))
 
     def _position_at(self, known_at: PositionOrTime) -> int:
         log = self._log

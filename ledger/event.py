@@ -41,7 +41,7 @@ class Record(NamedTuple):
 
     def check_follows(self, before: "Record | None") -> None:
         """Checks the link without decoding: the keys are sorted, so `position` and `previous` adjoin."""
-        position, topic, state = self
+        position, _, state = self
         expected = before[0] + 1 if before else 1
         if position != expected:
             raise IntegrityError(expected, f"is missing: the log goes on at {position}")
@@ -50,8 +50,11 @@ class Record(NamedTuple):
             return  # One of the two was left on disk. `verify` reads both.
         if state.rfind(b',"position":%d,"previous":"%s",' % (position, previous)) < 0:
             raise IntegrityError(position, "does not follow the event before it: the chain is broken")
-        if not state.endswith(f',"topic":"{topic}"}}'.encode(), 0, _BODY_END):
-            raise IntegrityError(position, "is filed under another topic than it was recorded with")
+        self.check_topic()
+
+    def check_topic(self) -> None:
+        if not self.state.endswith(f',"topic":"{self.topic}"}}'.encode(), 0, _BODY_END):
+            raise IntegrityError(self.position, "is filed under another topic than it was recorded with")
 
 
 def chained(records: Iterable[Record]) -> Iterator[Record]:

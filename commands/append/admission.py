@@ -74,7 +74,7 @@ class _Sorter:
             else:
                 self._contradicts(draft.where(), fact.subject, fact.statement, earlier.where(), earlier.fact.statement)
             return
-        standing = self._facts.standing(type(fact)).get(fact.key)
+        standing = self._facts.standing_for(type(fact), fact.key)
         completed = standing and fact.completed_by(standing.fact)
         if standing and (completed or fact).repeats(standing.fact):
             result.repeated += 1

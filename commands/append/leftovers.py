@@ -65,7 +65,7 @@ def _standing(event: Event[Fact], stated: _Stated, names: set[str], facts: Facts
     if not isinstance(fact, Batch):
         if (
             key not in stated
-            and (standing := facts.standing(type(fact)).get(fact.key))
+            and (standing := facts.standing_for(type(fact), fact.key))
             and standing.position == event.position
         ):
             yield event.source, fact.subject

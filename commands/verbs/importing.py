@@ -83,7 +83,7 @@ def _completed(reading: Reading, facts: Facts) -> tuple[Reading, list[str]]:
     problems, notes = list(reading.problems), list[str]()
     for draft in reading.drafts:
         new, note = draft.fact, None
-        standing = None if isinstance(new, Batch) else facts.standing(type(new)).get(new.key)
+        standing = None if isinstance(new, Batch) else facts.standing_for(type(new), new.key)
         try:
             if standing and (draft.is_partial or dropped_terms(standing.fact, new)):
                 new, note = with_kept_terms(new, standing, facts)

@@ -73,7 +73,7 @@ class Restatement(_Calculated):
 
     @property
     def day(self) -> date:
-        return min(level.date for level in self.levels)
+        return min((level.date for level in self.levels), default=date.min)
 
     @property
     def subject(self) -> str:

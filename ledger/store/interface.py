@@ -90,6 +90,10 @@ class Store(ABC):
     def read_without(self, topics: Collection[str], after: int, until: int) -> list[Record]:
         """Like `read`, but records of these topics come with an empty state: their content stays on disk."""
 
+    @abstractmethod
+    def pick_without(self, topics: Collection[str], positions: Sequence[int]) -> list[Record]:
+        """Likewise, the records at some positions, in any order."""
+
     def close(self) -> None:
         self._datastore.close()
 

@@ -6,7 +6,7 @@ lock, which a role that may only insert could not take.
 """
 
 import logging
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import closing
 from typing import Any
 
@@ -154,12 +154,17 @@ class PostgresStore(Store):
             return cursor.execute(self._sql("SELECT 1 FROM {schema}.stored_events LIMIT 1")).fetchone() is not None
 
     def read_without(self, topics: Collection[str], after: int, until: int) -> list[Record]:
-        query = """SELECT originator_version, topic, CASE WHEN topic = ANY(%s) THEN NULL ELSE state END AS state
-                   FROM {schema}.stored_events
-                   WHERE originator_id = %s AND originator_version > %s AND originator_version <= %s
-                   ORDER BY originator_version"""
+        return self._select_without(topics, "originator_version > %s AND originator_version <= %s", after, until)
+
+    def pick_without(self, topics: Collection[str], positions: Sequence[int]) -> list[Record]:
+        return self._select_without(topics, "originator_version = ANY(%s)", list(positions)) if positions else []
+
+    def _select_without(self, topics: Collection[str], condition: str, *values: object) -> list[Record]:
+        query = f"""SELECT originator_version, topic, CASE WHEN topic = ANY(%s) THEN NULL ELSE state END AS state
+                    FROM {{schema}}.stored_events WHERE originator_id = %s AND {condition}
+                    ORDER BY originator_version"""
         with self._translating_errors(), self._datastore.cursor() as cursor:
-            rows = cursor.execute(self._sql(query), (list(topics), STREAM, after, until), binary=True).fetchall()
+            rows = cursor.execute(self._sql(query), (list(topics), STREAM, *values), binary=True).fetchall()
         return [Record(row["originator_version"], row["topic"], as_bytes(row["state"])) for row in rows]
 
     def _sql(self, text: str) -> Composed:

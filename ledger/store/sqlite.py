@@ -33,6 +33,7 @@ _GUARDS = (
         BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END""",
 )
 _BETWEEN = "AND originator_version > ? AND originator_version <= ? ORDER BY originator_version"
+_AMONG = "AND originator_version IN (SELECT value FROM json_each(?))"
 _MARKS = """SELECT application_id, user_version, EXISTS (SELECT 1 FROM sqlite_master WHERE name = 'only_at_the_end')
             FROM pragma_application_id, pragma_user_version"""
 _REMEDIES = {
@@ -53,9 +54,15 @@ class _FileStore(Store):
         self.identity = str(self.path)
 
     def read_without(self, topics: Collection[str], after: int, until: int) -> list[Record]:
+        return self._select_without(topics, _BETWEEN, after, until)
+
+    def pick_without(self, topics: Collection[str], positions: Sequence[int]) -> list[Record]:
+        return self._select_without(topics, _AMONG, str(list(positions))) if positions else []
+
+    def _select_without(self, topics: Collection[str], rest: str, *values: object) -> list[Record]:
         state = f"CASE WHEN topic IN ({','.join('?' * len(topics))}) THEN NULL ELSE state END"
         with self._translating_errors():
-            return self._select(state, _BETWEEN, *topics, after, until)
+            return self._select(state, rest, *topics, *values)
 
     def _select(self, state: str, rest: str, *values: object) -> list[Record]:
         query = f"SELECT originator_version, topic, {state} FROM stored_events WHERE originator_id = '{STREAM}' {rest}"

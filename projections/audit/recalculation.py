@@ -100,10 +100,10 @@ def _overlaps(record: Published, event: Event[Publication]) -> Fault | None:
 
 def _calculated_elsewhere(facts: Facts, event: Event[Publication] | Event[Restatement]) -> Fault | None:
     """Levels come from the position just before their command, and so from every fact known by then."""
-    fact, log = event.fact, facts.log
-    publications = log.positions(Publication, event.position - 1)
-    in_between = len(publications) - bisect_right(publications, fact.calculated_at)
-    if fact.calculated_at > 0 and fact.calculated_at + in_between + 1 == event.position:
+    fact = event.fact
+    publications = facts.derived("publications", lambda: [each.position for each in facts.entries(Publication)])
+    in_between = bisect_right(publications, event.position - 1) - bisect_right(publications, fact.calculated_at)
+    if fact.calculated_at > 0 and max(in_between, 0) + fact.calculated_at + 1 == event.position:
         return None
     return Fault(event.position, f"claims to come from position {fact.calculated_at}, which is not the one before it")
 

@@ -41,5 +41,5 @@ def last_before_far_dates(newest_first: Iterable[date], was_recorded_early: Call
 
 
 def _was_recorded_early(facts: Facts, day: date) -> bool:
-    positions = facts.days_with(Closes).get(day)
-    return day > date_of(facts.log.event(positions[-1]).recorded_at) if positions else False
+    entries = facts.days_with(Closes).get(day)
+    return day > date_of(facts.log.event(entries[-1].position).recorded_at) if entries else False

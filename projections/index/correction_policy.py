@@ -114,7 +114,7 @@ class CorrectionPolicy:
     def _market_events(self) -> Iterator[tuple[int, type[Fact], date]]:
         facts = self.facts
         dated: list[tuple[int, type[Fact], date]] = [
-            (position, Closes, day) for day, positions in facts.days_with(Closes).items() for position in positions
+            (each.position, Closes, each.first) for each in facts.entries(Closes)
         ]
         dated += [(each.position, FxFixings, each.fact.date) for each in facts.counting(FxFixings)]
         for each in facts.counting(InterestRates):

@@ -40,7 +40,7 @@ def effective_versions(
     by the earliest day that either concerns, or that an earlier change of theirs left standing as published.
     """
     if policy.restates_everything:
-        return [EffectiveVersion(date.min, policy.facts.standing(kind).get(key))]
+        return [EffectiveVersion(date.min, policy.facts.standing_for(kind, key))]
     stages = [_Stage[F](date.min, {}, ())]
     for correction in _corrections(policy.facts, kind, key, part):
         standing = stages[-1].standing | {each: version.event for each, version in correction.items()}

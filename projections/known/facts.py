@@ -10,6 +10,7 @@ from ledger.event import Event
 from ledger.facts import Batch, DailyFigures, Fact, IndexAdded, Instrument, Key, LedgerCreated, Review, Void
 from ledger.rulebook.model import Rulebook
 from ledger.wording import did_you_mean, listed
+from projections.known.entries import BY_INDEX, MARKED, Entry, Mark, Wanted, may_have_key
 from projections.known.log import Log
 
 F = TypeVar("F", bound=Fact)
@@ -60,33 +61,51 @@ class Facts:
 
     @property
     def hash(self) -> str:
-        return self.log.record(self.position).hash
+        return self.log.hash_at(self.position)
 
     @property
     def settings(self) -> LedgerCreated:
         created: LedgerCreated = self.log.event(1).fact
         return created
 
+    def entries(
+        self,
+        kind: type[Fact] | None,
+        group: str | None = None,
+        marks: tuple[Mark, ...] | None = None,
+        first: date = date.min,
+        last: date = date.max,
+        after: int = 0,
+    ) -> list[Entry]:
+        """In the order of the log, whether or not they count. They cost far less than their events."""
+        return self.log.find(Wanted(kind.topic if kind else None, self.position, after, group, marks, first, last))
+
     # Which events count
 
     @cached_property
     def reviews(self) -> dict[int, Event[Review]]:
-        events = self.log.events(Review, self.position)
+        events = self.log.events(self.entries(Review))
         return {target: event for event in events for target in event.fact.targets}
 
     @cached_property
     def waiting(self) -> list[Event[Fact]]:
         """The proposals that nobody has approved or rejected yet."""
-        proposed = self.log.proposals(self.position) if self.settings.four_eyes else []
-        return [event for event in proposed if event.position not in self.reviews]
+        proposed = self.entries(None, marks=("proposed",)) if self.settings.four_eyes else []
+        return self.log.events(entry for entry in proposed if entry.position not in self.reviews)
 
     def counts_from(self, event: Event[Fact]) -> int | None:
         """An event's own position, or under four eyes that of its approval. None while it does not count."""
-        if event.position in self.ignored:
+        return self._counts_from(event.position, event.proposal is not None)
+
+    def entry_counts_from(self, entry: Entry) -> int | None:
+        return self._counts_from(entry.position, entry.mark == "proposed")
+
+    def _counts_from(self, position: int, is_proposed: bool) -> int | None:
+        if position in self.ignored:
             return None
-        if event.proposal is None:
-            return event.position
-        review = self.reviews.get(event.position)
+        if not is_proposed:
+            return position
+        review = self.reviews.get(position)
         return review.position if review and review.fact.approved else None
 
     def _in_order(self, events: list[Event[F]]) -> list[Event[F]]:
@@ -95,9 +114,13 @@ class Facts:
         counting = [event for event in events if self.counts_from(event)]
         return sorted(counting, key=lambda event: self.counts_from(event) or 0)
 
-    def counting(self, kind: type[F]) -> list[Event[F]]:
+    def counting_among(self, entries: Iterable[Entry]) -> list[Event[Any]]:
         """In the order in which they came to count, whether or not they were replaced or voided since."""
-        return self.derived(("counting", kind), lambda: self._in_order(self.log.events(kind, self.position)))
+        return self._in_order(self.log.events(entries))
+
+    def counting(self, kind: type[F]) -> list[Event[F]]:
+        """All of a kind. What comes every evening is asked for by its dates instead."""
+        return self.derived(("counting", kind), lambda: self.counting_among(self.entries(kind)))
 
     @cached_property
     def voids(self) -> dict[int, list[Event[Void]]]:
@@ -112,22 +135,31 @@ class Facts:
     # Single facts
 
     def standing(self, kind: type[F]) -> dict[Key, Event[F]]:
-        return self.derived(
-            ("standing", kind),
-            lambda: {each.fact.key: each for each in self.counting(kind) if each.position not in self.voids},
-        )
+        return self.derived(("standing", kind), lambda: self.standing_among(self.counting(kind)))
+
+    def standing_among(self, counting: Iterable[Event[F]]) -> dict[Key, Event[F]]:
+        """With each event must come all that have its key."""
+        return {each.fact.key: each for each in counting if each.position not in self.voids}
+
+    def standing_for(self, kind: type[F], key: Key) -> Event[F] | None:
+        return next((each for each in reversed(self._of_key(kind, key)) if each.position not in self.voids), None)
 
     def of_index(self, kind: type[F], index: str | None) -> list[Event[F]]:
         """The standing facts of one index; with None, those that belong to no index."""
+        if index and issubclass(kind, BY_INDEX):
+            ever = self.ever_of_index(kind, index)
+            return self.derived(("of index", kind, index), lambda: list(self.standing_among(ever).values()))
         return self.derived(("by scope", kind), lambda: _by_scope(self.standing(kind).values())).get(index, [])
 
     def ever_of_index(self, kind: type[F], index: str) -> list[Event[F]]:
         """Also those that were replaced or voided since."""
+        if issubclass(kind, BY_INDEX):
+            return self.derived(("ever", kind, index), lambda: self.counting_among(self.entries(kind, index)))
         return self.derived(("ever by scope", kind), lambda: _by_scope(self.counting(kind))).get(index, [])
 
     def versions(self, kind: type[F], key: Key, part: str | None = None) -> list[Version[F]]:
         """What stood for a key, or for one part of a batch, step by step."""
-        events = self._by_key(kind).get(key, [])
+        events = self._of_key(kind, key)
         if part:
             events = [event for event in events if isinstance(event.fact, Batch) and part in event.fact.parts()]
         voids = [void for event in events for void in self.voids.get(event.position, ())]
@@ -147,9 +179,7 @@ class Facts:
 
     def is_only_version(self, event: Event[Fact]) -> bool:
         """No other fact of its key would stand if it were voided."""
-        others = (
-            each for each in self._by_key(type(event.fact)).get(event.fact.key, ()) if each.position != event.position
-        )
+        others = (each for each in self._of_key(type(event.fact), event.fact.key) if each.position != event.position)
         return all(self.is_void(each.position) for each in others)
 
     def moves(self, kind: type[Fact]) -> dict[int, tuple[Key, Key]]:
@@ -160,9 +190,11 @@ class Facts:
 
         def find() -> dict[int, tuple[Key, Key]]:
             found = {}
-            for event in (event for event in self.counting(kind) if event.replaces):
+            after_voids = {each.position + 1 for each in self.entries(Void)}
+            marked = self.entries(kind, marks=MARKED) if after_voids else []
+            for event in self.counting_among(each for each in marked if each.position in after_voids):
                 void = self.log.event(event.position - 1).fact
-                if isinstance(void, Void) and void.target in event.replaces:
+                if void.target in event.replaces:
                     old = self.log.event(void.target).fact
                     if type(old) is kind and old.key != event.fact.key:
                         found[event.position] = old.key, event.fact.key
@@ -179,28 +211,37 @@ class Facts:
             keys += dict.fromkeys([other for other in linked if other not in keys])
         return keys
 
-    def _by_key(self, kind: type[F]) -> dict[Key, list[Event[F]]]:
-        def group() -> dict[Key, list[Event[F]]]:
-            groups: dict[Key, list[Event[F]]] = {}
-            for event in self.counting(kind):
+    def _of_key(self, kind: type[F], key: Key) -> list[Event[F]]:
+        return self._by_key(may_have_key(kind, key, self.position)).get(key, [])
+
+    def _by_key(self, wanted: Wanted) -> dict[Key, list[Event[Any]]]:
+        def group() -> dict[Key, list[Event[Any]]]:
+            groups: dict[Key, list[Event[Any]]] = {}
+            for event in self.counting_among(self.log.find(wanted)):
                 groups.setdefault(event.fact.key, []).append(event)
             return groups
 
-        return self.derived(("by key", kind), group)
+        return self.derived(wanted, group)
 
     # Batches
 
-    def days_with(self, kind: type[DailyFigures]) -> dict[date, list[int]]:
-        return self.derived(("by day", kind), lambda: self.log.positions_by_day(kind, self.position))
+    def days_with(self, kind: type[DailyFigures]) -> dict[date, list[Entry]]:
+        def by_day() -> dict[date, list[Entry]]:
+            days: dict[date, list[Entry]] = {}
+            for entry in self.entries(kind):
+                days.setdefault(entry.first, []).append(entry)
+            return days
+
+        return self.derived(("by day", kind), by_day)
 
     def keys(self, kind: type[Batch]) -> Iterable[Key]:
-        return self._by_key(kind).keys()
+        return self._by_key(Wanted(kind.topic, self.position)).keys()
 
     def layers(self, kind: type[B], key: Key) -> list[Event[B]]:
         """The events that hold parts of one key, oldest first."""
         if issubclass(kind, DailyFigures) and isinstance(day := key[0], date):
-            return self._in_order([self.log.event(position) for position in self.days_with(kind).get(day, ())])
-        return self._by_key(kind).get(key, [])
+            return self.counting_among(self.days_with(kind).get(day, ()))
+        return self._of_key(kind, key)
 
     def merged(self, kind: type[B], key: Key) -> B | None:
         """All the standing parts of a key as one batch."""

@@ -1,76 +1,71 @@
-"""The log in memory: checked as it is read, and decoded as it is needed."""
+"""The log as projections read it: events are found through an index, and fetched and decoded as they are needed."""
 
-from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
-from typing import Any, TypeVar
+from typing import Any
 
 from ledger.errors import InputError
-from ledger.event import Event, Record, decode, kind_of
-from ledger.facts import BULKY_TOPICS, BY_TOPIC, DailyFigures, Fact
+from ledger.event import Event, Record, chained, decode, kind_of
+from ledger.facts import BULKY_TOPICS, Fact, Publication, Restatement
+from projections.known.entries import Entry, Wanted, entry_of
+from projections.known.event_index import MemoryIndex, published_after
 
-F = TypeVar("F", bound=Fact)
+_PASSING = (*BULKY_TOPICS, Publication.topic, Restatement.topic)
+"""Too large or too many to be kept once they are decoded."""
+_MOST_AT_HAND = 2048
+_READ_AHEAD = 128
 
-_BEFORE_DATE = b'"fact":{"date":"'
 
-
-class Log:
-    def __init__(self, records: Iterable[Record] = (), fetch: Callable[[int], Record] | None = None) -> None:
-        """A record with an empty state was left on disk; `fetch` brings it when it is asked for."""
-        self._fetch = fetch
-        self._records: list[Record] = []
-        self._positions: defaultdict[str, list[int]] = defaultdict(list)
+class Log(ABC):
+    def __init__(self) -> None:
+        self.published_to = date.min
+        """The latest day that any index has published."""
         self._events: dict[int, Event[Any]] = {}
-        self.extend(records)
+        self._passing: dict[int, Event[Any]] = {}
+        self._at_hand: dict[int, Record] = {}
 
-    def extend(self, records: Iterable[Record]) -> None:
-        before = self._records[-1] if self._records else None
-        for record in records:
-            position, topic, state = record
-            if state or not self._fetch or topic not in BULKY_TOPICS:
-                record.check_hash()
-            record.check_follows(before)
-            if topic not in BY_TOPIC:
-                kind_of(record)
-            self._records.append(before := record)
-            self._positions[topic].append(position)
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def find(self, wanted: Wanted) -> list[Entry]:
+        """In the order of the log."""
+
+    @abstractmethod
+    def groups(self, kind: type[Fact]) -> set[str]:
+        """Those that events of a kind are in. There may be more, of later events."""
+
+    @abstractmethod
+    def fetch(self, positions: Sequence[int]) -> list[Record]:
+        """Checked records. A bulky one may come with an empty state."""
+
+    @abstractmethod
+    def fetch_bulky(self, position: int) -> Record: ...
 
     def followed_by(self, events: Sequence[tuple[Event[Any], Record]], after: int) -> "Log":
         """A log that goes on with these events after a position, to see what they would do."""
-        trial = Log(fetch=self._fetch)
-        trial._records = self._records[:after]
-        trial._events = {position: event for position, event in self._events.items() if position <= after}
-        for topic, positions in self._positions.items():
-            trial._positions[topic] = positions[: bisect_right(positions, after)]
-        for event, record in events:
-            trial._records.append(record)
-            trial._positions[record.topic].append(record.position)
-            trial._events[record.position] = event
-        return trial
-
-    def __len__(self) -> int:
-        return len(self._records)
+        return _TrialLog(self, after, events)
 
     def record(self, position: int) -> Record:
-        if not 1 <= position <= len(self._records):
-            raise InputError(f"There is no position {position}: the log runs from 1 to {len(self)}.")
-        record = self._records[position - 1]
-        if not record.state and self._fetch:
-            record = self._fetch(position)
-            record.check_hash()
-        return record
+        record = self._light_record(position)
+        return record if record.state else self.fetch_bulky(position)
 
     def kind_at(self, position: int) -> type[Fact]:
-        return BY_TOPIC[self._records[position - 1].topic]
+        event = self._decoded(position)
+        return type(event.fact) if event else kind_of(self._light_record(position))
 
     def event(self, position: int) -> Event[Any]:
-        event = self._events.get(position)
-        if event is None:
-            event = decode(self.record(position))
-            if self._records[position - 1].state:
-                self._events[position] = event
-        return event
+        return self._decoded(position) or self._keep(decode(self.record(position)))
+
+    def events(self, entries: Iterable[Entry]) -> list[Event[Any]]:
+        positions = [entry.position for entry in entries]
+        found = {position: event for position in positions if (event := self._decoded(position))}
+        missing = [position for position in positions if position not in found]
+        for start in range(0, len(missing), _MOST_AT_HAND):
+            for record in self.fetch(missing[start : start + _MOST_AT_HAND]):
+                found[record.position] = self._keep(decode(record if record.state else self.record(record.position)))
+        return [found[position] for position in positions]
 
     def outline(self, position: int) -> Event[Any]:
         """Like `event`, but an attachment comes without its content, as the event that it belongs to describes it."""
@@ -98,30 +93,100 @@ class Log:
         return range(first, last + 1)
 
     def hash_at(self, position: int) -> str:
-        is_on_disk = 0 < position < len(self) and not self._records[position - 1].state
+        is_on_disk = 0 < position < len(self) and not self._light_record(position).state
         return self.event(position + 1).previous if is_on_disk else self.record(position).hash
 
-    def positions(self, kind: type[Fact], until: int) -> list[int]:
-        positions = self._positions[kind.topic]
-        return positions[: bisect_right(positions, until)]
+    def _light_record(self, position: int) -> Record:
+        """Whoever asks for neighbours is walking through the log, and gets the next ones in one go."""
+        at_hand = self._at_hand
+        if record := at_hand.get(position):
+            return record
+        if not 1 <= position <= len(self):
+            raise InputError(f"There is no position {position}: the log runs from 1 to {len(self)}.")
+        ahead, back = (_READ_AHEAD * all(position + step * n in at_hand for n in (1, 2)) for step in (-1, 1))
+        if len(at_hand) > _MOST_AT_HAND:
+            at_hand = self._at_hand = {}
+        around = range(max(position - back, 1), min(position + ahead, len(self)) + 1)
+        at_hand.update(zip(around, self.fetch(around), strict=True))
+        return at_hand[position]
 
-    def events(self, kind: type[F], until: int) -> list[Event[F]]:
-        positions, records, events = self.positions(kind, until), self._records, self._events
-        if kind.topic not in BULKY_TOPICS:
-            events.update({position: decode(records[position - 1]) for position in positions if position not in events})
-            return [events[position] for position in positions]
-        return [self.event(position) for position in positions]
+    def _decoded(self, position: int) -> Event[Any] | None:
+        return self._events.get(position) or self._passing.get(position)
 
-    def proposals(self, until: int) -> list[Event[Fact]]:
-        """What was left on disk is an attachment, and only the fact that it belongs to can wait."""
-        candidates = (record.position for record in self._records[:until] if b',"proposal":' in record.state)
-        return [event for event in map(self.event, candidates) if event.proposal]
+    def _keep(self, event: Event[Any]) -> Event[Any]:
+        topic = event.fact.topic
+        if topic not in _PASSING:
+            return self._events.setdefault(event.position, event)
+        if topic not in BULKY_TOPICS:
+            if len(self._passing) > _MOST_AT_HAND:
+                self._passing = {}
+            self._passing[event.position] = event
+        return event
 
-    def positions_by_day(self, kind: type[DailyFigures], until: int) -> dict[date, list[int]]:
-        """Finds each event's date in its bytes, so that ten years of closes need not be decoded for one day."""
-        by_day: dict[date, list[int]] = {}
-        for position in self.positions(kind, until):
-            state = self._records[position - 1].state
-            start = state.index(_BEFORE_DATE) + len(_BEFORE_DATE)
-            by_day.setdefault(date.fromisoformat(state[start : start + 10].decode()), []).append(position)
-        return by_day
+    def _entry(self, record: Record, event: Event[Any] | None) -> Entry:
+        """Of the next event. A bulky one need not be given."""
+        if event is None:
+            return Entry(record.position, record.topic, "", "", date.min, date.min, "")
+        entry = entry_of(event, self.published_to)
+        self.published_to = published_after(entry, self.published_to)
+        return entry
+
+
+class MemoryLog(Log):
+    """A log that lies in no store, such as an audit pack's."""
+
+    def __init__(self, records: Iterable[Record]) -> None:
+        super().__init__()
+        self._records, self._index = list(chained(records)), MemoryIndex()
+        self._index.add(
+            self._entry(record, None if record.topic in BULKY_TOPICS else self._keep(decode(record)))
+            for record in self._records
+        )
+
+    def __len__(self) -> int:
+        return len(self._records)
+
+    def find(self, wanted: Wanted) -> list[Entry]:
+        return self._index.find(wanted)
+
+    def groups(self, kind: type[Fact]) -> set[str]:
+        return set(self._index.groups(kind.topic))
+
+    def fetch(self, positions: Sequence[int]) -> list[Record]:
+        return [self._records[position - 1] for position in positions]
+
+    def fetch_bulky(self, position: int) -> Record:
+        return self._records[position - 1]
+
+
+class _TrialLog(Log):
+    def __init__(self, earlier: Log, after: int, events: Sequence[tuple[Event[Any], Record]]) -> None:
+        super().__init__()
+        self._earlier, self._after, self._index = earlier, after, MemoryIndex()
+        self.published_to = earlier.published_to
+        self._records = [record for _, record in events]
+        self._events = {event.position: event for event, _ in events}
+        self._index.add(self._entry(record, event) for event, record in events)
+
+    def __len__(self) -> int:
+        return self._after + len(self._records)
+
+    def find(self, wanted: Wanted) -> list[Entry]:
+        return self._earlier.find(wanted._replace(until=min(wanted.until, self._after))) + self._index.find(wanted)
+
+    def groups(self, kind: type[Fact]) -> set[str]:
+        return self._earlier.groups(kind).union(self._index.groups(kind.topic))
+
+    def fetch(self, positions: Sequence[int]) -> list[Record]:
+        after = self._after
+        earlier = iter(self._earlier.fetch([position for position in positions if position <= after]))
+        return [next(earlier) if position <= after else self._records[position - after - 1] for position in positions]
+
+    def fetch_bulky(self, position: int) -> Record:
+        return self._earlier.fetch_bulky(position) if position <= self._after else self.fetch([position])[0]
+
+    def _decoded(self, position: int) -> Event[Any] | None:
+        return self._earlier._decoded(position) if position <= self._after else self._events.get(position)
+
+    def _keep(self, event: Event[Any]) -> Event[Any]:
+        return self._earlier._keep(event)

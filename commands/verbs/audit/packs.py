@@ -24,7 +24,7 @@ from ledger.store import create_store, store_exists
 from ledger.version import VERSION
 from projections.audit.recalculation import Fault
 from projections.known.facts import Facts
-from projections.known.log import Log
+from projections.known.log import Log, MemoryLog
 
 EVENTS, MANIFEST, TABLES = "events.jsonl", "manifest.json", "tables.sqlite"
 _KIND = "indexledger-pack.v1"
@@ -121,7 +121,7 @@ def restore(ledger: OpenLedger, pack: Annotated[Place, Argument("PACK")]) -> Rec
     Example: indexledger --ledger restored.db restore audit-2024
     """
     source = Path(pack)
-    log = Log(records_in(source))
+    log = MemoryLog(records_in(source))
     if not len(log):
         raise InputError(f"{source / EVENTS} is empty.")
     if faults := list(pack_faults(source, log)):

@@ -15,7 +15,7 @@ from projections.selection.shared_views import share_views
 
 def repeat_selections(ledger: OpenLedger, facts: Facts) -> tuple[int, list[Fault]]:
     """How many recommendations name the position of their selection, and the faults of those that it does not give."""
-    events = [each for each in facts.log.events(Recommendation, facts.position) if each.fact.selected_at is not None]
+    events = [each for each in facts.log.events(facts.entries(Recommendation)) if each.fact.selected_at is not None]
     # The first release cannot read a selection that names its version, so it recorded none after such a one.
     upgraded_at = next((event.position for event in events if event.fact.product_version), facts.position)
     faults, latest = [], facts

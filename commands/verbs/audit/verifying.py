@@ -24,7 +24,7 @@ from ledger.wording import counted
 from projections.audit.caches import falsified
 from projections.audit.recalculation import Fault, Proof, prove
 from projections.known.facts import Facts
-from projections.known.log import Log
+from projections.known.log import MemoryLog
 from projections.read_model.run_cache import RunCache
 
 
@@ -140,7 +140,7 @@ def _whole_ledger(ledger: OpenLedger, known_at: KnownAt) -> Facts:
 
 
 def _whole_pack(pack: Path) -> Facts:
-    log = Log(packs.records_in(pack))
+    log = MemoryLog(packs.records_in(pack))
     if not len(log):
         raise IntegrityError(1, f"is missing: {packs.EVENTS} is empty")
     return Facts(log)

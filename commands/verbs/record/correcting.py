@@ -94,7 +94,7 @@ def _completed(given: Given, named: Event[Fact] | None, facts: Facts) -> Complet
     new = resolved(build_in_part(given.kind, given.values), facts)
     if named:
         _check_can_replace(named, new)
-    if replaced := named or facts.standing(given.kind).get(new.key):
+    if replaced := named or facts.standing_for(given.kind, new.key):
         return with_kept_terms(new, replaced, facts)
     try:
         return Completed(build(given.kind, stated_terms(new)))

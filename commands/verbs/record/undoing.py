@@ -147,7 +147,7 @@ class _Undoing:
         if isinstance(fact, Batch):
             held_by = self._facts.positions_of_parts(type(fact), fact.key)
             return {held_by[part] for part in fact.parts() if part in held_by}
-        event = self._facts.standing(type(fact)).get(fact.key)
+        event = self._facts.standing_for(type(fact), fact.key)
         return {event.position} if event else set()
 
     def _admit(self, fact: Fact, replaces: tuple[int, ...] = (), attachment: Fact | None = None) -> None:

@@ -7,7 +7,7 @@ from commands.importers.read_options import ReadOptions
 from ledger.event import NO_HASH, Event, Source, encode
 from ledger.facts import Closes, Instrument, LedgerCreated
 from projections.known.facts import Facts
-from projections.known.log import Log
+from projections.known.log import MemoryLog
 
 
 def facts_of(*facts):
@@ -22,7 +22,7 @@ def facts_of(*facts):
             fact=fact,
         )
         records.append(encode(event))
-    return Facts(Log(records))
+    return Facts(MemoryLog(records))
 
 
 @pytest.fixture

@@ -1,0 +1,88 @@
+"""What the event index notes of each event, so that facts can be found without reading the log."""
+
+from datetime import date
+from typing import Literal, NamedTuple
+
+from ledger.event import Event
+from ledger.facts import (
+    Action,
+    Attributes,
+    DailyFigures,
+    Fact,
+    FxFixings,
+    InterestRates,
+    Key,
+    Publication,
+    Recommendation,
+    Restatement,
+)
+
+Mark = Literal["", "late", "redating", "proposed"]
+"""A late event replaces another, or is about a day that some index had published. A redating one is a restatement
+that adds or withdraws days. A proposed one counts only if it is approved, and may be either of the others too."""
+MARKED: tuple[Mark, ...] = ("late", "redating", "proposed")
+
+BY_INDEX = (Publication, Recommendation, Restatement)
+"""These are grouped by their index."""
+DIVIDENDS = "dividends"
+"""The group of the whole market's dividends. All other actions have none."""
+
+
+class Entry(NamedTuple):
+    position: int
+    topic: str
+    group: str
+    mark: Mark
+    first: date
+    last: date
+    """The days that it is about. Both are `date.min` if it holds at all times."""
+    names: str
+    """With commas between: the instruments of an action, a recommendation or attributes; the base and then the
+    quote currencies of fixings; the name of an interest rate."""
+
+
+class Wanted(NamedTuple):
+    """A question to the index. None stands for any."""
+
+    topic: str | None
+    until: int
+    after: int = 0
+    group: str | None = None
+    marks: tuple[Mark, ...] | None = None
+    first: date = date.min
+    last: date = date.max
+    """Events about any of these days."""
+
+
+def entry_of(event: Event[Fact], published_to: date) -> Entry:
+    """`published_to` is the latest day that any index has published before the event."""
+    fact, group, names = event.fact, "", ""
+    first = last = fact.day or date.min
+    mark: Mark = "late" if event.replaces or date.min < first <= published_to else ""
+    if isinstance(fact, Action):
+        group, names = DIVIDENDS if fact.is_dividend and not fact.index else "", fact.instrument
+    elif isinstance(fact, Publication):
+        group, mark, last = fact.index, "", fact.last
+    elif isinstance(fact, Restatement):
+        group, last = fact.index, max((each.date for each in fact.levels), default=first)
+        mark = "redating" if any(None in (each.old, each.new) for each in fact.levels) else ""
+    elif isinstance(fact, Recommendation):
+        group, names = fact.index, ",".join(fact.instruments_named)
+    elif isinstance(fact, Attributes):
+        names = fact.instrument or ""
+    elif isinstance(fact, FxFixings):
+        names = ",".join((fact.base, *fact.rates))
+    elif isinstance(fact, InterestRates):
+        names, last = fact.name, max(fact.percents, default=first)
+    return Entry(event.position, fact.topic, group, "proposed" if event.proposal else mark, first, last, names)
+
+
+def may_have_key(kind: type[Fact], key: Key, until: int) -> Wanted:
+    """A few events, among which are all with this key."""
+    wanted = Wanted(kind.topic, until, group=str(key[0]) if issubclass(kind, BY_INDEX) else None)
+    if issubclass(kind, Publication | Restatement):
+        return wanted._replace(after=key[1] if isinstance(key[1], int) else 0)
+    if issubclass(kind, Action | Attributes | DailyFigures | FxFixings | Recommendation):
+        day = next(part for part in key if isinstance(part, date))
+        return wanted._replace(first=day, last=day)
+    return wanted

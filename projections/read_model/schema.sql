@@ -1,0 +1,6 @@
+CREATE TABLE tracking (position INTEGER, hash TEXT, published_to TEXT, seals TEXT, checksum TEXT);
+CREATE TABLE seals (name TEXT PRIMARY KEY, content TEXT);
+CREATE TABLE events (
+    position INTEGER PRIMARY KEY, hash TEXT, topic TEXT, "group" TEXT, mark TEXT, first TEXT, last TEXT, names TEXT
+);
+CREATE INDEX events_by_date ON events (topic, "group", mark, first);
