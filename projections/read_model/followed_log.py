@@ -22,6 +22,8 @@ Advance = Callable[[int, int], None]
 """Takes how much is done, and of how much."""
 Progress = Callable[[str], AbstractContextManager[Advance]]
 
+_ALWAYS_CHECKED = 250
+"""Every command holds so many of the latest events against their hashes, whether or not it needs them."""
 _PAGE = 1000
 _BATCH = 30_000
 """So many entries go into the file at a time, and a shorter tail is also kept in memory."""
@@ -56,6 +58,8 @@ class FollowedLog(Log):
             self.file.try_again()
             if not len(self):
                 self._start_from(self._as_stored(self.file))
+                latest = self.fetch(range(max(len(self) - _ALWAYS_CHECKED, 0) + 1, len(self) + 1))
+                self._at_hand = {record.position: record for record in latest}
         self._follow_to(self._source().head().position, may_store=True)
 
     def __len__(self) -> int:
