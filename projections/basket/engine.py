@@ -1,7 +1,6 @@
 """The loop over a basket's days, shared by all formulas."""
 
 from abc import ABC, abstractmethod
-from bisect import bisect_left
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
@@ -37,8 +36,7 @@ class Engine(ABC):
         self.risk_working = RiskWorking()
         """Of the last day that was calculated with a working."""
         self._conventions: Conventions | None = None
-        self._frozen_until = [frozen.last_day for frozen in inputs.corrections.frozen_periods]
-        self._frozen_prices: dict[int, Prices] = {}
+        self._frozen_prices: dict[date, Prices] = {}
         self._adjustments = inputs.facts.of_index(Adjustment, inputs.id)
 
     def advance(self, count: int, on_progress: Callable[[int, int], None] | None = None) -> None:
@@ -108,12 +106,12 @@ class Engine(ABC):
 
     def prices_as_decided(self, day: date) -> Prices:
         """The market data without the corrections that came too late to change this day's units."""
-        frozen_periods, number = self.inputs.corrections.frozen_periods, bisect_left(self._frozen_until, day)
-        if number == len(frozen_periods) or day < frozen_periods[number].first_touched:
+        frozen = self.inputs.corrections.frozen_period_on(day)
+        if frozen is None or day < frozen.first_touched:
             return self.prices
-        if number not in self._frozen_prices:
-            self._frozen_prices = {number: Prices(self.inputs, self.inputs.market_in(frozen_periods[number]))}
-        return self._frozen_prices[number]
+        if frozen.last_day not in self._frozen_prices:
+            self._frozen_prices = {frozen.last_day: Prices(self.inputs, self.inputs.market_in(frozen))}
+        return self._frozen_prices[frozen.last_day]
 
     def _formula_on(self, day: date) -> Formula:
         basket = self.inputs.rules.on(day).basket

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 from pydantic import JsonValue
@@ -21,10 +22,14 @@ from ledger.facts import (
     InterestRates,
     Key,
     Override,
+    Publication,
     Recommendation,
+    Restatement,
+    Review,
     Ruling,
     Treatment,
     UnitChange,
+    Void,
 )
 from ledger.facts.control import CorrectionTreatment
 from ledger.rulebook.cash import first_day_moved
@@ -32,10 +37,11 @@ from ledger.rulebook.loading import amended
 from ledger.rulebook.model import Rulebook
 from ledger.rulebook.policies import Corrections as Policy
 from projections.index.published import published
+from projections.known.entries import MARKED
 from projections.known.facts import Facts
 from projections.market.calendars import DAY, business_days
 
-MARKET_DATA = (Closes, FxFixings, InterestRates)
+MARKET_DATA: tuple[type[Fact], ...] = (Closes, FxFixings, InterestRates)
 _ALWAYS_COVERED = (Action, Treatment, Recommendation, Amendment, Attributes)
 """Of attributes, only the counts of a capitalisation-weighted index go forward."""
 _ALSO_COVERED = {"disruptions": (Disruption, DisruptionEnd, Ruling), "unit_changes": (UnitChange,)}
@@ -50,6 +56,9 @@ class FrozenPeriod(NamedTuple):
     first_touched: date
 
 
+_LAST_DAY = attrgetter("last_day")
+
+
 class CorrectionPolicy:
     def __init__(self, facts: Facts, rulebook: Rulebook) -> None:
         self.facts = facts
@@ -57,11 +66,13 @@ class CorrectionPolicy:
         self._published = published(facts, rulebook.id)
         self._overrides = {each.fact.target: each for each in facts.of_index(Override, rulebook.id)}
         self._policies = list(self._policies_as_known())
+        self._every_policy = [rulebook.corrections, *(policy for _, dated in self._policies for _, policy in dated)]
+        self._frozen: list[FrozenPeriod] = []
+        self._searched_back_to = date.max
 
     @cached_property
     def restates_everything(self) -> bool:
-        policies = [self._rulebook.corrections, *(policy for _, dated in self._policies for _, policy in dated)]
-        plain = all(each.market_data == "restate" and each.window is None for each in policies)
+        plain = all(each.market_data == "restate" and each.window is None for each in self._every_policy)
         return not self._published.publications or (plain and not self._overrides)
 
     def treatment(self, causes: Sequence[int], kind: type[Fact], takes_effect: date) -> CorrectionTreatment | None:
@@ -94,34 +105,72 @@ class CorrectionPolicy:
         # Rounding and overlays follow a level's own date, and the basket that of its closes.
         return (self._last_kept(cause) if kind is Amendment else self._last_valued(cause)) + DAY
 
-    @cached_property
+    @property
     def frozen_periods(self) -> list[FrozenPeriod]:
-        if self.restates_everything:
-            return []
-        late = [
-            (self._last_valued(cause), cause, day)
-            for cause, kind, day in self._market_events()
-            if self.treatment([cause], kind, day) == "levels_only"
-        ]
-        frozen_periods = []
-        for last_day in sorted({last for last, _, _ in late}):
-            later = [(cause, day) for last, cause, day in late if last >= last_day]
-            frozen_periods.append(
-                FrozenPeriod(last_day, frozenset(cause for cause, _ in later), min(day for _, day in later))
-            )
-        return frozen_periods
+        return self.frozen_periods_from(date.min)
 
-    def _market_events(self) -> Iterator[tuple[int, type[Fact], date]]:
+    def frozen_periods_from(self, day: date) -> list[FrozenPeriod]:
+        """Those that end on the day or later."""
+        periods = self._frozen_back_to(day)
+        return periods[bisect_left(periods, day, key=_LAST_DAY) :]
+
+    def frozen_period_on(self, day: date) -> FrozenPeriod | None:
+        """The first that ends on the day or later."""
+        periods = self._frozen_back_to(day)
+        at = bisect_left(periods, day, key=_LAST_DAY)
+        return periods[at] if at < len(periods) else None
+
+    def counted_after(self, day: date) -> int:
+        """An event whose last kept published day is this one or later lies after this position in the log."""
+        if day <= self._rulebook.basket_start:
+            return 0
+        facts, index = self.facts, self._rulebook.id
+        reaching = (each for kind in (Publication, Restatement) for each in facts.entries(kind, index, first=day)[:1])
+        published_at = min((each.position for each in reaching), default=facts.position)
+        approvals = facts.log.events(facts.entries(Review, after=published_at))
+        return min([published_at, *(target - 1 for each in approvals for target in each.fact.targets)])
+
+    @cached_property
+    def _may_freeze(self) -> bool:
+        chosen = {each.fact.treatment for each in self._overrides.values()}
+        chosen.update(policy.market_data for policy in self._every_policy)
+        return "levels_only" in chosen and not self.restates_everything
+
+    def _frozen_back_to(self, day: date) -> list[FrozenPeriod]:
+        """Earlier periods may come with them."""
+        if day < self._searched_back_to and self._may_freeze:
+            self._frozen, self._searched_back_to = self._find_frozen(day), day
+        return self._frozen
+
+    def _find_frozen(self, first_day: date) -> list[FrozenPeriod]:
+        by_last_day: dict[date, list[tuple[int, date]]] = {}
+        for cause, kind, day in self._late_market_events(self.counted_after(first_day)):
+            if self.treatment([cause], kind, day) == "levels_only" and (last := self._last_valued(cause)) >= first_day:
+                by_last_day.setdefault(last, []).append((cause, day))
+        periods = []
+        period = FrozenPeriod(date.max, frozenset(), date.max)
+        for last_day in sorted(by_last_day, reverse=True):
+            causes, days = zip(*by_last_day[last_day], strict=True)
+            period = FrozenPeriod(last_day, period.ignored.union(causes), min(period.first_touched, *days))
+            periods.append(period)
+        return periods[::-1]
+
+    def _late_market_events(self, after: int) -> Iterator[tuple[int, type[Fact], date]]:
+        """Those after a position that may be late, and the voids of any."""
         facts = self.facts
         dated: list[tuple[int, type[Fact], date]] = [
-            (each.position, Closes, each.first) for each in facts.entries(Closes)
+            (each.position, kind, each.first)
+            for kind in MARKET_DATA
+            for each in facts.entries(kind, marks=MARKED, after=after)
+            if kind is Closes or facts.entry_counts_from(each)
         ]
-        dated += [(each.position, FxFixings, each.fact.date) for each in facts.counting(FxFixings)]
-        for each in facts.counting(InterestRates):
-            dated.append((each.position, InterestRates, first_day_moved(self._rulebook, each.fact.day or date.min)))
-        for position, of_kind, day in dated:
-            yield position, of_kind, day
-            yield from ((void.position, of_kind, day) for void in facts.voids.get(position, ()))
+        for void in facts.counting_among(facts.entries(Void, after=after)):
+            if (kind := facts.log.kind_at(void.fact.target)) in MARKET_DATA:
+                target = facts.log.event(void.fact.target)
+                if kind is Closes or facts.counts_from(target):
+                    dated.append((void.position, kind, target.fact.day or date.min))
+        for cause, kind, day in dated:
+            yield cause, kind, first_day_moved(self._rulebook, day) if kind is InterestRates else day
 
     def _counted(self, cause: int) -> int:
         if not self.facts.settings.four_eyes:
