@@ -184,3 +184,10 @@ class Limits(Frozen):
         if self.min_weight and self.max_weight is not None and self.min_weight > self.max_weight:
             raise ValueError("min_weight lies above max_weight")
         return self
+
+    @property
+    def are_none(self) -> bool:
+        return self.__dict__ == _NO_LIMITS.__dict__
+
+
+_NO_LIMITS = Limits()

@@ -1,7 +1,6 @@
 """An index's calculation days."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Collection, Sequence
 from datetime import date, timedelta
 
 from ledger.errors import CalculationError
@@ -9,14 +8,12 @@ from ledger.wording import listed
 from projections.index.cash_fixings import CashFixings, without_first_fixing
 from projections.index.disruption_spans import Disruptions
 from projections.index.in_force import Rules
+from projections.index.priced_days import PricedDays, PricedOn
 from projections.known.facts import Facts
 from projections.market.calendars import DAY, BusinessDays, business_days
 from projections.market.figures import closes_in
 
 _LOOK_AHEAD = timedelta(days=45)
-
-PricedOn = Callable[[Sequence[date], date], Collection[str]]
-"""Given the calculation days so far: what must have a close on a day, where the days come from the data."""
 
 
 class Days:
@@ -55,38 +52,28 @@ class Days:
 
 
 def calculation_days(
-    facts: Facts,
-    rules: Rules,
-    disruptions: Disruptions,
-    last_close: date,
-    priced_on: PricedOn,
-    cash: CashFixings | None,
+    facts: Facts, rules: Rules, disruptions: Disruptions, last_close: date, priced: PricedDays, cash: CashFixings | None
 ) -> Days:
     rulebook, start = rules.original, rules.original.basket_start
-    first = business_days(facts, rules.on(start).calendar).shift(start, -rulebook.basket.valuation_lag)
-    closes, suspensions = closes_in(facts), disruptions.of_everything
-    with_data = set(cash.dates if cash else closes.dates)
-    days: list[date] = []
-
-    def is_priced(day: date) -> bool:
-        present = closes.instruments_on(day)
-        return bool(present) and all(fund in present for fund in priced_on(days, day))
-
     lag = rulebook.basket.valuation_lag
+    first = business_days(facts, rules.on(start).calendar).shift(start, -lag)
+    days: list[date] = []
     for period in rules.periods:
         calendar = business_days(facts, period.rulebook.calendar)
         within = max(first, period.first), min(_horizon(calendar, max(last_close, start), lag), period.last)
         open_days = calendar.between(*within) if within[0] <= within[1] else []
-        for span in suspensions:
-            open_days = [day for day in open_days if not span.covers(day)]
-        if not period.rulebook.calendar.is_from_data:
-            days += open_days
-            continue
-        for day in open_days:
-            if day > last_close or (day in with_data and (cash or is_priced(day))):
-                days.append(day)
+        for span in disruptions.of_everything:
+            del open_days[bisect_left(open_days, span.first) : bisect_right(open_days, span.last)]
+        if period.rulebook.calendar.is_from_data:
+            past = bisect_right(open_days, last_close)
+            if cash:
+                days += filter(set(cash.dates).__contains__, open_days[:past])
+            else:
+                priced.add_to(days, open_days[:past])
+            del open_days[:past]
+        days += open_days
     if days[: lag + 1][-1:] != [start]:
-        raise _without_start(facts, rules, priced_on, cash)
+        raise _without_start(facts, rules, priced.priced_on, cash)
     return Days(days, lag, last_close)
 
 

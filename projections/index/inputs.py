@@ -22,7 +22,9 @@ from projections.index.effective_versions import effective_versions, own_date
 from projections.index.in_force import Rules
 from projections.index.limits import Verdict, judge
 from projections.index.plan import Rebalancing, Timing, known_targets, rebalancings
+from projections.index.priced_days import PricedDays
 from projections.index.published import published
+from projections.index.settled import Settled
 from projections.index.targets import Target, opening_target
 from projections.index.taxes import Taxes
 from projections.index.timing_so_far import EffectiveDays, TimingSoFar
@@ -42,8 +44,20 @@ class IndexInputs:
         self.disruptions = disruptions_of(facts, self.corrections)
         self.closes = closes_in(facts)
         self.cash = CashFixings(facts, self.rules) if self.rulebook.basket.is_cash else None
-        self._verdicts: dict[int, Verdict] = {}
+        self._settled = Settled()
         self._effective_days: EffectiveDays = {}
+
+    def resume(self, settled: Settled, before: date) -> None:
+        """Takes over what an earlier command settled, as far as no event since can have changed it."""
+        kept, own = settled.before(before), self._settled
+        own.verdicts = kept.verdicts | own.verdicts
+        if kept.examined_before > own.examined_before:
+            own.unpriced, own.examined_before = kept.unpriced, kept.examined_before
+
+    @property
+    def settled(self) -> Settled:
+        """What was resumed or has been worked out so far."""
+        return self._settled.before(date.max)
 
     @cached_property
     def actions(self) -> ActionBook:
@@ -131,7 +145,8 @@ class IndexInputs:
         return self._days_until(self.last_close)
 
     def _days_until(self, last_close: date) -> Days:
-        return calculation_days(self.facts, self.rules, self.disruptions, last_close, self._components_after, self.cash)
+        priced = PricedDays(self.closes, self._components_after, self._settled, self.last_close)
+        return calculation_days(self.facts, self.rules, self.disruptions, last_close, priced, self.cash)
 
     @cached_property
     def timing(self) -> Timing:
@@ -154,9 +169,12 @@ class IndexInputs:
 
     def verdict(self, target: Target) -> Verdict:
         assert target.recommendation
-        if target.position not in self._verdicts:
-            self._verdicts[target.position] = judge(target.recommendation, self.rules.on(target.date), self.facts)
-        return self._verdicts[target.position]
+        verdicts, rulebook = self._settled.verdicts, self.rules.on(target.date)
+        if rulebook.limits.are_none:
+            return Verdict([], [])
+        if target.position not in verdicts:
+            verdicts[target.position] = target.date, judge(target.recommendation, rulebook, self.facts)
+        return verdicts[target.position][1]
 
     @cached_property
     def standing_targets(self) -> list[Target]:

@@ -1,5 +1,6 @@
 """Business days, from the closures that the log recorded."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import cached_property
@@ -51,8 +52,10 @@ class BusinessDays:
         return day in self._year(day.year)
 
     def between(self, first: date, last: date) -> list[date]:
-        years = range(first.year, last.year + 1)
-        return [day for year in years for day in self._in_order(year) if first <= day <= last]
+        days: list[date] = []
+        for year in range(first.year, last.year + 1):
+            days += self._in_order(year)
+        return days[bisect_left(days, first) : bisect_right(days, last)]
 
     def on_or_after(self, day: date) -> date:
         while not self.is_open(day):
