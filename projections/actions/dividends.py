@@ -21,7 +21,7 @@ def _effect(step: Step, price: Decimal, terms: Terms, conventions: Conventions) 
         gross += amount
         taken = _in_price_return(dividend, conventions) if conventions.returns == "price" else conventions.returns
         if taken == "net":
-            reinvested += amount * (1 - terms.tax(step, dividend, conventions.rulebook))
+            reinvested += amount * (ONE - terms.tax(step, dividend, conventions.rulebook))
         elif taken == "gross":
             reinvested += amount
     after = less_payout(step, price, gross)

@@ -56,6 +56,7 @@ class Opening:
         self.eve = eve
         self.day = day
         self.working = working
+        self._unit_places = None if conventions.formula == "weights" else conventions.rulebook.rounding.units
         self.flags = DayFlags()
         self.changed: set[str] = set()
         self.joined_or_left = False
@@ -159,6 +160,10 @@ class Opening:
             fetched[name] = price_held(self.state, self.prices, name, self.eve).value
         self._repriced = fetched | self._repriced
 
+    def halted_among(self, *instruments: Iterable[str]) -> list[str]:
+        disruptions = self.inputs.disruptions
+        return disruptions.among(set[str]().union(*instruments), self.day) if disruptions.spans else []
+
     def reprice(self, instrument: str, price: Decimal) -> None:
         self._repriced[instrument] = price
 
@@ -189,14 +194,15 @@ class Opening:
         return value / unit_value
 
     def set_units(self, instrument: str, units: Decimal) -> Decimal:
-        if self.conventions.formula != "weights":
-            units = round_result(units, self.conventions.rulebook.rounding.units)
+        if self._unit_places is not None:
+            units = round_result(units, self._unit_places)
         held = self.state.units
         self.changed.add(instrument)
-        self.joined_or_left |= (instrument in held) != bool(units)
         if units:
+            self.joined_or_left |= instrument not in held
             held[instrument] = units
         else:
+            self.joined_or_left |= instrument in held
             for table in (held, self.state.proceeds, self.state.leaving, self.state.kept_since):
                 table.pop(instrument, None)
         return units
@@ -208,7 +214,7 @@ class Opening:
             name: value / price if (price := known.get(name)) and name in unconverted else self.buy(name, value)
             for name, value in values.items()
         }
-        if self.conventions.rulebook.rounding.units is not None or not all(bought.values()):
+        if self._unit_places is not None or not all(bought.values()):
             return {name: self.set_units(name, units) for name, units in bought.items()}
         self.joined_or_left |= not bought.keys() <= self.state.units.keys()
         self.changed.update(bought)

@@ -199,7 +199,7 @@ def _untradable(opening: Opening, wanted: Collection[str]) -> set[str]:
     for name in [name for name in state.leaving if name in wanted and name not in state.proceeds]:
         del state.leaving[name]
     stuck = {*filterfalse(opening.price, state.units), *(state.units.keys() & inputs.actions.parents.keys())}
-    return stuck.union(state.leaving, inputs.disruptions.among({*state.units, *wanted}, opening.day))
+    return stuck.union(state.leaving, opening.halted_among(state.units, wanted))
 
 
 def _take_step(opening: Opening, phased: PhasedRebalance, value: Decimal) -> None:
@@ -213,7 +213,7 @@ def _take_step(opening: Opening, phased: PhasedRebalance, value: Decimal) -> Non
             name: first.get(name, ZERO) + (last.get(name, ZERO) - first.get(name, ZERO)) * phased.done / phased.steps
             for name in sorted(first.keys() | last.keys())
         }
-    halted = opening.inputs.disruptions.among({*opening.state.units, *weights, *phased.target}, opening.day)
+    halted = opening.halted_among(opening.state.units, weights, phased.target)
     phased.frozen = tuple(sorted({*phased.frozen, *halted}))
     kept = _untradable(opening, weights).union(phased.frozen)
     _record_reset(opening, kept, phased.position)

@@ -133,8 +133,9 @@ class Prices:
     def plain_closes(self, instruments: Iterable[str], day: date) -> dict[str, Decimal]:
         """What `price` gives, in bulk, for those that have a close of the very day and are not disrupted."""
         closes, places = self.closes.all_on(instruments, day), self.inputs.rules.on(day).rounding.price
-        for name in self.inputs.disruptions.among(closes, day):
-            del closes[name]
+        if self.inputs.disruptions.spans:
+            for name in self.inputs.disruptions.among(closes, day):
+                del closes[name]
         return closes if places is None else {name: round_input(close, places) for name, close in closes.items()}
 
     def _observed(self, instrument: str, day: date) -> Price | None:
@@ -280,7 +281,7 @@ class LocalTerms:
         currency, name = action.currency, self.instrument
         if amount and currency is None and name in self.prices.currencies.changes:
             currency = self.prices.currency_of(name, action.date)
-        return self.local(amount, currency)
+        return self.local(amount, currency) if currency else amount or ZERO
 
     def ratio(self, action: Action) -> Ratio:
         assert action.ratio is not None

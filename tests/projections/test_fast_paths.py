@@ -21,6 +21,7 @@ CLOSES = {
     "ties": lambda random: f"{random.randint(2000, 9000) / 100:.2f}5",
     "mixed": lambda random: f"{random.uniform(20, 10 ** random.randint(2, 12)):.{random.randint(0, 9)}f}",
     "a full limb": lambda random: str(2 ** random.choice((27, 28, 43, 44, 51, 52)) - random.randint(0, 1)),
+    "near int32": lambda random: str(2**31 - random.choice((0, *[1] * 300))),
     "near int64": lambda random: str(random.choice((2**63, 10**18, 10**17)) + random.randint(-2, 2)),
     "34 digits": lambda random: f"{random.randint(20, 99)}.{random.getrandbits(120):032}"[:35],
 }

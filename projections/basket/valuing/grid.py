@@ -38,7 +38,7 @@ class Block(NamedTuple):
 class _Quarter(NamedTuple):
     days: list[date]
     row_of: dict[date, int]
-    by_instrument: Integers
+    by_instrument: NDArray[np.signedinteger]
     """Each instrument's closes lie together, since an index reads few instruments on many days. A 0 follows them."""
     places: int
     largest: int
@@ -74,7 +74,10 @@ class Grid:
                 cells[row][columns] = values[start : start + len(columns)]
                 start += len(columns)
         days = [batch.date for batch in batches]
-        return _Quarter(days, {day: row for row, day in enumerate(days)}, cells.T.copy(), places, int(cells.max()))
+        largest = int(cells.max())
+        # Most closes fit half the bytes, and fetching them is much of the cost of a small index.
+        by_instrument = cells.T.astype(np.int32, order="C") if largest < 2**31 else cells.T.copy()
+        return _Quarter(days, {day: row for row, day in enumerate(days)}, by_instrument, places, largest)
 
     def _columns_of(self, batch: DailyFigures) -> Integers:
         if batch.instruments != self._last_list[0]:
@@ -100,7 +103,8 @@ class Columns:
 
     def _block(self, quarter: _Quarter, days: Sequence[date]) -> Block:
         if quarter is not self._quarter:
-            self._quarter, self._closes = quarter, quarter.by_instrument.take(self._columns, 0).T.copy()
+            self._quarter = quarter
+            self._closes = quarter.by_instrument.take(self._columns, 0).T.astype(np.int64, order="C")
             self._is_full = bool(np.count_nonzero(self._closes) == len(quarter.days) * len(self._columns))
         row = quarter.row_of.get(days[0], 0)
         if quarter.days[row : row + len(days)] == days:

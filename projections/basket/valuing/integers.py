@@ -19,7 +19,7 @@ from projections.basket.valuing.grid import Block, Columns, Grid
 from projections.index.pricing import Prices
 
 _SPARE_DIGITS = 2
-"""Room for units to gain a digit at either end, so that a dividend need not rescale the others."""
+"""Room for units to gain places, so that a dividend need not rescale the others."""
 _UNSIGNED = {width: np.dtype(f"<u{width}") for width in (1, 2, 4)}
 
 
@@ -31,7 +31,7 @@ class _Group:
 
     def set_all(self, units: list[int]) -> None:
         self.units = units
-        self._size = size = -(-(max(units) * 10**_SPARE_DIGITS).bit_length() // 32) * 4
+        self._size = size = -(-max(units).bit_length() // 32) * 4
         self._bytes = bytearray().join([each.to_bytes(size, "little") for each in units])
         self._limbs: dict[int, NDArray[np.unsignedinteger]] = {}
         """Views of those bytes, by the width of a limb."""
