@@ -22,6 +22,11 @@ class Questions:
                 getattr(self.twins, verb)(*arguments, **options)
                 yield kind + " as known before" * ("known_at" in options)
 
+    def ask_up_to(self, index, day):
+        """Kept results can answer this without any calculation, which would hide that a day too many was kept."""
+        with suppress(*REFUSALS):
+            self.twins.levels(index, variant=self.random.choice(self.variants[index]), to=day, detail=True)
+
     def ask_for_every_level(self):
         for index, variants in self.variants.items():
             for variant in variants:

@@ -5,6 +5,7 @@ from collections import Counter
 
 import pytest
 
+from projections.basket import engine
 from tests.projections.audit.years import Years
 
 SEEDS = int(os.environ.get("INDEXLEDGER_SEEDS", "0"))
@@ -24,7 +25,7 @@ LIVES = {
 
 
 @pytest.mark.parametrize("life", LIVES)
-def test_the_read_model_changes_no_answer(tmp_path, life):
+def test_the_read_model_changes_no_answer(tmp_path, monkeypatch, life):
     (design, days, settings), seen = LIVES[life], Counter()
     for seed in range(FIRST_SEED, FIRST_SEED + (SEEDS // 8 or 1)):
         print(f"seed {seed}")  # pytest shows it with a failure.
@@ -32,6 +33,9 @@ def test_the_read_model_changes_no_answer(tmp_path, life):
         ways = {"four_eyes": turn % 3 == 1, "stays_open": turn % 4 == 2}
         (tmp_path / str(seed)).mkdir()
         years = Years(tmp_path / str(seed), seed, design, 330 if seed % 4 == 3 else days, settings | ways)
-        seen += years.run(evenings=15 if SEEDS else 6)
+        with monkeypatch.context() as patch:
+            if len(years.days) < 300 and turn % 2:
+                patch.setattr(engine, "SNAPSHOT_EVERY", 3)
+            seen += years.run(evenings=15 if SEEDS else 6)
     print(*(f"{count} {what}" for what, count in sorted(seen.items())), sep=", ")
     assert seen["publication"] and seen["restatement"]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from contextlib import suppress
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from functools import partial
 from random import Random
 
@@ -202,6 +202,8 @@ class Years(Evenings):
         self.seen[f"{verb} {kind}" if verb in ("record", "correct") else verb] += 1
         if "replaces" in move.keywords:
             self.seen["moved dividend"] += 1
+        if (days := [each for each in move.args if isinstance(each, date)]) and random.random() < 0.6:
+            self.questions.ask_up_to(INDEX, days[0] + timedelta(days=random.choice([0, 0, 1, 3])))
         self._ask(random.choice([0, 0, 1, 3]))
         if verb == "terminate" or (kind not in HARMLESS and not self._goes_on()):
             self.seen["stop"] += 1
@@ -237,6 +239,15 @@ class Years(Evenings):
 
     def new_day(self):
         return self.random.choice([self.market, self.action, self.disruption, self.again])()
+
+    def _day(self):
+        """Often at the edge of one of the read model's pages: a month's, or that of 64 levels."""
+        days, random = self.days[START : self.count], self.random
+        edges = [at for at in range(1, len(days)) if days[at].month != days[at - 1].month]
+        edges = random.choice([edges, range(64, len(days), 64), range(256, len(days), 256)]) or edges
+        if not edges or random.random() < 0.65:
+            return super()._day()
+        return days[min(max(random.choice(edges) + random.randint(-2, 1), 0), len(days) - 1)]
 
     def _close(self):
         return f"{self.random.randint(9800, 10200) / 100:.2f}"
