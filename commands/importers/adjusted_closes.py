@@ -11,6 +11,7 @@ from datetime import date, timedelta
 from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain, compress, count
 from math import log, prod
 from typing import NamedTuple
 
@@ -99,9 +100,9 @@ def parse_split(text: str) -> Fraction | None:
 def _listed_splits(panel: Panel) -> dict[str, dict[date, ListedSplit]]:
     found: dict[str, dict[date, ListedSplit]] = {}
     if "split" in panel:
-        ratios = (ratio for column in panel.columns("split") for ratio in panel.table.parsed(column, parse_split))
-        for entry, ratio in enumerate(ratios):
-            if ratio and (instrument := panel.instruments[entry]) and (day := panel.days[entry]):
+        ratios = list(chain.from_iterable(panel.table.parsed(column, parse_split) for column in panel.columns("split")))
+        for entry in compress(count(), ratios):
+            if (ratio := ratios[entry]) and (instrument := panel.instruments[entry]) and (day := panel.days[entry]):
                 first = found.setdefault(instrument, {}).setdefault(day, ListedSplit(ratio, panel.line(entry)))
                 if first.ratio != ratio:
                     panel.complain(entry, "split", f"differs from the one on {panel.file.place(first.line)}")

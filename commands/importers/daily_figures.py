@@ -32,18 +32,24 @@ class FileFigures(Protocol):
 
 def figures_of(panel: Panel, values: list[str], prefix: str) -> FileFigures:
     """`prefix` stands before an instrument's name in a message."""
-    names = panel.instruments
-    if panel.is_long and names and names[0] and names.count(names[0]) == len(names) and all(panel.days):
-        days, lines, figures = cast(list[date], panel.days), panel.table.lines, values
-        if not all(values):
-            days, lines = list(compress(days, values)), array("I", compress(lines, values))
-            figures = list(filter(None, values))
-        if days and days[0] > days[-1]:
-            days, lines, figures = days[::-1], lines[::-1], figures[::-1]
-        if all(map(lt, days, days[1:])):
-            return _OneInstrument(names[0], days, figures, lines)
-    groups = grouped(panel.table, panel.days, names, values, lambda day, name: f"{prefix}{name} on {day}")
+    if figures := _of_one_instrument(panel, values):
+        return figures
+    groups = grouped(panel.table, panel.days, panel.instruments, values, lambda day, name: f"{prefix}{name} on {day}")
     return ByDay({group.key: group for group in groups})
+
+
+def _of_one_instrument(panel: Panel, values: list[str]) -> FileFigures | None:
+    """If the file has a row for each day, with the oldest or the newest first."""
+    names, lines = panel.instruments, panel.table.lines
+    if not (panel.is_long and names and names[0] and names == names[:1] * len(names) and all(panel.days)):
+        return None
+    days = cast(list[date], panel.days)
+    if not all(values):
+        days, lines = list(compress(days, values)), array("I", compress(lines, values))
+        values = list(filter(None, values))
+    if days and days[0] > days[-1]:
+        days, lines, values = days[::-1], lines[::-1], values[::-1]
+    return _OneInstrument(names[0], days, values, lines) if all(map(lt, days, days[1:])) else None
 
 
 class ByDay:

@@ -3,23 +3,30 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from functools import partial
-from itertools import chain, repeat
-from operator import itemgetter
-from typing import NamedTuple, TypeVar
+from functools import cache, partial
+from itertools import chain, compress, repeat
+from operator import attrgetter, itemgetter
+from typing import NamedTuple
 
 from commands.append.drafts import Draft, Origin
 from commands.importers.file import DailyLists
 from ledger.facts import Batch, DailyFigures, FxFixings
 
-T = TypeVar("T")
 _FILES_AT_ONCE = 32
 """Their figures wait one by one, and then take a sixth of that memory as joined lists."""
 
 
+class _Giver(NamedTuple):
+    """A file that has figures for a day."""
+
+    origin: Origin
+    instruments: str
+
+
 class _Day(NamedTuple):
-    givers: list[tuple[Origin, str]]
-    """Each file that has figures for the day, with their instruments."""
+    """Both lists have an item for each set of files that was joined."""
+
+    givers: list[tuple[_Giver, ...]]
     values: list[str]
 
 
@@ -49,15 +56,11 @@ class Gathering:
         """Turns the waiting files' columns into rows, without a step of Python for each figure."""
         files, gathered = self._waiting.pop(kind), self._days[kind]
         days = _all_days([lists.days for _, lists in files])
-        givers, values = [], []
-        for origin, (_, own, names, figures, _) in files:
-            given = [(origin, names)] * len(own) if isinstance(names, str) else list(zip(repeat(origin), names))
-            givers.append(_spread(given, own, days))
-            values.append(_spread(figures, own, days))
-        for day, who, what in zip(days, zip(*givers, strict=True), zip(*values, strict=True), strict=True):
-            so_far = gathered.get(day) or gathered.setdefault(day, _Day([], []))
-            so_far.givers.extend(filter(None, who))
-            so_far.values.append(",".join(filter(None, what)))
+        rows = zip(*(_spread(lists.values, lists.days, days) for _, lists in files), strict=True)
+        for day, givers, values in zip(days, _givers_by_day(files, days), rows, strict=True):
+            so_far, is_full = gathered.get(day) or gathered.setdefault(day, _Day([], [])), all(values)
+            so_far.givers.append(givers if is_full else tuple(compress(givers, values)))
+            so_far.values.append(",".join(values if is_full else filter(None, values)))
 
     def drafts(self) -> list[Draft]:
         """One for each day and kind. What a further file says of the same instrument and day follows it."""
@@ -75,36 +78,46 @@ def _all_days(of_files: Sequence[Sequence[date]]) -> list[date]:
     return sorted(set(longest).union(*(days for days in of_files if days != longest)))
 
 
-def _spread(items: Sequence[T], own: Sequence[date], days: Sequence[date]) -> Iterable[T | None]:
-    """From one for each of a file's `own` days to one for each of the `days`."""
-    return items if len(own) == len(days) else map(dict(zip(own, items, strict=True)).get, days)
+def _spread(items: Sequence[str], own: Sequence[date], days: Sequence[date]) -> Iterable[str]:
+    """From one for each of a file's `own` days to one for each of the `days`, empty for those that it lacks."""
+    return items if len(own) == len(days) else map(dict(zip(own, items, strict=True)).get, days, repeat(""))
+
+
+def _givers_by_day(files: Sequence[tuple[Origin, DailyLists]], days: Sequence[date]) -> Iterable[tuple[_Giver, ...]]:
+    """Each day has all the files, even those that lack it."""
+    steady = [_Giver(origin, lists.instruments) for origin, lists in files if isinstance(lists.instruments, str)]
+    if len(steady) == len(files):
+        return repeat(tuple(steady), len(days))
+    columns = []
+    for origin, lists in files:
+        names = lists.instruments
+        by_day = repeat(names, len(days)) if isinstance(names, str) else _spread(names, lists.days, days)
+        columns.append(map(cache(partial(_Giver, origin)), by_day))
+    return zip(*columns, strict=True)
 
 
 def _of_figures(kind: type[DailyFigures], days: dict[date, _Day]) -> Iterator[Draft]:
-    before: list[tuple[Origin, str]] = []
+    before: list[tuple[_Giver, ...]] = []
     instruments, origins, has_repeats = "", list[Origin](), False
     for day in sorted(days):
         givers, lists = days.pop(day)
-        values = ",".join(lists)
-        if len(givers) == 1:
-            ((origin, names),) = givers
-            yield origin.draft(kind.from_lists(day, names, values))
-            continue
         # Most days have the same instruments from the same files.
         if givers != before:
-            before, instruments, origins = (
-                givers,
-                ",".join(map(itemgetter(1), givers)),
-                list(map(itemgetter(0), givers)),
-            )
-            if instruments.count(",") >= len(givers):
-                origins = list(chain.from_iterable([origin] * (names.count(",") + 1) for origin, names in givers))
-            has_repeats = len(set(instruments.split(","))) < len(origins)
-        fact = kind.from_lists(day, instruments, values)
+            before, (instruments, origins) = givers, _side_by_side(list(chain.from_iterable(givers)))
+            has_repeats = len(origins) > 1 and len(set(instruments.split(","))) < instruments.count(",") + 1
+        fact = kind.from_lists(day, instruments, ",".join(lists))
         if has_repeats:
-            yield from _in_layers(fact, zip(instruments.split(","), values.split(","), origins, strict=True))
+            yield from _in_layers(fact, zip(instruments.split(","), fact.values.split(","), origins, strict=True))
         else:
             yield Draft.gathered(fact, origins)
+
+
+def _side_by_side(givers: Sequence[_Giver]) -> tuple[str, list[Origin]]:
+    """All their instruments, and the file of each. A lone file is named once."""
+    instruments = ",".join(map(attrgetter("instruments"), givers))
+    if len(givers) in (1, instruments.count(",") + 1):
+        return instruments, list(map(attrgetter("origin"), givers))
+    return instruments, list(chain.from_iterable([origin] * (names.count(",") + 1) for origin, names in givers))
 
 
 def _of_fixings(drafts: Sequence[tuple[int, Draft]]) -> Iterator[Draft]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
+from itertools import chain
 from typing import NamedTuple
 
 from commands.importers.fields import (
@@ -94,7 +95,7 @@ class Panel:
         return len(self._column_sets) == 1
 
     def cells(self, field: str) -> list[str]:
-        return [cell for column in self.columns(field) for cell in self.table.cells(column)]
+        return list(chain.from_iterable(map(self.table.cells, self.columns(field))))
 
     def numbers(self, field: str, bound: Bound, multiples: bool = False) -> Numbers:
         first, *others = self.columns(field)

@@ -90,14 +90,15 @@ def _is_nonzero(text: str) -> bool:
 
 
 def _check_currencies(panel: Panel, facts: Facts, field: str, values: list[str], units: dict[int, str]) -> None:
+    given, currencies, fits = panel.file.options.currency, facts.view(Currencies), cache(can_mean)
+    if "currency" not in panel and _all_fit({*units.values(), *filter(None, [given])}, panel, currencies):
+        return
     stated = list(units.items())
-    given = panel.file.options.currency
     if "currency" in panel:
         codes = (code for column in panel.columns("currency") for code in panel.table.codes(column, parse_currency))
         stated += [(entry, code) for entry, code in enumerate(codes) if code and values[entry]]
     if given:
         stated += [(entry, given) for entry, value in enumerate(values) if value]
-    currencies, fits = facts.view(Currencies), cache(can_mean)
     for entry, unit in stated:
         name, day = panel.instruments[entry], panel.days[entry]
         if unit == "%":
@@ -108,6 +109,13 @@ def _check_currencies(panel: Panel, facts: Facts, field: str, values: list[str],
             panel.complain(entry, field, f"is in {unit}, but {name} is {currencies.in_words(name, day)}")
 
 
+def _all_fit(units: set[str], panel: Panel, currencies: Currencies) -> bool:
+    """A quick test, without a look at each row: every unit fits every instrument, on any day."""
+    names = currencies.registered.keys() & set(panel.instruments) if units else set()
+    is_steady = "%" not in units and names.isdisjoint(currencies.changes)
+    return is_steady and all(can_mean(unit, currencies.registered[name]) for name in names for unit in units)
+
+
 def _undo_split_adjustment(
     panel: Panel, facts: Facts, closes: FileFigures, volumes: FileFigures, judge: SplitJudge
 ) -> None:
@@ -115,7 +123,7 @@ def _undo_split_adjustment(
     may_be_adjusted = file.options.split_adjusted or is_from_vendor(panel)
     if may_be_adjusted and adjusted_by_shape(panel) is None and file.options.split_adjusted is None:
         file.note("closes of this shape may be adjusted for splits. Record a split before, not after, importing them.")
-    for instrument in sorted(judge.listed.keys() | (recorded.keys() & panel.instruments if recorded else ())):
+    for instrument in sorted(judge.listed.keys() | (recorded.keys() & set(panel.instruments) if recorded else ())):
         if not may_be_adjusted:
             if file.options.split_adjusted is None:
                 _warn_if_unmoved(file, instrument, closes, recorded[instrument])

@@ -16,6 +16,7 @@ from ledger.wording import counted
 
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsumme", "somme", "totalgeneral"}
 _PROSE = re.compile(r"[#*©`(]|[^\W\d][^:]*:( |$)|[^\W\d]\S*( +\S+){2}")
+_LINE_WITHOUT_DIGIT = re.compile(r"\n[^0-9]")
 
 
 @dataclass
@@ -101,7 +102,7 @@ def _may_have_sections(body: Body, header: Header, fields: Mapping[int, Field], 
 
 
 def _begin_with_digits(texts: Collection[str]) -> bool:
-    return bool(texts) and min(texts) >= "0" and max(texts)[0] <= "9"
+    return not _LINE_WITHOUT_DIGIT.search("\n".join(["", *texts, "0"]))
 
 
 def _wrong_width(row: Row, header: Header) -> str:

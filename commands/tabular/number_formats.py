@@ -43,6 +43,15 @@ _FIGURES: dict[DecimalMark, re.Pattern[str]] = {
 _FROM_ONE = r"[1-9][0-9]{0,15}+(?:\.[0-9]{1,18}+)?+"
 _UNSIGNED_LINES = re.compile(rf"(?:(?:{_FROM_ONE}|0(?:\.[0-9]{{1,18}}+)?+)?+\n)*+")
 _POSITIVE_LINES = re.compile(rf"(?:(?:{_FROM_ONE}|0\.(?=0*+[1-9])[0-9]{{1,18}}+)?+\n)*+")
+_GROUPED_LINES: dict[DecimalMark, re.Pattern[str]] = {
+    "point": re.compile(r"(?:(?:[1-9][0-9]{0,2}(?:,[0-9]{3})++|[0-9]*+)(?:\.[0-9]++)?+\n)*+"),
+    "comma": re.compile(r"(?:(?:[1-9][0-9]{0,2}(?:\.[0-9]{3})++|[0-9]*+)(?:,[0-9]++)?+\n)*+"),
+}
+_SHORT_MULTIPLES: dict[DecimalMark, re.Pattern[str]] = {
+    "point": re.compile(r"\n([1-9][0-9]{0,2})(?:\.([0-9]{1,2}))?([KMB])(?=\n)"),
+    "comma": re.compile(r"\n([1-9][0-9]{0,2})(?:,([0-9]{1,2}))?([KMB])(?=\n)"),
+}
+_LEADING_SIGNS = frozenset("$€£¥") & CURRENCIES_OF_SIGNS.keys()
 _ENOUGH_VOTES = 50
 
 
@@ -72,16 +81,38 @@ def looks_like_number(text: str) -> bool:
 
 
 def parse_in_bulk(texts: list[str], mark: DecimalMark, bound: Bound) -> list[str] | None:
-    """What `parse_amount` gives, if every filled cell is only figures and a decimal mark."""
-    lines = "\n".join(texts) + "\n"
-    if mark == "comma":
-        if "." in lines:
-            return None
-        lines = lines.replace(",", ".")
-    pattern = _POSITIVE_LINES if bound == "positive" else _UNSIGNED_LINES
-    if lines.count("\n") != len(texts) or not pattern.fullmatch(lines):
+    """What `parse_amount` gives, if every filled cell is only figures, a decimal mark and thousands separators."""
+    lines = written = "\n".join(texts) + "\n"
+    if lines.count("\n") != len(texts):
         return None
-    return texts if mark == "point" else lines.split("\n")[:-1]
+    grouper = "," if mark == "point" else "."
+    if grouper in lines:
+        if not _GROUPED_LINES[mark].fullmatch(lines) or Exact in set(map(type, texts)):
+            return None
+        lines = lines.replace(grouper, "")
+    lines = lines.replace(",", ".")
+    if not (_POSITIVE_LINES if bound == "positive" else _UNSIGNED_LINES).fullmatch(lines):
+        return None
+    return texts if lines == written else lines.split("\n")[:-1]
+
+
+def multiples_in_bulk(texts: list[str], mark: DecimalMark) -> list[str] | None:
+    """What `parse_amount` gives, if every cell is written like 1.25M, as some vendors' volumes are."""
+    lines = "\n".join(["", *texts, ""])
+    if not len(found := _SHORT_MULTIPLES[mark].findall(lines)) == len(texts) == lines.count("\n") - 1:
+        return None
+    return [whole + decimals.ljust(_MULTIPLES[letter], "0") for whole, decimals, letter in found]
+
+
+def without_common_sign(texts: list[str]) -> tuple[list[str], str | None]:
+    """The cells without the currency's sign that each begins with, as in $1.50, and that sign. Or else as they are."""
+    if (sign := texts[0][:1]) not in _LEADING_SIGNS:
+        return texts, None
+    lines = "\n" + "\n".join(texts)
+    is_common = lines.count(f"\n{sign}") == lines.count("\n") == len(texts)
+    if is_common and all(bare := lines.split(f"\n{sign}")[1:]):
+        return bare, sign
+    return texts, None
 
 
 def _match_amount(text: str) -> re.Match[str] | None:

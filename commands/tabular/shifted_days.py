@@ -27,8 +27,9 @@ _FRIDAY, _SUNDAY = 4, 6
 
 def refuse_shifted_days(table: Table, currencies: Iterable[str | None] = ()) -> None:
     """`currencies` are those of the file's instruments. They tell even where there are too few days for a pattern."""
-    has_times = any(":" in cell for cell in table.cells("date")[:3])
-    if not has_times or table.file.layout.zone:
+    cells = table.cells("date")
+    has_times = any(":" in cell for cell in cells[:3])
+    if not has_times or table.file.layout.zone or _are_all_at_midnight(cells):
         return
     midnights = _EUROPEAN.union(*(_FURTHER_EAST.get(currency or "", ()) for currency in set(currencies)))
     if text := _shifted_day(table.days_by_text(), midnights):
@@ -37,6 +38,12 @@ def refuse_shifted_days(table: Table, currencies: Iterable[str | None] = ()) -> 
             "  Name the exchange's time zone, such as --zone Europe/Berlin. If the days are right, add --zone UTC.",
             table.line_with(text),
         )
+
+
+def _are_all_at_midnight(cells: list[str]) -> bool:
+    """A quick test for how most downloads write a bare day."""
+    clock = cells[0][10:19]
+    return clock in (" 00:00:00", "T00:00:00") and "\n".join(cells).count(clock) == len(cells)
 
 
 def _shifted_day(days: Mapping[str, date], midnights: set[time]) -> str | None:

@@ -23,8 +23,10 @@ from commands.tabular.number_formats import (
     evident_mark,
     has_no_id,
     is_no_value,
+    multiples_in_bulk,
     parse_amount,
     parse_in_bulk,
+    without_common_sign,
 )
 from commands.tabular.row_filter import filter_columns, keep_matching
 from commands.tabular.rows import NothingToRead, Refusal, Row
@@ -253,11 +255,13 @@ class Table:
     def numbers(self, column: Column, bound: Bound = "any", multiples: bool = False) -> Numbers:
         cells, position, mark = self.cells(column), self.position(column), self._mark
         values: list[str] = []
-        units = {}
+        units: dict[int, str] = {}
         for start in range(0, len(cells), _ROWS_IN_BULK):
             run = cells[start : start + _ROWS_IN_BULK]
-            if plain := parse_in_bulk(run, mark, bound):
+            bare, sign = without_common_sign(run)
+            if plain := parse_in_bulk(bare, mark, bound) or (multiples and multiples_in_bulk(bare, mark)):
                 values += plain
+                units.update(dict.fromkeys(range(start, len(values)), sign) if sign else {})
                 continue
             values += [""] * len(run)
             for row, text in enumerate(run, start):

@@ -19,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_ASCII_SPACES = " \t\v\f\x1c\x1d\x1e\x1f"
+_RARE_SPACES = "\t\v\f\x1c\x1d\x1e\x1f"
 _LINE = re.compile(r"[^\n]*\n")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _MARKUP = re.compile(r"\s*<[!?a-zA-Z]")
@@ -131,37 +131,56 @@ def _rows(text: str, separator: str, start: int = 0, lines_before: int = 0) -> I
 
 
 def _body(text: str, separator: str, after: int, width: int) -> Iterator[Row | RowBlock]:
-    """Splits whole chunks at once, as long as there are no quotes."""
-    if text.count('"', 0, _CHUNK):
-        yield from in_blocks((row for row in _rows(text, separator) if row.line > after), width)
-        return
+    """Splits whole chunks at once, as long as no cell or every cell is in quotes."""
     start, line = 0, 0
     while start < len(text):
         # Up to the header's end, go line by line.
         least = _CHUNK if line >= after else 0
         end = text.find("\n", start + least) + 1 or len(text)
         chunk = text[start:end]
-        if '"' in chunk:
+        bare, between = (_unquoted(chunk, separator), "\0") if '"' in chunk else (chunk, separator)
+        if bare is None:
             rows = (row for row in _rows(text, separator, start, line) if row.line > after)
             yield from in_blocks(rows, width)
             return
         count = chunk.count("\n")
-        if line >= after and (columns := split_in_bulk(chunk, separator, width)):
+        if line >= after and (columns := split_in_bulk(bare, between, width)):
             yield RowBlock(range(line + 1, line + count + 1), columns)
         elif line >= after:
             yield from in_blocks(_rows(chunk, separator, 0, line), width)
         start, line = end, line + count
 
 
+def _unquoted(chunk: str, separator: str) -> str | None:
+    """With NUL, which no file has, between the cells. None unless each is in quotes, and holds no quote or line end."""
+    inner = chunk[1:-2]
+    if not (inner and chunk.startswith('"') and chunk.endswith('"\n')):
+        return None
+    lines = inner.replace('"\n"', "\n")
+    if len(inner) - len(lines) != 2 * inner.count("\n"):
+        return None
+    bare = lines.replace(f'"{separator}"', "\0")
+    return None if '"' in bare else bare + "\n"
+
+
 def split_in_bulk(chunk: str, separator: str, width: int) -> list[list[str]] | None:
     """The columns of lines without quotes; None unless each has the width and a first cell."""
     # Each line end becomes a cell, and so shows whether every line has the same width.
-    cells = chunk.replace("\n", f"{separator}\n{separator}").split(separator)
-    del cells[-1]
-    lines = chunk.count("\n")
-    if separator == " " or len(cells) != lines * (width + 1) or cells[width :: width + 1] != ["\n"] * lines:
+    marked = chunk.replace("\n", f"{separator}\n{separator}")
+    cells, lines = marked.split(separator), (len(marked) - len(chunk)) // 2
+    if separator == " " or len(cells) != lines * (width + 1) + 1 or cells[width :: width + 1] != ["\n"] * lines:
         return None
-    if not chunk.isascii() or any(space in chunk for space in _ASCII_SPACES if space != separator):
-        cells = list(map(str.strip, cells))
-    columns = [cells[column :: width + 1] for column in range(width)]
+    columns = [cells[column : -1 : width + 1] for column in range(width)]
+    if not chunk.isascii() or any(space in chunk for space in _RARE_SPACES if space != separator):
+        columns = [list(map(str.strip, column)) for column in columns]
+    elif " " in chunk:
+        _strip_spaces(columns, chunk.count(" "))
     return columns if all(columns[0]) else None
+
+
+def _strip_spaces(columns: list[list[str]], spaces: int) -> None:
+    """Mostly all the spaces are those before the times, in the first column."""
+    for at, column in enumerate(columns):
+        columns[at] = list(map(str.strip, column))
+        if not at and "".join(column).count(" ") == spaces:
+            return

@@ -90,6 +90,11 @@ def void(
         if significant:
             voids = [each.model_copy(update={"significant": True}) for each in voids]
         admission = admit(from_command(ledger, voids), facts, True, "")
+        if voids and target.source.parts and not parts:
+            admission.warnings.append(
+                f"Position {position} holds the values of several files, and this withdraws all {len(target.fact):,}.\n"
+                "  --only withdraws a single one."
+            )
         if voids and is_amendment and not significant:
             confirm_withdrawal(ledger, facts, target, admission, dry_run)
         return admission

@@ -5,8 +5,8 @@ import random
 
 import pytest
 
-from commands.importers import batches
-from commands.tabular import table, text
+from commands.importers import batches, daily_figures, prices
+from commands.tabular import body, shifted_days, table, text
 from ledger.facts import Action, Closes
 
 DAYS = [f"2021-03-{day:02}" for day in range(1, 7)]
@@ -27,6 +27,7 @@ Ticker,Name,% of fund,Coupon
 -,Cash at bank,31%,
 USD,Currency forward,-1%,
 """
+OWN = {"instrument": "AAA"}
 SAMPLES = [
     ("prices", "date,instrument,close,volume\n" + "".join(BY_DAY), {}),
     ("prices", "date,instrument,close,volume\n" + "".join(BY_DAY[::2] + BY_DAY[1::2]), {}),
@@ -64,6 +65,10 @@ SAMPLES = [
     ("fx", "date,base,quote,UNIT_MULT,rate\n2021-03-01,JPY,NOK,2,7.5\n2021-03-01,USD,NOK,0,9.5\n", {}),
     ("fx", "Fixings\ndate,1 USD,100 JPY\n2021-03-01,21.5,15.5\n", {"quote": "CZK"}),
     ("prices", "PERMNO,date,PRC,multiplier\nAAA,20210301,-5.5,1\nAAA,20210302,6,1\n", {}),
+    ("prices", "Date,Close/Last,Volume\n" + "".join(f"03/{day}/2021,${day}.5,7\n" for day in range(20, 12, -1)), OWN),
+    ("prices", '"Date","Price","Vol."\n' + "".join(f'"{day}","1,032.25","3.5M"\n' for day in DAYS), OWN),
+    ("prices", '"Datum";"Schluss";"Volumen"\n' + "".join(f'"{day}";"1.032,25";"3,25K"\n' for day in DAYS), OWN),
+    ("prices", "Date,Close,Volume\n" + "".join(f"{day} 00:00:00-05:00,2.5,7\n" for day in DAYS), OWN),
     ("holdings", "manager,period,filed,ticker,value,shares\nM,2020-12-31,2021-02-12,AAA,130,1000\n", {}),
 ]
 KNOWN = [
@@ -116,5 +121,13 @@ def test_the_bulk_shortcuts_agree_with_reading_cell_by_cell(read, monkeypatch, s
     quick = [outcome(read(kind, each, KNOWN, **options)) for each in contents]
     monkeypatch.setattr(text, "split_in_bulk", lambda *_: None)
     monkeypatch.setattr(table, "parse_in_bulk", lambda *_: None)
+    monkeypatch.setattr(text, "_unquoted", lambda *_: None)
+    monkeypatch.setattr(table, "multiples_in_bulk", lambda *_: None)
+    monkeypatch.setattr(table, "without_common_sign", lambda texts: (texts, None))
+    monkeypatch.setattr(table.Table, "_holds_dates", lambda *_: False)
+    monkeypatch.setattr(body, "_begin_with_digits", lambda _: False)
+    monkeypatch.setattr(shifted_days, "_are_all_at_midnight", lambda _: False)
+    monkeypatch.setattr(prices, "_all_fit", lambda *_: False)
+    monkeypatch.setattr(daily_figures, "_of_one_instrument", lambda *_: None)
     monkeypatch.setattr(batches, "in_ranges", lambda _: None)
     assert [outcome(read(kind, each, KNOWN, **options)) for each in contents] == quick

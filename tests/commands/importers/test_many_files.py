@@ -137,7 +137,8 @@ def test_a_correction_names_its_files_and_what_it_leaves_of_the_old_ones(stocks)
 
 
 def test_voiding_the_event_with_the_list_loses_no_file(stocks):
-    stocks.run("void 5 --reason wrong\nvoid 7 --only B --reason wrong\nvoid 7 --only C --reason wrong")
+    assert "several files, and this withdraws all 2" in stocks.run("void 5 --reason wrong").err
+    stocks.run("void 7 --only B --reason wrong\nvoid 7 --only C --reason wrong")
     assert logged(stocks, f"--date {WED} --actor ops", "state", "source")[:3] == [
         ("stands", "A.csv"),
         ("voided by 9", "B.csv"),
