@@ -9,11 +9,12 @@ import time
 from pathlib import Path
 
 from calculating import back_test, dividends, imports, levels, many, rivals, scale, verify
+from downloads import downloads
 from growth import growth, growth_mixed, growth_on_postgres
 from measuring import Bench
 from one_index import evenings
 
-CALCULATING = (levels, rivals, dividends, imports, back_test, verify, many, scale)
+CALCULATING = (levels, rivals, dividends, imports, downloads, back_test, verify, many, scale)
 PARTS = {part.__name__: part for part in (*CALCULATING, evenings, growth, growth_on_postgres, growth_mixed)}
 
 if __name__ == "__main__":

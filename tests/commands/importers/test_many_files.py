@@ -250,3 +250,19 @@ def test_a_source_that_does_not_fit_its_values_is_not_believed(parts):
     event = Event.model_construct(position=9, source=source, fact=Closes.of(weekdays(1)[0], {"A": "1", "B": "2"}))
     with pytest.raises(IntegrityError, match="does not name a file for each"):
         sources_of_parts(event, None)
+
+
+def test_diff_explain_and_the_report_follow_a_correction_from_many_files(base):
+    days = list(map(str, weekdays(9)[1:]))
+    base.run(
+        f"import prices {download('A.csv', dict.fromkeys(days, 100))} {download('B.csv', dict.fromkeys(days, 50))}"
+    )
+    base.run("publish BASE")
+    before = base.position
+    files = download("A.csv", dict.fromkeys(days, 102)), download("B.csv", dict.fromkeys(days, 51))
+    base.run(f"import prices {' '.join(files)} --correct --reason wrong")
+    outcome = base.run(f"diff BASE {before}")
+    assert "8 events from 2 files" in outcome.out + outcome.err
+    assert str(before + 1) in base.run(f"explain BASE {TUE}").out
+    base.run("restate BASE --reason wrong\nreport BASE --output report.html\nverify")
+    assert base.levels("BASE --published")[TUE] == "1020.00"
