@@ -16,11 +16,11 @@ from ledger.errors import InputError
 from ledger.location import Address
 from ledger.store import Store, is_address, open_store
 from ledger.store.interface import check_format
-from projections.calculation import Calculation
+from projections.calculation import Calculation, repeated
 from projections.known.facts import Facts
-from projections.read_model.cache_file import ReadModel
 from projections.read_model.followed_log import Advance, FollowedLog, Progress
-from projections.read_model.run_cache import RunCache
+from projections.read_model.results import ResultCache
+from projections.read_model.saved_results import SavedResults
 
 __all__ = ["Advance", "OpenLedger", "Progress", "login_name", "no_progress"]
 
@@ -76,9 +76,8 @@ class OpenLedger:
         return FollowedLog(lambda: self.store, self.progress, path, like)
 
     @cached_property
-    def read_model(self) -> ReadModel:
-        assert self._log.file
-        return ReadModel(self._log.file.path)
+    def read_model(self) -> SavedResults:
+        return SavedResults(self._log, repeated)
 
     def facts(self, known_at: KnownAt = None) -> Facts:
         """The facts as of now, or of an earlier position or time. Later appends leave them as they are."""
@@ -92,7 +91,7 @@ class OpenLedger:
     def calculation(self, facts: Facts, index: str, advance: Advance | None = None) -> Calculation:
         # What is calculated on supposed facts, as in a dry run, must not be saved.
         is_recorded = facts.log is self._log
-        return Calculation(facts, index, self.read_model if is_recorded else RunCache(self.read_model), advance)
+        return Calculation(facts, index, self.read_model if is_recorded else ResultCache(self.read_model), advance)
 
     def close(self) -> None:
         if "read_model" in vars(self):

@@ -1,48 +1,32 @@
 """An index's levels, holdings and working, as a pure function of its rulebook and the facts."""
 
-from bisect import bisect_right
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 
 from ledger.errors import InputError
-from ledger.facts.publications import Status
 from ledger.rulebook.basket import Formula
 from ledger.rulebook.overlays import RiskControl
-from projections.arithmetic import all_shown, calculating, shown
+from projections.arithmetic import calculating, shown
 from projections.basket.cash import CashBasket
 from projections.basket.constant_mix import ConstantMix
 from projections.basket.engine import Engine
 from projections.basket.holdings import Holdings, at_opening
-from projections.basket.state import DayFlags, Run, State
+from projections.basket.run import Run
+from projections.basket.state import DayFlags, State
 from projections.basket.unit_basket import UnitBasket
 from projections.index.correction_policy import FrozenPeriod
 from projections.index.inputs import inputs_of
 from projections.known.facts import Facts
-from projections.overlays.chain import Decided, lay_overlays
+from projections.levels import Levels
+from projections.overlays.chain import lay_overlays
+from projections.overlays.overlaid import Overlaid
 from projections.overlays.series import Explanation, LevelSeries
-from projections.read_model.run_cache import RunCache
+from projections.read_model.results import ResultCache, Results
 from projections.working import RiskWorking, Working, figure, rounded
 
 _COMPOUNDING: dict[Formula, type[Engine]] = {"weights": ConstantMix, "cash": CashBasket}
-
-
-@dataclass
-class Levels:
-    series: LevelSeries
-    rounded: list[Decimal]
-    divisors: list[Decimal]
-    warnings: list[str]
-
-    @property
-    def dates(self) -> list[date]:
-        return self.series.dates
-
-    def status(self, day: date) -> Status:
-        flags = self.series.flags.get(day)
-        return "disrupted" if flags and flags.indicative else "ok"
 
 
 class Calculation:
@@ -50,12 +34,12 @@ class Calculation:
         self,
         facts: Facts,
         index: str,
-        cache: RunCache | None = None,
+        cache: ResultCache | None = None,
         on_progress: Callable[[int, int], None] | None = None,
     ) -> None:
         self.inputs = inputs_of(facts, index)
         self.rulebook = self.inputs.rulebook
-        self._cache = cache or RunCache()
+        self.results = (cache or ResultCache()).recall(self.inputs)
         self._on_progress = on_progress
         self._levels: dict[tuple[str, int], Levels] = {}
 
@@ -63,29 +47,15 @@ class Calculation:
     def levels(self, variant: str, until: date | None = None) -> Levels:
         run = self.run(variant, until)
         if (variant, len(run.levels)) not in self._levels:
-            series = self.overlaid(variant, run)
-            warnings = [warning for _, flags in sorted(run.flags.items()) for warning in flags.warnings]
-            self._levels[variant, len(run.levels)] = Levels(
-                series,
-                self._rounded(series),
-                run.divisors[len(run.levels) - len(series.levels) :],
-                [*self.inputs.disregarded.values(), *warnings],
-            )
+            self._levels[variant, len(run.levels)] = Levels(self._overlaid(variant, run), run, self.inputs)
         return self._levels[variant, len(run.levels)]
-
-    def _rounded(self, series: LevelSeries) -> list[Decimal]:
-        rounded: list[Decimal] = []
-        for period in self.inputs.rules.periods:
-            within = series.levels[len(rounded) : bisect_right(series.dates, period.last)]
-            rounded += all_shown(within, period.rulebook.rounding.level)
-        return rounded
 
     @calculating
     def run(self, variant: str, until: date | None = None) -> Run:
         """The variant's basket, as far as there are closes for what it holds."""
         count = self.inputs.count_of_days(until)
         run = self.run_of(variant, count)
-        while count > 1 and not self.inputs.cash and not (count - 1 in run.flags and run.flags[count - 1].halted):
+        while count > 1 and not self.inputs.cash and not run.flags_on(count - 1).halted:
             last_close = self.inputs.closes.last_date(run.components_on(count - 1)) or date.min
             priced = self.inputs.days.count_until(last_close)
             if priced >= count:
@@ -99,8 +69,7 @@ class Calculation:
         number = self.number_of(variant, day)
         engine = self._engine_before(variant, number)
         engine.calculate(number + 1)
-        warnings = engine.run.flags[number].warnings if number in engine.run.flags else ()
-        return Holdings(day, engine.holdings(), engine.state.divisor, warnings)
+        return Holdings(day, engine.holdings(), engine.state.divisor, engine.run.flags_on(number).warnings)
 
     @calculating
     def next_holdings(self, variant: str, day: date) -> Holdings:
@@ -120,7 +89,7 @@ class Calculation:
         """A day's flags and components, also of the day after the last level."""
         run = self.run(variant)
         if number < len(run.levels):
-            return run.flags.get(number) or DayFlags(), run.components_on(number)
+            return run.flags_on(number), run.components_on(number)
         opening = self._engine_before(variant, number).open(number)
         return opening.flags, opening.state.units.keys()
 
@@ -136,7 +105,7 @@ class Calculation:
         before = self.inputs.rules.carried(engine.state.value, engine.days[max(number - 1, 0)])
         engine.calculate(number + 1, basket)
         _fill_basket(basket, engine, before)
-        series = self.overlaid(variant, engine.run, Explanation(root, self._replay(variant)))
+        series = self.overlaid_anew(variant, engine.run, Explanation(root, self._replay(variant)))
         if not series.levels:
             raise InputError(f"{name} has no level on {day}: it starts later.")
         places = period.rulebook.rounding.level
@@ -180,12 +149,13 @@ class Calculation:
     def run_of(self, variant: str, count: int) -> Run:
         """The variant's basket for at least so many days."""
         basket = self.rulebook.recipe(variant).basket_variant
-        known = self._cache.recall(self.inputs, basket)
+        known = self.results.runs.get(basket) or Run()
         if len(known.levels) >= count:
             return known
         engine = self.engine(variant, known.resumable_within(count))
         engine.advance(count, self._on_progress)
-        self._cache.keep(self.inputs, basket, engine.run)
+        self.results.runs[basket] = engine.run
+        self.results.last_day = max(self.results.last_day, engine.days[count - 1])
         return engine.run
 
     @calculating
@@ -201,16 +171,33 @@ class Calculation:
         engine.advance(number)
         return engine
 
-    def overlaid(
+    def overlaid_anew(
         self, variant: str, run: Run, explanation: Explanation | None = None, intraday: Facts | None = None
     ) -> LevelSeries:
-        decided: Decided = {}
-        if any(isinstance(overlay, RiskControl) for overlay in self.rulebook.recipe(variant).overlays):
-            for frozen in self.inputs.corrections.frozen_periods:
-                lay_overlays(
-                    self.inputs, variant, self._run_in(frozen, variant, run), self.inputs.market_in(frozen), decided
-                )
-        return lay_overlays(self.inputs, variant, run, self.inputs.facts, decided, explanation, intraday)
+        """The run's last day is worked out, and not kept: to explain it, or because it is still trading."""
+        return self._continued(variant, run, len(run.levels) - 1, explanation, intraday)[0]
+
+    def _overlaid(self, variant: str, run: Run) -> LevelSeries:
+        series, overlaid = self._continued(variant, run, len(run.levels))
+        if overlaid.series and overlaid.count > self.results.overlays.get(variant, Overlaid()).count:
+            self.results.overlays[variant] = overlaid
+        return series
+
+    def _continued(
+        self, variant: str, run: Run, kept: int, explanation: Explanation | None = None, intraday: Facts | None = None
+    ) -> tuple[LevelSeries, Overlaid]:
+        """From at most so many days that were worked out before."""
+        inputs, days = self.inputs, self.inputs.days
+        decided = true = self.results.overlays.get(variant, Overlaid()).first(kept)
+        has_exposures = any(isinstance(overlay, RiskControl) for overlay in self.rulebook.recipe(variant).overlays)
+        if has_exposures and true.count < len(run.levels):
+            for frozen in inputs.corrections.frozen_periods_from(days.all[true.count]):
+                untouched = days.number(frozen.first_touched) - days.lag
+                as_then, then = true.first(untouched), self._run_in(frozen, variant, run)
+                lay_overlays(inputs, variant, then, inputs.market_in(frozen), as_then, decided)
+                decided, true = as_then, max(true, as_then.first(untouched), key=lambda each: each.count)
+        overlaid = true.first(kept)
+        return lay_overlays(inputs, variant, run, inputs.facts, overlaid, decided, explanation, intraday), overlaid
 
     def _run_in(self, frozen: FrozenPeriod, variant: str, run: Run) -> Run:
         """The basket as it was valued before the corrections that froze the period."""
@@ -220,6 +207,19 @@ class Calculation:
         engine = self.engine(variant, untouched, self.inputs.market_in(frozen))
         engine.advance(count)
         return engine.run
+
+
+@calculating
+def repeated(facts: Facts, index: str, like: Results) -> Results:
+    """The same days and snapshots, worked out from the log alone."""
+    calculation, results = Calculation(facts, index), Results(facts.position, facts.hash)
+    for variant, kept in like.runs.items():
+        run = results.runs[variant] = calculation.run_of(variant, len(kept.levels)).first(len(kept.levels))
+        run.snapshots = {after: partial(calculation.state_after, variant, after) for after in kept.snapshots}
+    for variant, overlaid in like.overlays.items():
+        run = calculation.run_of(variant, overlaid.count).first(overlaid.count)
+        results.overlays[variant] = calculation._continued(variant, run, 0)[1]
+    return results
 
 
 def _fill_basket(basket: Working, engine: Engine, value_before: Decimal) -> None:

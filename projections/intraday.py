@@ -11,7 +11,7 @@ from ledger.facts.publications import Status
 from ledger.rulebook.overlays import Conversion
 from ledger.values import plain
 from projections.arithmetic import ZERO, calculating, shown
-from projections.basket.state import Run
+from projections.basket.run import Run
 from projections.calculation import Calculation
 from projections.known.facts import Facts
 from projections.market.fixings import FxRates
@@ -32,7 +32,7 @@ class Intraday:
             raise InputError(f"{day} is no calculation day of {inputs.id} after its start.\n  Check the trades' times.")
         calculation.number_of(variant, days.before(day))
         self._before = calculation.run_of(variant, number).first(number)
-        self._before.snapshots = {number: calculation.state_after(variant, number)}
+        self._before.snapshots = {number: calculation.state_after(variant, number).copy}
         rulebook = inputs.rules.on(day)
         converts = any(isinstance(each, Conversion) for each in rulebook.recipe(variant).overlays)
         if inputs.cash and not converts:
@@ -56,7 +56,7 @@ class Intraday:
         count = len(self._before.levels)
         engine = self._calculation.engine(self._variant, self._before.first(count), market)
         engine.calculate(count + 1)
-        flags = engine.run.flags.get(count)
+        flags = engine.run.flags[count]
         is_linear = self._is_linear and not (flags and flags.moves)
         level = self._on_the_line(engine.run) if is_linear else self._overlaid(engine.run, market)
         return shown(level, inputs.rules.on(day).rounding.level), "disrupted" if flags and flags.indicative else "ok"
@@ -67,11 +67,13 @@ class Intraday:
             return run.levels[-1]
         if self._line is None:
             first, level = run.levels[-1], self._overlaid(run)
-            raised = self._overlaid(replace(run, levels=[*run.levels[:-1], first + first * _STEP]))
+            levels = run.levels.first(len(run.levels) - 1)
+            levels.append(first + first * _STEP)
+            raised = self._overlaid(replace(run, levels=levels))
             self._line = first, level, (raised - level) / (first * _STEP)
         first, level, slope = self._line
         # The overlay that takes a level to 0 says so itself.
         return max(level + slope * (run.levels[-1] - first), ZERO) or self._overlaid(run)
 
     def _overlaid(self, run: Run, market: Facts | None = None) -> Decimal:
-        return self._calculation.overlaid(self._variant, run, intraday=market).levels[-1]
+        return self._calculation.overlaid_anew(self._variant, run, intraday=market).levels[-1]

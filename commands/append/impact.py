@@ -25,7 +25,13 @@ from projections.calculation import Calculation
 from projections.index.inputs import IndexInputs, inputs_of
 from projections.index.published import published
 from projections.known.facts import Facts
-from projections.read_model.invalidation import MOVABLE, first_day_affected, first_day_affected_by, subjects_of
+from projections.read_model.invalidation import (
+    MOVABLE,
+    first_day_affected,
+    first_day_affected_by,
+    first_day_to_recalculate,
+    subjects_of,
+)
 
 _BY_LEVEL_DATE = (Amendment, InterestRates, Termination)
 
@@ -126,7 +132,7 @@ def changed_levels(ledger: OpenLedger, before: Facts, after: Facts) -> ResultTab
             continue
         try:
             old, new = ledger.calculation(before, index), ledger.calculation(after, index)
-            changes = differences(old, new)
+            changes = differences(old, new, first_day_to_recalculate(inputs, new_positions))
             otherwise = "restate" if any(each.date <= was_published for each in changes) else "unpublished"
             treatment = "/".join(sorted({*_treatments(inputs, new_positions)})) or otherwise
         except (CalculationError, InputError) as error:

@@ -16,7 +16,7 @@ class ReportedVariant:
         self._rules = inputs.rules
         self.name = name
         self.result = result
-        self.stated = {day: level for day, level in stated(result).items() if day >= first}
+        self.stated = stated(result.between(first))
         self.dates = list(self.stated)
         self.levels = [level for level, _ in self.stated.values()]
         # A level that is rounded to 0 has no return.
@@ -25,7 +25,7 @@ class ReportedVariant:
 
         record = published(inputs.facts, inputs.id)
         last_published = record.last_day or date.min
-        self.published = {day: each for day, each in record.levels(name).items() if first <= day <= last}
+        self.published = record.levels(name, first, last)
         self.unpublished = [day for day in self.dates if day > last_published]
         self.unrestated = list(
             compare(

@@ -21,10 +21,11 @@ from commands.results import Cell, ResultTable
 from ledger.errors import InputError
 from ledger.rulebook.model import Rulebook
 from projections.arithmetic import shown
-from projections.calculation import Calculation, Levels
+from projections.calculation import Calculation
 from projections.index.live_history import history_of
 from projections.index.published import published
 from projections.known.facts import Facts
+from projections.levels import Levels
 
 
 def levels(
@@ -49,14 +50,13 @@ def levels(
     if last and first > last:
         raise InputError(f"--from {first} lies after --to {last}.")
     if published:
-        table = _published(facts, rulebook, name, detail)
+        table = _published(facts, rulebook, name, detail, first, last or date.max)
     else:
         with ledger.progress(f"Calculating {index}") as advance:
             calculation = ledger.calculation(facts, index, advance)
             result = calculation.levels(name, last)
-        table = _calculated(result, rulebook, detail)
+        table = _calculated(result.between(first, last or date.max), rulebook, detail)
         table.notes += _remarks(calculation, result, first, last)
-    table.rows = [row for row in table.rows if isinstance(day := row[0], date) and first <= day <= (last or date.max)]
     if table.rows and isinstance(day := table.rows[0][0], date) and history_of(rulebook, day) != "live":
         table.notes.append(f"Levels before {rulebook.live_date} are back-tested; --detail marks each.")
     if variant is None and len(rulebook.variant_names) > 1:
@@ -69,9 +69,7 @@ def levels(
 def _calculated(result: Levels, rulebook: Rulebook, detail: bool) -> ResultTable:
     series = result.series
     columns = ["date", "level", "status"]
-    rows: list[list[Cell]] = [
-        [day, level, result.status(day)] for day, level in zip(series.dates, result.rounded, strict=True)
-    ]
+    rows: list[list[Cell]] = [list(row) for row in zip(series.dates, result.rounded, result.statuses, strict=True)]
     if detail:
         columns += ["unrounded", "divisor", *(["exposure", "volatility"] if series.exposures else []), "history"]
         for row, day, level, divisor in zip(rows, series.dates, series.levels, result.divisors, strict=True):
@@ -82,14 +80,16 @@ def _calculated(result: Levels, rulebook: Rulebook, detail: bool) -> ResultTable
     return ResultTable(columns, rows, list(result.warnings))
 
 
-def _published(facts: Facts, rulebook: Rulebook, variant: str, detail: bool) -> ResultTable:
-    standing = published(facts, rulebook.id).levels(variant)
+def _published(facts: Facts, rulebook: Rulebook, variant: str, detail: bool, first: date, last: date) -> ResultTable:
+    record = published(facts, rulebook.id)
+    standing = record.levels(variant, first, last)
     rows: list[list[Cell]] = [
         [day, Decimal(each.level), each.status, each.position, history_of(rulebook, day)]
         for day, each in standing.items()
     ]
     columns = ["date", "level", "status", "position", "history"][: None if detail else 3]
-    notes = [] if rows else [f"Nothing is published yet. Publish: indexledger publish {rulebook.id}"]
+    has_any = rows or (record.last_day and (record.levels(variant, record.last_day) or record.levels(variant)))
+    notes = [] if has_any else [f"Nothing is published yet. Publish: indexledger publish {rulebook.id}"]
     return ResultTable(columns, [row[: len(columns)] for row in rows], notes)
 
 

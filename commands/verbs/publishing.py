@@ -157,7 +157,7 @@ def _levels_to_publish(calculation: Calculation, until: date | None, today: date
     # Under a valuation lag, tonight's closes give the level of a later day.
     held_back = f"{index}: the levels after {today} wait until their days have come." if last > today else None
     first = (published(inputs.facts, index).last_day or date.min) + DAY
-    given = {variant: as_published(each, first, today) for variant, each in levels.items()}
+    given = {variant: as_published(each.between(first, today)) for variant, each in levels.items()}
     dates = [each.dates for each in given.values() if each.dates]
     if not dates:
         return _Prepared(None, held_back=held_back)

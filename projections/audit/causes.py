@@ -26,7 +26,7 @@ def likely_causes(calculation: Calculation, variant: str, agreed_on: date | None
     causes = [
         f"the rebalancing at the close of {inputs.days.all[number - 1]} (position {flags.rebalanced})"
         for number in numbers
-        if (flags := run.flags.get(number)) and flags.rebalanced
+        if (flags := run.flags[number]) and flags.rebalanced
     ]
     for step in inputs.actions.between(after, last):
         if step.instrument in held:
@@ -34,7 +34,7 @@ def likely_causes(calculation: Calculation, variant: str, agreed_on: date | None
     causes += [
         f"the {each.name or 'late count'} of {each.instrument} (position {listed(each.positions)})"
         for number in numbers
-        for each in (run.flags[number].recounted if number in run.flags else ())
+        for each in run.flags_on(number).recounted
     ]
     causes += [
         f"{event.fact.subject}: {event.fact.statement} (position {event.position})"

@@ -1,6 +1,5 @@
 """Where two series of levels differ."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
@@ -8,10 +7,13 @@ from functools import cache
 from itertools import repeat
 from typing import NamedTuple
 
+from ledger.facts import Publication
 from ledger.facts.publications import PublishedLevels, Status
 from projections.arithmetic import WORKING, round_result
-from projections.calculation import Calculation, Levels
-from projections.index.published import Published, published
+from projections.calculation import Calculation
+from projections.index.published import Given, published, standing_levels, variants_in
+from projections.levels import Levels
+from projections.market.calendars import DAY
 
 Stated = Mapping[date, tuple[Decimal, Status]]
 
@@ -37,16 +39,14 @@ def basis_points(old: Decimal, new: Decimal) -> Decimal:
 
 
 def stated(levels: Levels) -> Stated:
-    return {day: (level, levels.status(day)) for day, level in zip(levels.dates, levels.rounded, strict=True)}
+    return dict(zip(levels.dates, zip(levels.rounded, levels.statuses, strict=True), strict=True))
 
 
-def as_published(levels: Levels, first: date, last: date) -> PublishedLevels:
-    within = slice(bisect_left(levels.dates, first), bisect_right(levels.dates, last))
-    days, flags = levels.dates[within], levels.series.flags
+def as_published(levels: Levels) -> PublishedLevels:
     return PublishedLevels(
-        dates=",".join(map(_iso, days)),
-        levels=",".join(map(format, levels.rounded[within], repeat("f"))),
-        disrupted=tuple(day for day in days if day in flags and flags[day].indicative),
+        dates=",".join(map(_iso, levels.dates)),
+        levels=",".join(map(format, levels.rounded, repeat("f"))),
+        disrupted=tuple(levels.disrupted),
     )
 
 
@@ -56,30 +56,53 @@ def compare(variant: str, old: Stated, new: Stated) -> Iterator[Difference]:
         yield Difference(variant, day, before, after, was, now)
 
 
-def differences(old: Calculation, new: Calculation) -> list[Difference]:
-    """In every variant, on the days that the old calculation reaches."""
+def differences(old: Calculation, new: Calculation, since: date = date.min) -> list[Difference]:
+    """In every variant, on the days that the old calculation reaches. Those before `since` are known to agree."""
     found: list[Difference] = []
     for variant in (name for name in old.rulebook.variant_names if name in new.rulebook.variant_names):
         before = old.levels(variant)
         if before.dates:
-            found += compare(variant, stated(before), stated(new.levels(variant, before.dates[-1])))
+            after = new.levels(variant, before.dates[-1])
+            first = min(since, _day_after(before), _day_after(after))
+            found += compare(variant, stated(before.between(first)), stated(after.between(first)))
     return found
 
 
 def unrestated(calculation: Calculation) -> list[Difference]:
     """Where what stands published is no longer what the facts give."""
-    record, found = published(calculation.inputs.facts, calculation.inputs.id), list[Difference]()
-    if record.last_day is None:
-        return found
-    variants = calculation.rulebook.variant_names
-    for variant in variants:
-        levels = calculation.levels(variant, record.last_day)
-        if record.restatements or as_published(levels, date.min, record.last_day) != record.as_first_given(variant):
-            found += compare(variant, standing(record, variant), stated(levels))
-    for variant in sorted(record.variants.difference(variants)):
-        found += compare(variant, standing(record, variant), {})
+    record, results = published(calculation.inputs.facts, calculation.inputs.id), calculation.results
+    if (last := record.last_day) is None:
+        return []
+    levels = {variant: calculation.levels(variant, last) for variant in calculation.rulebook.variant_names}
+    first = min(results.agreed_until + DAY, *map(_day_after, levels.values()))
+    given, found = record.given(first), list[Difference]()
+    for variant, every in levels.items():
+        since = every.between(first)
+        if _as_given(given, variant) != as_published(since):
+            found += compare(variant, standing(given, variant, first), stated(since))
+    for variant in sorted(variants_in(given).difference(levels)):
+        found += compare(variant, standing(given, variant, first), {})
+    results.agreed_until = min([last, *(each.date - DAY for each in found)])
     return found
 
 
-def standing(record: Published, variant: str) -> Stated:
-    return {day: (Decimal(each.level), each.status) for day, each in record.levels(variant).items()}
+def standing(given: list[Given], variant: str, first: date = date.min) -> Stated:
+    return {day: (Decimal(each.level), each.status) for day, each in standing_levels(given, variant, first).items()}
+
+
+def _as_given(given: list[Given], variant: str) -> PublishedLevels | None:
+    """All the publications as one, which is quick to compare. None if there are restatements too."""
+    publications = [event.fact for event in given if isinstance(event.fact, Publication)]
+    if len(publications) < len(given):
+        return None
+    parts = [each for fact in publications if (each := fact.variants.get(variant)) and each.dates]
+    return PublishedLevels(
+        dates=",".join(each.dates for each in parts),
+        levels=",".join(each.levels for each in parts),
+        disrupted=tuple(day for each in parts for day in each.disrupted),
+    )
+
+
+def _day_after(levels: Levels) -> date:
+    """Levels end with their closes, so an event can take away days that lie before its own."""
+    return levels.dates[-1] + DAY if levels.dates else date.min

@@ -12,12 +12,13 @@ from ledger.facts import Publication, Restatement
 from ledger.values import plain
 from ledger.version import VERSION
 from projections.audit.differences import Difference, Stated, as_published, compare, standing, stated
-from projections.calculation import Calculation, Levels
-from projections.index.published import Published, published, rows_of
+from projections.calculation import Calculation
+from projections.index.published import Published, published, rows_of, standing_levels, variants_in
 from projections.known.facts import Facts
+from projections.levels import Levels
 from projections.market.calendars import DAY
 from projections.read_model.invalidation import first_day_affected
-from projections.read_model.run_cache import RunCache
+from projections.read_model.results import ResultCache
 
 
 class Fault(NamedTuple):
@@ -38,7 +39,7 @@ class Proof(NamedTuple):
 class _Recalculation:
     """The levels at one position. They also hold for every earlier publication that no event since has reached."""
 
-    def __init__(self, facts: Facts, index: str, cache: RunCache, until: date) -> None:
+    def __init__(self, facts: Facts, index: str, cache: ResultCache, until: date) -> None:
         self.position = facts.position
         self.calculation = Calculation(facts, index, cache)
         self._until = until
@@ -50,7 +51,7 @@ class _Recalculation:
         return self._levels[variant]
 
 
-def prove(facts: Facts, index: str, cache: RunCache) -> Proof:
+def prove(facts: Facts, index: str, cache: ResultCache) -> Proof:
     """Goes back from the newest publication, and calculates anew only where a correction lies in between.
 
     So ten years of evenings cost one calculation, not one each.
@@ -117,7 +118,7 @@ def _publication_fault(recalculation: _Recalculation, event: Event[Publication],
             return Fault(event.position, f"publishes other variants than {fact.index} has")
         for variant, given in fact.variants.items():
             levels = recalculation.levels(variant)
-            if (expected := as_published(levels, since, fact.last)) != given:
+            if (expected := as_published(levels.between(since, fact.last))) != given:
                 old: Stated = {day: (Decimal(level), status) for day, level, status in rows_of(given)}
                 new: Stated = {day: (Decimal(level), status) for day, level, status in rows_of(expected)}
                 if differences := list(compare(variant, old, new)):
@@ -133,24 +134,27 @@ def _publication_fault(recalculation: _Recalculation, event: Event[Publication],
     return None
 
 
-def _restatement_fault(facts: Facts, event: Event[Restatement], cache: RunCache) -> Fault | None:
+def _restatement_fault(facts: Facts, event: Event[Restatement], cache: ResultCache) -> Fault | None:
     fact, then = event.fact, facts.at(event.fact.calculated_at)
     before, after = published(then, fact.index), published(facts.at(event.position), fact.index)
     try:
         calculation = Calculation(then, fact.index, cache)
         variants = calculation.rulebook.variant_names
-        ever = max((each.fact.last for each in before.publications), default=None)
-        if not (ever and fact.levels) or any(each.variant not in (*variants, *before.variants) for each in fact.levels):
+        given, given_after = before.given(), after.given()
+        ever = max((each.last for each in before.entries(Publication)), default=None)
+        if not (ever and fact.levels) or any(
+            each.variant not in (*variants, *variants_in(given)) for each in fact.levels
+        ):
             return Fault(event.position, "restates what was never published")
         # Version 1.0.0 gave out a withdrawn day again by restating it.
         last_day = max(before.last_day or date.min, min(ever, after.last_day or date.min))
-        for variant in sorted({*variants, *before.variants}):
-            old = before.levels(variant)
+        for variant in sorted({*variants, *variants_in(given)}):
+            old = standing_levels(given, variant)
             for each in (level for level in fact.levels if level.variant == variant):
                 if each.old != (old[each.date].level if each.date in old else None):
                     return Fault(event.position, f"misquotes the level that stood published for {each.date}")
             true = stated(calculation.levels(variant, last_day)) if variant in variants else {}
-            if differences := list(compare(variant, standing(after, variant), true)):
+            if differences := list(compare(variant, standing(given_after, variant), true)):
                 return _differs(event, differences)
     except IndexLedgerError as error:
         return _cannot_be_recalculated(event, error)

@@ -13,14 +13,12 @@ from projections.arithmetic import exact_sum
 from projections.basket.ex_date import apply_actions
 from projections.basket.holdings import Holding
 from projections.basket.opening import Opening
-from projections.basket.state import DayFlags, Run, State
+from projections.basket.run import Run, next_snapshot
+from projections.basket.state import State
 from projections.index.inputs import IndexInputs
 from projections.index.pricing import Prices
 from projections.known.facts import Facts
 from projections.working import RiskWorking, Working, sum_of
-
-SNAPSHOT_EVERY = 256
-_NO_FLAGS = DayFlags()
 
 
 class Engine(ABC):
@@ -32,7 +30,7 @@ class Engine(ABC):
         self.days = inputs.days.all
         self.prices = Prices(inputs, market or inputs.facts)
         done = len(run.levels)
-        self.state = run.snapshots[done].copy() if done else State(self._formula_on(self.days[0]))
+        self.state = run.snapshots[done]() if done else State(self._formula_on(self.days[0]))
         self.risk_working = RiskWorking()
         """Of the last day that was calculated with a working."""
         self._conventions: Conventions | None = None
@@ -44,11 +42,10 @@ class Engine(ABC):
         run = self.run
         self.expect(count)
         while (done := len(run.levels)) < count:
-            # The last two days get snapshots of their own: the evening's run and most corrections start there.
-            stop = min((done // SNAPSHOT_EVERY + 1) * SNAPSHOT_EVERY, count if done >= count - 1 else count - 1)
+            stop = next_snapshot(done, count)
             while len(run.levels) < stop:
                 self.calculate(stop)
-            run.snapshots[stop] = self.state.copy()
+            run.snapshots[stop] = self.state.copy().copy
             if on_progress:
                 on_progress(stop, count)
 
@@ -77,10 +74,7 @@ class Engine(ABC):
             )
         if opening.joined_or_left:
             opening.flags.components = tuple(sorted(self.state.units))
-        if opening.flags != _NO_FLAGS:
-            self.run.flags[number] = opening.flags
-        self.run.levels += levels
-        self.run.divisors += [self.state.divisor] * len(levels)
+        self.run.add(levels, self.state.divisor, opening.flags)
 
     def open(self, number: int, working: Working | None = None) -> Opening:
         """Steps 1 and 2 of a day: the rebalancing that is due, then its actions."""

@@ -4,26 +4,12 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, NamedTuple, TypeVar
-
-from pydantic import PlainSerializer, PlainValidator
+from typing import NamedTuple, TypeVar
 
 from ledger.rulebook.basket import Formula
 from projections.arithmetic import ONE, ZERO
 
 K = TypeVar("K")
-
-
-def _joined(numbers: list[Decimal]) -> str:
-    return ",".join(map(str, numbers))
-
-
-def _split(text: str) -> list[Decimal]:
-    return list(map(Decimal, text.split(","))) if text else []
-
-
-_Decimals = Annotated[list[Decimal], PlainValidator(_split), PlainSerializer(_joined)]
-"""In the read model they are one text, which is several times quicker than a JSON list."""
 
 
 @dataclass
@@ -183,33 +169,3 @@ class DayFlags:
     recounted: tuple[Recounted, ...] = ()
     rebalanced: int | None = None
     """The position of the target that the day's units were set by."""
-
-
-@dataclass
-class Run:
-    """A basket's days, numbered from its start."""
-
-    levels: _Decimals = field(default_factory=list)
-    divisors: _Decimals = field(default_factory=list)
-    flags: dict[int, DayFlags] = field(default_factory=dict)
-    snapshots: dict[int, State] = field(default_factory=dict)
-    """The state after so many days."""
-
-    def first(self, count: int) -> "Run":
-        return Run(
-            self.levels[:count],
-            self.divisors[:count],
-            {number: flags for number, flags in self.flags.items() if number < count},
-            {after: state for after, state in self.snapshots.items() if after <= count},
-        )
-
-    def resumable_within(self, count: int) -> "Run":
-        """The longest beginning, of at most `count` days, that ends in a snapshot."""
-        return self.first(max((after for after in self.snapshots if after <= count), default=0))
-
-    def components_since(self, number: int) -> int:
-        """The last day, up to this one, on which a component joined or left."""
-        return max(each for each, flags in self.flags.items() if each <= number and flags.components is not None)
-
-    def components_on(self, number: int) -> tuple[str, ...]:
-        return self.flags[self.components_since(number)].components or ()

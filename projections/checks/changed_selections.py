@@ -39,13 +39,14 @@ def changed_selections(inputs: IndexInputs, until: date | None) -> Iterator[Find
     selections = [event for event in _in_force(inputs, until) if event.fact.is_selected_before(event.position)]
     if not selections:
         return
-    publications = [each.fact for each in published(inputs.facts, inputs.id).publications]
-    checked_to = max((each.calculated_at for each in publications if each.product_version != FIRST_VERSION), default=0)
+    record = published(inputs.facts, inputs.id)
+    checked = (each.fact for each in record.newest_first() if each.fact.product_version != FIRST_VERSION)
+    checked_to = next((each.calculated_at for each in checked), 0)
     for event in selections:
         fact = event.fact
         causes = _causes(inputs, event, max(fact.selected_at or 0, checked_to))
         text = _what_would_differ(inputs, event) if causes else None
-        if text and not any(text in each.accepted for each in publications):
+        if text and not any(text in each.fact.accepted for each in record.publications_after(event.position)):
             remedy = (
                 f'indexledger select {inputs.id} {fact.date} --record --correct --reason "…"; or, to let it stand, '
                 f"{accepting(inputs.id)}; see the log at {plural('position', len(causes))} {listed(causes, 5)}"

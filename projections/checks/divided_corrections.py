@@ -36,7 +36,7 @@ def divided_corrections(inputs: IndexInputs) -> Iterator[DividedCorrection]:
     facts, policy = inputs.facts, inputs.corrections
     if policy.restates_everything:
         return
-    checked_to = max(each.position for each in published(facts, inputs.id).publications)
+    checked_to = latest.position if (latest := published(facts, inputs.id).latest) else 0
     for withdrawn, recorded in (*_moved(inputs, Action), *_moved(inputs, UnitChange)):
         void = facts.versions(type(withdrawn), withdrawn.key)[-1].cause
         old, new = _half(inputs, withdrawn, since=void), _half(inputs, recorded.fact, since=0)

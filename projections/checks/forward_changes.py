@@ -131,7 +131,7 @@ def _of_counts(calculation: Calculation) -> Iterator[WithoutEffect]:
             continue
         flags, components = calculation.opened(variant, number)
         made_up = {each.instrument for each in flags.recounted if each.name is None}
-        resets = [at for at, each in (run.flags | {number: flags}).items() if at <= number and each.rebalanced]
+        resets = [at for at, each in (*run.flagged(0, number), (number, flags)) if each.rebalanced]
         passed_on = {position for each in flags.recounted if each.name is None for position in each.positions}
         for change in (each for each in changes if each.changed.instrument not in made_up):
             count = change.changed
@@ -189,7 +189,7 @@ def _of_disruptions(calculation: Calculation) -> Iterator[WithoutEffect]:
             what = capitalised(f"{fact.subject} changes going forward in {inputs.id}")
             unmoved = WithoutEffect(version.causes, version.since, fact.instrument, "")
             run = calculation.run(inputs.rulebook.variant_names[0], close)
-            days = (inputs.days.all[number] for number, flags in run.flags.items() if number and flags.rebalanced)
+            days = (inputs.days.all[number] for number, flags in run.flagged() if number and flags.rebalanced)
             if rebalanced := [day for day in days if fact.date <= day <= min(fact.until or close, close)]:
                 text = f"{what}, but the rebalancing for {min(rebalanced)} was carried out as then known."
                 yield unmoved._replace(

@@ -5,7 +5,8 @@ from datetime import date
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from projections.basket.state import DayFlags, Run
+from projections.basket.run import Run
+from projections.basket.state import DayFlags
 from projections.index.inputs import IndexInputs
 from projections.index.pricing import Prices
 
@@ -87,7 +88,7 @@ class Window:
         ]
 
     def flagged(self) -> Iterator[tuple[int, DayFlags]]:
-        return ((number, flags) for number, flags in sorted(self.run.flags.items()) if number in self.numbers)
+        return self.run.flagged(self.numbers.start)
 
     def holds(self, instrument: str, day: date) -> bool:
         """On the first calculation day from this one on, or on the day before."""

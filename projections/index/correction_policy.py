@@ -1,6 +1,6 @@
 """How an index treats events that come after the days they are about were published."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
@@ -73,7 +73,7 @@ class CorrectionPolicy:
     @cached_property
     def restates_everything(self) -> bool:
         plain = all(each.market_data == "restate" and each.window is None for each in self._every_policy)
-        return not self._published.publications or (plain and not self._overrides)
+        return not self._published.latest or (plain and not self._overrides)
 
     def treatment(self, causes: Sequence[int], kind: type[Fact], takes_effect: date) -> CorrectionTreatment | None:
         """Of one correction: facts of this kind, or their voids. None if it touched no published day."""
@@ -87,10 +87,8 @@ class CorrectionPolicy:
             return policy.market_data
         covered = (*_ALWAYS_COVERED, *(each for name in policy.window_also_covers for each in _ALSO_COVERED[name]))
         if issubclass(kind, covered) and policy.window is not None:
-            days = self._published.days
-            lag = self._rulebook.basket.valuation_lag
-            days_since = bisect_right(days, last) - 1 - bisect_left(days, takes_effect) - lag
-            return "forward" if days_since > policy.window else "restate"
+            within_window = 1 + self._rulebook.basket.valuation_lag + policy.window
+            return "forward" if self._published.has_more_days_than(within_window, takes_effect, last) else "restate"
         return "restate"
 
     def is_late(self, cause: int, takes_effect: date) -> bool:

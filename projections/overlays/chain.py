@@ -1,23 +1,23 @@
 """Lays a variant's overlays on its basket, in order."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import assert_never
 
 from ledger.rulebook.overlays import Conversion, Decrement, ExcessReturn, Leverage, RiskControl
-from projections.basket.state import Run
+from projections.basket.run import Run
 from projections.index.inputs import IndexInputs
 from projections.known.facts import Facts
 from projections.overlays.conversion import conversion
 from projections.overlays.decrement import decrement
 from projections.overlays.excess_return import excess_return
 from projections.overlays.leverage import leverage
-from projections.overlays.risk_control import risk_control
+from projections.overlays.overlaid import Overlaid
+from projections.overlays.risk_control import DECIDED, risk_control
 from projections.overlays.series import Explanation, Layer, LevelSeries
-
-Decided = dict[int, dict[date, Decimal]]
-"""The volatilities that set the exposures, by an overlay's number in its chain."""
+from projections.paged import ByDate, mapped
 
 
 def lay_overlays(
@@ -25,20 +25,22 @@ def lay_overlays(
     variant: str,
     run: Run,
     market: Facts,
-    decided: Decided,
+    so_far: Overlaid,
+    decided: Overlaid,
     explanation: Explanation | None = None,
     intraday: Facts | None = None,
 ) -> LevelSeries:
-    """Those in `decided` are kept, and those that are worked out here are added to it."""
+    """Continues `so_far` to the end of the run. The exposures of the days in `decided` stay as they are there."""
     dates = inputs.days.level_dates(len(run.levels))
-    series = LevelSeries(dates, run.levels, {dates[number]: flags for number, flags in run.flags.items()})
+    series = LevelSeries(dates, run.levels, ByDate(dates, run.flags))
+    so_far.count = len(dates)
     for number, overlay in enumerate(inputs.rulebook.recipe(variant).overlays):
-        layer = Layer(inputs, market, variant, number, dates[-1] if dates else None, explanation)
+        layer = Layer(inputs, market, variant, number, so_far, dates[-1] if dates else None, explanation)
         if layer.first_in(series) == len(series.dates):
             return LevelSeries([], [], {})
         if layer.may_carry and (number or inputs.rulebook.basket.compounds):
             # What carries its rounded level has no other for an overlay to build on.
-            series = replace(series, levels=list(map(layer.carried, series.levels, series.dates)))
+            series = replace(series, levels=mapped(layer.carried, series.levels, series.dates))
         match overlay:
             case Decrement():
                 series = decrement(series, layer)
@@ -49,8 +51,12 @@ def lay_overlays(
             case Conversion():
                 series = conversion(series, layer, overlay, intraday)
             case RiskControl():
-                series = risk_control(series, layer, decided.get(number, {}))
-                decided[number] = series.decided
+                series = risk_control(series, layer, _decided_by(decided, number, inputs))
             case _:
                 assert_never(overlay)
     return series
+
+
+def _decided_by(decided: Overlaid, overlay: int, inputs: IndexInputs) -> Mapping[date, Decimal]:
+    volatilities = decided.of(overlay, DECIDED)
+    return ByDate(inputs.days.level_dates(decided.count)[decided.count - len(volatilities) :], volatilities)

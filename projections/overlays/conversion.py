@@ -18,12 +18,12 @@ def conversion(below: LevelSeries, layer: Layer, rule: Conversion, intraday: Fac
     )
     # Under a valuation lag, the rate is as old as the closes.
     start = inputs.days.number(below.dates[first]) - inputs.days.lag
-    valued_on: list[date] = inputs.days.all[start : start + len(below.dates) - first]
+    levels = layer.levels(inputs.rulebook.start_level or below.levels[first])
+    valued_on: list[date] = inputs.days.all[start + len(levels) - 1 : start + len(below.dates) - first]
     rates = [fixed.fx(rule.source, day, needed_for) for day in valued_on[:-1]]
     latest = Prices(inputs, intraday, currency=rule.target) if intraday else fixed
     rates.append(latest.fx(rule.source, valued_on[-1], needed_for))
-    levels = [inputs.rulebook.start_level or below.levels[first]]
-    for at, number in enumerate(range(first + 1, len(below.dates)), 1):
+    for at, number in enumerate(range(first + len(levels), len(below.dates)), 1):
         before = layer.carried(levels[-1], below.dates[number - 1])
         levels.append(before * below.levels[number] * rates[at] / (below.levels[number - 1] * rates[at - 1]))
         if working := layer.working_on(below.dates[number]):

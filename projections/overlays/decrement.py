@@ -7,8 +7,8 @@ from projections.overlays.series import Layer, LevelSeries
 
 def decrement(below: LevelSeries, layer: Layer) -> LevelSeries:
     first = layer.first_in(below)
-    levels = [layer.start_level]
-    for number in range(first + 1, len(below.dates)):
+    levels = layer.levels()
+    for number in range(first + len(levels), len(below.dates)):
         day, growth = below.dates[number], below.growth(number)
         before = layer.carried(levels[-1], below.dates[number - 1])
         rule, days = layer.rule(day, Decrement), (day - below.dates[number - 1]).days

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from ledger.rulebook.overlays import ExcessReturn
 from projections.arithmetic import WORKING
-from projections.overlays.money_market import Deposit
+from projections.overlays.money_market import Deposit, Term
 from projections.overlays.series import Layer, LevelSeries
 
 
@@ -16,31 +16,37 @@ def _exp(power: Decimal) -> Decimal:
 
 def excess_return(below: LevelSeries, layer: Layer) -> LevelSeries:
     first = layer.first_in(below)
-    levels, deposit = [layer.start_level], Deposit(layer, below.dates[-1])
-    anchor, term, rule = first, None, None
-    for number in range(first + 1, len(below.dates)):
+    levels, deposit = layer.levels(), Deposit(layer, below.dates[-1])
+
+    def terms_on(number: int) -> tuple[Term, ExcessReturn]:
+        return deposit.term(below.dates[number]), layer.rule(below.dates[number], ExcessReturn)
+
+    anchor, terms = first, None
+    for number in range(first + len(levels), len(below.dates)):
         day = below.dates[number]
-        new_term, new_rule = deposit.term(day), layer.rule(day, ExcessReturn)
-        if (new_term, new_rule) != (term, rule):
+        term, rule = new_terms = terms_on(number)
+        if new_terms != terms:
             # That is the reset date, unless it had no level, or the deduction was amended since.
-            anchor, term, rule = number - 1, new_term, new_rule
+            anchor, terms = number - 1, new_terms
+            while anchor > first and terms_on(anchor) == terms:
+                anchor -= 1
         since = below.dates[anchor]
         then = layer.carried(levels[anchor - first], since)
         days = (day - since).days
-        growth = below.levels[number] / below.levels[anchor] - new_term.interest(since, day)
-        level = then * growth * _exp(-new_rule.deduction * days / new_term.basis)
+        growth = below.levels[number] / below.levels[anchor] - term.interest(since, day)
+        level = then * growth * _exp(-rule.deduction * days / term.basis)
         levels.append(layer.checked(level, day))
         if working := layer.working_on(day):
             formula = "{0} × ({1} / {2} − {3} × {4} / {5}) × exp(−{6} × {4} / {5})"
-            numbers = then, below.levels[number], below.levels[anchor], new_term.rate, days, new_term.basis
+            numbers = then, below.levels[number], below.levels[anchor], term.rate, days, term.basis
             part = working.add(
                 f"excess return since {since}",
                 level,
                 formula,
                 *numbers,
-                new_rule.deduction,
+                rule.deduction,
                 topic="excess_return",
             )
             below.explain_since(part, anchor, then)
-            deposit.explain(part, new_term)
+            deposit.explain(part, term)
     return below.overlaid(first, levels)

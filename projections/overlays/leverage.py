@@ -11,8 +11,8 @@ from projections.overlays.series import Layer, LevelSeries
 
 def leverage(below: LevelSeries, layer: Layer) -> LevelSeries:
     first = layer.first_in(below)
-    levels, deposit = [layer.start_level], Deposit(layer, below.dates[-1])
-    for number in range(first + 1, len(below.dates)):
+    levels, deposit = layer.levels(), Deposit(layer, below.dates[-1])
+    for number in range(first + len(levels), len(below.dates)):
         eve, day = below.dates[number - 1 : number + 1]
         rule, before, days = layer.rule(day, Leverage), layer.carried(levels[-1], eve), (day - eve).days
         part = (working := layer.working_on(day)) and working.add("leverage", topic="leverage")

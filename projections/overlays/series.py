@@ -1,11 +1,11 @@
 """A series of levels, and what an overlay needs to know to build on it."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ledger.errors import CalculationError
 from ledger.rulebook.overlays import Conversion, Overlay
@@ -13,6 +13,8 @@ from projections.arithmetic import ONE
 from projections.basket.state import DayFlags
 from projections.index.inputs import IndexInputs
 from projections.known.facts import Facts
+from projections.overlays.overlaid import Overlaid
+from projections.paged import ByDate, Paged, mapped
 from projections.working import RiskWorking, Working
 
 Kind = TypeVar("Kind", bound=Overlay | Conversion)
@@ -21,21 +23,23 @@ Kind = TypeVar("Kind", bound=Overlay | Conversion)
 @dataclass
 class LevelSeries:
     dates: list[date]
-    levels: list[Decimal]
-    flags: dict[date, DayFlags]
-    exposures: dict[date, Decimal] = field(default_factory=dict)
-    volatilities: dict[date, Decimal] = field(default_factory=dict)
+    levels: Sequence[Decimal]
+    flags: Mapping[date, DayFlags | None]
+    exposures: Mapping[date, Decimal] = field(default_factory=dict)
+    volatilities: Mapping[date, Decimal] = field(default_factory=dict)
     """Those of the topmost risk control, if there is one."""
-    decided: dict[date, Decimal] = field(default_factory=dict)
-    """The volatilities that set the exposures. A levels-only correction leaves them as they were."""
 
     def growth(self, number: int) -> Decimal:
         return self.levels[number] / self.levels[number - 1]
 
     @property
-    def statuses(self) -> dict[date, DayFlags]:
+    def statuses(self) -> Mapping[date, DayFlags | None]:
         """The flags that still hold for a series which does not move one for one with this."""
-        return {day: DayFlags(indicative=True) for day, flags in self.flags.items() if flags.indicative}
+
+        def status(_: date, day: date) -> DayFlags | None:
+            return DayFlags(indicative=True) if (flags := self.flags[day]) and flags.indicative else None
+
+        return ByDate(self.dates, mapped(status, self.dates, self.dates))
 
     def explain_since(self, part: Working, number: int, own_level: Decimal) -> None:
         """The two earlier levels that an overlay's day builds on: its own, and that of this series."""
@@ -43,7 +47,7 @@ class LevelSeries:
         part.carry(f"level on {day}", own_level, day)
         part.carry(f"underlying level on {day}", self.levels[number], day)
 
-    def overlaid(self, first: int, levels: list[Decimal]) -> "LevelSeries":
+    def overlaid(self, first: int, levels: Sequence[Decimal]) -> "LevelSeries":
         return LevelSeries(self.dates[first:], levels, self.flags, self.exposures, self.volatilities)
 
 
@@ -63,6 +67,7 @@ class Layer:
     market: Facts
     variant: str
     number: int
+    so_far: Overlaid
     explained_on: date | None = None
     explanation: Explanation | None = None
 
@@ -73,6 +78,15 @@ class Layer:
         self.original = self.inputs.rulebook.recipe(self.variant).overlays[self.number]
         self.start_date = self.original.start_date or self.inputs.rulebook.start_date
         self.start_level = self.inputs.rulebook.start_level or ONE
+
+    def series(self, name: str) -> Paged[Any]:
+        """As far as it has been worked out, for the overlay to continue."""
+        return self.so_far.of(self.number, name)
+
+    def levels(self, start_level: Decimal | None = None) -> Paged[Decimal]:
+        if not (levels := self.series("levels")):
+            levels.append(start_level or self.start_level)
+        return levels
 
     def rule(self, day: date, kind: type[Kind]) -> Kind:
         """The overlay's parameters on a day. Amendments can change them, but never its kind."""

@@ -1,5 +1,6 @@
 """Realised volatility, and the exposure that it allows."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -22,16 +23,21 @@ def _squared_log(growth: Decimal) -> Decimal:
 
 
 class Volatility:
-    def __init__(self, below: LevelSeries, layer: Layer) -> None:
-        self._below, self._layer = below, layer
+    def __init__(self, below: LevelSeries, layer: Layer, variances: Sequence[tuple[Decimal, ...]]) -> None:
+        """`variances` has what `decayed_variances` gave, for each day from the overlay's first."""
+        self._below, self._layer, self._variances = below, layer, variances
         self._squares: dict[tuple[int, bool], Decimal] = {}
         self._first = layer.first_in(below)
-        self._decayed_variances: dict[tuple[object, ...], list[Decimal]] = {}
+        self._decayed_variances: dict[tuple[object, ...], dict[int, Decimal]] = {}
 
     def on(self, number: int, rule: RiskControl) -> Decimal:
-        if rule.decay and number > self._first:
-            return max(self._decayed(number, rule, decay) for decay in rule.decay).sqrt()
+        if variances := self.decayed_variances(number, rule):
+            return max(variances).sqrt()
         return max(self._variance(number, rule, window) for window in rule.window).sqrt()
+
+    def decayed_variances(self, number: int, rule: RiskControl) -> tuple[Decimal, ...]:
+        decays = rule.decay if rule.decay and number > self._first else ()
+        return tuple(self._decayed(number, rule, decay) for decay in decays)
 
     def explain(self, working: Working, label: str, number: int, rule: RiskControl) -> None:
         decays = rule.decay if rule.decay and number > self._first else ()
@@ -51,12 +57,22 @@ class Volatility:
 
     def _decayed(self, number: int, rule: RiskControl, decay: Decimal) -> Decimal:
         """After an amendment, it is what the new keys would have given from the overlay's first day on."""
-        variances = self._decayed_variances.setdefault((decay, rule.window, rule.lag, rule.disruption_rules), [])
-        if not variances:
-            variances.append(max(self._variance(self._first, rule, window) for window in rule.window))
-        for each in range(self._first + len(variances), number + 1):
-            variances.append(decay * variances[-1] + (1 - decay) * _TRADING_DAYS * self._square(each - rule.lag, rule))
-        return variances[number - self._first]
+        variances = self._decayed_variances.setdefault((decay, rule.window, rule.lag, rule.disruption_rules), {})
+        known = number
+        while known not in variances:
+            if known == self._first:
+                variances[known] = max(self._variance(known, rule, window) for window in rule.window)
+            elif known - self._first < len(self._variances) and self._rule_on(known) == rule:
+                variances[known] = self._variances[known - self._first][(rule.decay or ()).index(decay)]
+            else:
+                known -= 1
+        for each in range(known + 1, number + 1):
+            square = self._square(each - rule.lag, rule)
+            variances[each] = decay * variances[each - 1] + (1 - decay) * _TRADING_DAYS * square
+        return variances[number]
+
+    def _rule_on(self, number: int) -> RiskControl:
+        return self._layer.rule(self._below.dates[number], RiskControl)
 
     def _explain_window(self, working: Working, label: str, number: int, rule: RiskControl, window: int) -> None:
         times, over = rule.factor or (_TRADING_DAYS, Decimal(window))
@@ -81,10 +97,10 @@ class Volatility:
         growth = self._growth(number, rule.disruption_rules, part)
         one = part.add(f"return from {eve} to {day}", _squared_log(Decimal(growth)), f"ln²({formula_of(growth)})")
         flags = self._below.flags
-        if day in flags and flags[day].risk_factor != 1 and (factor := self._layer.risk_working(day).factor):
+        if (of_day := flags[day]) and of_day.risk_factor != 1 and (factor := self._layer.risk_working(day).factor):
             one.parts.append(factor)
         for scaled in (eve, day) if rule.disruption_rules else ():
-            if scaled in flags and flags[scaled].risk_scale != 1:
+            if (of_day := flags[scaled]) and of_day.risk_scale != 1:
                 scale = self._layer.risk_working(scaled).scale
                 assert scale is not None
                 one.parts.append(scale.pruned(0) if scaled in explained else scale)

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from datetime import date
 
 from ledger.facts import (
+    BY_TOPIC,
     Action,
     Alias,
     AnnualFiling,
     Attributes,
     CalendarYears,
+    Closes,
     Closure,
     Disruption,
     DisruptionEnd,
@@ -38,6 +40,8 @@ from projections.index.correction_policy import FORWARDABLE
 from projections.index.inputs import IndexInputs
 from projections.index.published import published
 from projections.index.taxes import Taxes
+from projections.known.entries import BY_INDEX, DIVIDENDS, MARKED, Entry
+from projections.known.facts import Facts
 from projections.known.log import Log
 
 _INERT: tuple[type[Fact], ...] = (
@@ -80,6 +84,37 @@ def first_day_to_recalculate(inputs: IndexInputs, positions: Sequence[int]) -> d
         subjects = (subject for position in relevant for subject in subjects_of(log.event(position).fact, log))
         days += [each.date for subject in subjects for each in _with_kin(subject, inputs) if isinstance(each, Action)]
     return min(days)
+
+
+def first_day_changed_after(inputs: IndexInputs, position: int, last_day: date) -> date:
+    """By the events after a position, for results that reach to `last_day`. Most of them need not be fetched."""
+    facts = inputs.facts
+    daily, others = facts.derived((_shared_entries, position), lambda: _shared_entries(facts, position))
+    own = facts.entries(Recommendation, inputs.id, after=position)
+    own += facts.entries(Restatement, inputs.id, MARKED, after=position)
+    changed = first_day_to_recalculate(inputs, [entry.position for entry in (*others, *own)])
+    for entry in daily:
+        if entry.first >= changed:
+            break
+        if entry.first > last_day:
+            return entry.first
+        changed = min(changed, first_day_to_recalculate(inputs, [entry.position]))
+    return changed
+
+
+def _shared_entries(facts: Facts, after: int) -> tuple[list[Entry], list[Entry]]:
+    """Those that may concern any index: by date the daily ones, which reach no earlier day, and then the others."""
+    kinds = (kind for kind in BY_TOPIC.values() if not issubclass(kind, (*_INERT, *BY_INDEX)))
+    daily, others = list[Entry](), list[Entry]()
+    for entry in (entry for kind in kinds for entry in facts.entries(kind, after=after)):
+        is_dividend = entry.group == DIVIDENDS and not entry.mark and not _was_ever_moved(facts, entry)
+        (daily if is_dividend or entry.topic in (Closes.topic, FxFixings.topic) else others).append(entry)
+    return sorted(daily, key=lambda entry: entry.first), others
+
+
+def _was_ever_moved(facts: Facts, dividend: Entry) -> bool:
+    moved = facts.derived(_was_ever_moved, lambda: {key[:2] for pair in facts.moves(Action).values() for key in pair})
+    return (dividend.names, dividend.first) in moved
 
 
 def subjects_of(fact: Fact, log: Log) -> list[Fact]:

@@ -4,3 +4,6 @@ CREATE TABLE events (
     position INTEGER PRIMARY KEY, hash TEXT, topic TEXT, "group" TEXT, mark TEXT, first TEXT, last TEXT, names TEXT
 );
 CREATE INDEX events_by_date ON events (topic, "group", mark, first);
+CREATE TABLE pages (
+    "index" TEXT, variant TEXT, series TEXT, number INTEGER, content TEXT, PRIMARY KEY ("index", variant, series, number)
+);

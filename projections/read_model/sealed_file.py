@@ -50,6 +50,10 @@ def digest(*texts: object) -> str:
     return sha256("\n".join(map(str, texts)).encode(errors="replace")).hexdigest()[:16]
 
 
+def _compact(content: object) -> str:
+    return json.dumps(content, separators=(",", ":"))
+
+
 @cache
 def _layout() -> str:
     """Changes with whatever decides the meaning of a row."""
@@ -104,10 +108,14 @@ class SealedFile:
 
     def put_seal(self, name: str, content: object) -> None:
         assert self._connection
-        text = json.dumps(content, separators=(",", ":"))
+        text = _compact(content)
         self._connection.execute("INSERT OR REPLACE INTO seals VALUES (?, ?)", (name, text))
         self._seals.pop(self.tracking.seals.get(name, ""), None)
         self.tracking.seals[name] = digest(name, text)
+
+    def has_seal(self, name: str, content: object) -> bool:
+        """As of the last transaction."""
+        return self.tracking.seals.get(name) == digest(name, _compact(content))
 
     def discard(self) -> None:
         """A process that has it open goes on with the old one."""

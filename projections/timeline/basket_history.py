@@ -6,7 +6,8 @@ from datetime import date
 from ledger.facts import Action, DisruptionEnd, Ruling, SidePocket
 from ledger.wording import capitalised, counted, listed
 from projections.actions.step import Step
-from projections.basket.state import Recounted, Run
+from projections.basket.run import Run
+from projections.basket.state import Recounted
 from projections.index.disruption_spans import Span
 from projections.index.inputs import IndexInputs
 from projections.index.targets import Target
@@ -28,7 +29,7 @@ class BasketHistory:
         """By the number of each day whose units a rebalancing set."""
         held, target = frozenset[str](), inputs.opening
         for number in range(len(run.levels)):
-            if flags := run.flags.get(number):
+            if flags := run.flags[number]:
                 held = held if flags.components is None else frozenset(flags.components)
                 if number and flags.rebalanced:
                     planned = inputs.plan.get(self._days[number - 1])
@@ -111,7 +112,7 @@ class BasketHistory:
 
     def _counts(self) -> Iterator[TimelineEntry]:
         """A vendor counts many stocks at once, so each day's make one entry."""
-        for number, flags in sorted(self._run.flags.items()):
+        for number, flags in self._run.flagged():
             for is_late in (True, False):
                 if recounted := [each for each in flags.recounted if (each.name is None) == is_late]:
                     yield _entry_of_counts(self._days[number], recounted, is_late)

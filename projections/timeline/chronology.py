@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from projections.basket.state import Run
+from projections.basket.run import Run
 from projections.index.inputs import IndexInputs
 from projections.timeline.basket_history import BasketHistory
 from projections.timeline.correction_history import corrections, restatements

@@ -8,10 +8,10 @@ from random import Random
 import pytest
 
 from commands.open_ledger import OpenLedger
-from projections.basket import engine, unit_basket
+from projections.basket import unit_basket
 from projections.basket.valuing.grid import scaled_integers
 from projections.calculation import Calculation
-from projections.read_model.run_cache import RunCache
+from projections.read_model.results import ResultCache
 from tests.machinery import execute
 from tests.operator import Operator, weekdays
 
@@ -98,15 +98,14 @@ def test_a_tie_rounds_up_on_the_integer_path(base, monkeypatch):
         ("correct instrument A USD --country FR --reason x", 0),
     ],
 )
-def test_an_event_invalidates_only_the_days_that_it_reaches(base, monkeypatch, line, days_kept):
-    monkeypatch.setattr(engine, "SNAPSHOT_EVERY", 5)
+def test_an_event_invalidates_only_the_days_that_it_reaches(base, line, days_kept):
     base.prices(A=range(100, 120), B=[50] * 20)
-    ledger, memory = OpenLedger(base.ledger), RunCache()
+    ledger, memory = OpenLedger(base.ledger), ResultCache()
     Calculation(ledger.facts(), "BASE", memory).levels("BASE")
     base.run(line)
-    recalled = memory.recall(Calculation(ledger.facts(), "BASE").inputs, "BASE")
+    recalled = memory.recall(Calculation(ledger.facts(), "BASE").inputs).runs["BASE"]
     ledger.close()
-    assert len(recalled.resumable_within(20).levels) == days_kept
+    assert len(recalled.levels) == days_kept
 
 
 @pytest.mark.parametrize("fault", ["deleted", "garbage", "cut", "foreign", "other tables", "folder", "ahead"])

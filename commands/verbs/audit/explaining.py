@@ -51,7 +51,7 @@ def explain(
     """
     facts, on = ledger.facts(known_at), day_from("date", date)
     name = facts.rulebook(index).variant_named(variant)
-    standing = publications_of(facts, index).levels(name).get(on)
+    standing = publications_of(facts, index).levels(name, on, on).get(on)
     if published:
         if standing is None:
             raise InputError(f"{index} has no published level on {on}.\n  Leave out --published.")

@@ -148,5 +148,6 @@ def _levels(ledger: OpenLedger, facts: Facts, notes: list[str]) -> Iterator[Sequ
             except CalculationError as error:
                 notes.append(f"The table of levels leaves out {index} {variant}: {error.fault}")
                 continue
-            for day, level, unrounded in zip(levels.dates, levels.rounded, levels.series.levels, strict=True):
-                yield index, variant, day, level, levels.status(day), shown(unrounded)
+            columns = levels.dates, levels.rounded, levels.statuses, map(shown, levels.series.levels)
+            for row in zip(*columns, strict=True):
+                yield index, variant, *row

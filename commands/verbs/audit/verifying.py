@@ -25,7 +25,7 @@ from projections.audit.caches import falsified
 from projections.audit.recalculation import Fault, Proof, prove
 from projections.known.facts import Facts
 from projections.known.log import MemoryLog
-from projections.read_model.run_cache import RunCache
+from projections.read_model.results import ResultCache
 
 
 @dataclass(repr=False)
@@ -172,8 +172,7 @@ def _check_events(facts: Facts) -> None:
 
 
 def _prove(ledger: OpenLedger, facts: Facts, index: str, with_read_model: bool) -> Proof:
-    runs = RunCache()
-    proof = prove(facts, index, runs)
+    proof = prove(facts, index, ResultCache())
     if with_read_model:
-        proof.faults.extend(falsified(ledger.read_model, facts, index, runs))
+        proof.faults.extend(falsified(ledger.read_model, facts, index))
     return proof

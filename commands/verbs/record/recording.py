@@ -151,7 +151,7 @@ def voids_of(facts: Facts, position: int, only: Sequence[str]) -> Iterator[Void]
     refusal = f"Position {position}, {fact.subject}, cannot be voided."
     if type(fact) in _PERMANENT:
         raise InputError(f"{refusal}\n  {_PERMANENT[type(fact)]}")
-    if isinstance(fact, IndexAdded) and published(facts, fact.scope).publications and facts.is_only_version(event):
+    if isinstance(fact, IndexAdded) and published(facts, fact.scope).latest and facts.is_only_version(event):
         raise InputError(f"{refusal}\n  It has published levels: use index add --correct, amend or terminate.")
     if not facts.counts_from(event):
         raise InputError(f"{refusal}\n  It does not count: it was rejected, or waits for approve or reject.")

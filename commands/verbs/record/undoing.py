@@ -82,7 +82,7 @@ def _refuse_what_is_for_good(facts: Facts, events: Sequence[Event[Fact]]) -> Non
             )
         if type(fact) in _FOR_GOOD:
             raise InputError(f"{refusal}\n  {_FOR_GOOD[type(fact)]}")
-        if isinstance(fact, IndexAdded) and published(facts, fact.scope).publications and facts.is_only_version(event):
+        if isinstance(fact, IndexAdded) and published(facts, fact.scope).latest and facts.is_only_version(event):
             raise InputError(f"{refusal}\n  It has published levels: use index add --correct, or index terminate.")
         if event.proposal is not None and event.position not in facts.reviews:
             remedy = f'indexledger reject {event.position} --reason "…"'

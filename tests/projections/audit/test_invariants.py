@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 
 from ledger.errors import CalculationError, InputError
-from projections.basket import engine
+from projections.basket import run
 from projections.calculation import Calculation
 from projections.index.published import published
 from projections.known.facts import Facts
@@ -23,9 +23,9 @@ def answers(calculation):
     except CalculationError:
         return None
     return {
-        (name, day): (level, levels.status(day))
+        (name, day): (level, status)
         for name, levels in every.items()
-        for day, level in zip(levels.dates, levels.rounded, strict=True)
+        for day, level, status in zip(levels.dates, levels.rounded, levels.statuses, strict=True)
     }
 
 
@@ -149,7 +149,7 @@ class Watch:
 
 @pytest.mark.parametrize("seed", [1, 5, 7, 15, 23, 34])
 def test_no_command_breaks_an_invariant(blank, seed, monkeypatch):
-    monkeypatch.setattr(engine, "SNAPSHOT_EVERY", 3)
+    monkeypatch.setattr(run, "SNAPSHOT_EVERY", 3)
     watch = Watch(blank, seed)
     try:
         watch.run(80)

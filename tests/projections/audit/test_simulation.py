@@ -5,7 +5,6 @@ from collections import Counter
 
 import pytest
 
-from projections.basket import engine
 from tests.projections.audit.simulation import Simulation
 
 SEEDS = int(os.environ.get("INDEXLEDGER_SEEDS", "0"))
@@ -23,7 +22,7 @@ WITH_UNITS = ("the units of restating", "the model's shares", "the model's late 
 
 def simulate(folder, monkeypatch, formula, policy, seeds):
     """Returns how often each property was put to the test."""
-    monkeypatch.setattr(engine, "SNAPSHOT_EVERY", 4)
+    monkeypatch.setattr("projections.basket.run.SNAPSHOT_EVERY", 4)
     seen = Counter()
     for seed in range(seeds):
         print(f"seed {seed}")  # pytest shows it with a failure.

@@ -3,11 +3,13 @@
 import json
 import sqlite3
 from contextlib import closing
+from decimal import Decimal
 from hashlib import sha256
 
 import pytest
 
-from projections.read_model import cache_file
+from commands.open_ledger import OpenLedger
+from projections.paged import Paged
 from tests.machinery import execute
 
 CLOSES, PUBLICATION = 8, 10
@@ -133,15 +135,9 @@ def test_a_forged_restatement(signed):
     assert "Position 13 gives" in failure(signed)
 
 
-@pytest.mark.parametrize("with_checksum", [False, True])
-def test_a_falsified_read_model(signed, with_checksum):
-    with closing(sqlite3.connect(f"{signed.ledger}.cache")) as connection, connection:
-        connection.row_factory = sqlite3.Row
-        row = dict(connection.execute("SELECT * FROM runs").fetchone())
-        assert "1050" in row["run"]
-        row["run"] = row["run"].replace("1050", "1059")
-        checksum = cache_file._checksum(row) if with_checksum else row["checksum"]
-        connection.execute("UPDATE runs SET run = ?, checksum = ?", (row["run"], checksum))
+def test_a_forged_read_model(signed):
+    with closing(OpenLedger(signed.ledger)) as ledger:
+        run = ledger.calculation(ledger.facts(), "BASE").results.runs
+        run["BASE"].levels = Paged([Decimal(1000), Decimal(1059), *run["BASE"].levels[2:]])
+    assert signed.levels("BASE")["2021-03-02"] == "1059.00"
     assert "read model" in failure(signed)
-    if not with_checksum:
-        assert signed.levels("BASE")["2021-03-02"] == "1050.00"
