@@ -1,5 +1,6 @@
 """What has been worked out for one index, and how much of it holds at another position of the log."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -7,6 +8,7 @@ from ledger.errors import CalculationError, InputError
 from ledger.facts import Publication, Restatement
 from projections.basket.run import Run
 from projections.index.inputs import IndexInputs, inputs_of
+from projections.index.settled import Settled
 from projections.market.calendars import DAY
 from projections.overlays.overlaid import Overlaid
 from projections.read_model.invalidation import first_day_changed_after
@@ -23,6 +25,8 @@ class Results:
     """No run goes beyond it."""
     agreed_until: date = date.min
     """Up to this day, what stands published is what the facts give."""
+    settled: Callable[[], Settled] = Settled
+    """Asks the inputs, which go on settling things after they were recalled."""
 
 
 class ResultCache:
@@ -38,8 +42,10 @@ class ResultCache:
         kept, facts = self._load(inputs.id), inputs.facts
         if kept and (kept.position, kept.hash) == (facts.position, facts.hash):
             results = kept
+            inputs.resume(kept.settled(), date.max)
         else:
             results = (kept and _still_true(kept, inputs)) or Results(facts.position, facts.hash)
+        results.settled = lambda: inputs.settled
         self._keep(inputs, results)
         return results
 
@@ -60,6 +66,7 @@ def _still_true(kept: Results, inputs: IndexInputs) -> Results | None:
         return None
     try:
         changed = first_day_changed_after(inputs_of(later, index), first, kept.last_day)
+        inputs.resume(kept.settled(), changed)
         days = inputs.days
     except (CalculationError, InputError):
         return None

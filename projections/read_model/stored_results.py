@@ -13,6 +13,7 @@ from pydantic import TypeAdapter
 
 from projections.basket.run import Run, deserves_snapshot
 from projections.basket.state import DayFlags, State
+from projections.index.settled import Settled
 from projections.overlays.overlaid import VARIANCES, Overlaid
 from projections.paged import PAGE, Paged
 from projections.read_model.results import Results
@@ -87,6 +88,8 @@ def read_results(file: SealedFile, index: str, recalculating: Callable[[Results]
         return None
     last_day, agreed_until = map(date.fromisoformat, seal["days"])
     results = Results(seal["position"], seal["hash"], last_day=last_day, agreed_until=agreed_until)
+    if seal["settled"]:
+        results.settled = lambda: _settled().validate_json(seal["settled"])
     reader = _Reader(file, index, recalculating(results))
 
     def series(variant: str, name: str) -> Paged[Any]:
@@ -118,6 +121,7 @@ class Draft:
             "runs": {variant: [run.changes, self._snapshots(variant, run)] for variant, run in results.runs.items()},
             "overlays": {variant: overlaid.count for variant, overlaid in results.overlays.items()},
             "series": {},
+            "settled": "" if (settled := results.settled()) == Settled() else _settled().dump_json(settled).decode(),
         }
         for (variant, name), series in series_in(results):
             self.seal["series"].setdefault(variant, {})[name] = [len(series), self._pages(variant, name, series)]
@@ -221,6 +225,11 @@ def _checksum(text: object) -> int:
 @cache
 def _flags() -> TypeAdapter[list[DayFlags | None]]:
     return TypeAdapter(list[DayFlags | None])
+
+
+@cache
+def _settled() -> TypeAdapter[Settled]:
+    return TypeAdapter(Settled)
 
 
 @cache

@@ -1,6 +1,7 @@
 """The integer path and the read model give the plain Decimal calculation's digits."""
 
 import shutil
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from random import Random
@@ -30,7 +31,8 @@ CLOSES = {
 def basket(operator, variant="BASE"):
     ledger = OpenLedger(operator.ledger)
     try:
-        return Calculation(ledger.facts(), "BASE").run(variant)
+        run = Calculation(ledger.facts(), "BASE").run(variant)
+        return replace(run, snapshots={after: state() for after, state in run.snapshots.items()})
     finally:
         ledger.close()
 
