@@ -66,8 +66,8 @@ def _(fact: Recommendation, facts: Facts) -> Iterator[str]:
 
 @_faults_of_its_kind.register
 def _(fact: Treatment, facts: Facts) -> Iterator[str]:
-    actions = [*facts.of_index(Action, None), *facts.of_index(Action, fact.index)]
-    if not any(fact.applies_to(event.fact) for event in actions):
+    actions = (event.fact for event in facts.standing_between(Action, fact.date, fact.date))
+    if not any(fact.applies_to(action) for action in actions if action.index in (None, fact.index)):
         yield (
             f'{fact.instrument} has no action on {fact.date} that can be treated as "{fact.treatment}".\n'
             "  Record the action first. A spin-off takes add or reinvest; an exit pro_rata, replacement or ad_hoc."

@@ -22,7 +22,7 @@ def remarks_on_currencies(new_facts: list[Fact], facts: Facts) -> Iterator[str]:
         return
     actions = [fact for fact in new_facts if isinstance(fact, Action)]
     for change in (fact for fact in new_facts if isinstance(fact, CurrencyChange)):
-        standing = (event.fact for event in facts.standing(Action).values())
+        standing = (event.fact for event in facts.standing_between(Action, change.date, change.date + _DECLARED_AHEAD))
         actions += [each for each in standing if _quoted_by(each) == change.instrument and each.date >= change.date]
     currencies = facts.view(Currencies)
     for action in actions:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 from commands.append.change import Change
@@ -24,6 +25,7 @@ from projections.audit.differences import Stated, differences, stated
 from projections.calculation import Calculation
 from projections.index.inputs import IndexInputs, inputs_of
 from projections.index.published import published
+from projections.index.recorded_actions import ex_dates_of
 from projections.known.facts import Facts
 from projections.read_model.invalidation import (
     MOVABLE,
@@ -161,7 +163,12 @@ def _further_days(index: str, old: Calculation, new: Calculation) -> Iterator[st
 
 def changes_without_effect(ledger: OpenLedger, change: Change, impact: Impact) -> Iterator[str]:
     """Where an index takes the change going forward, and finds nothing to change."""
-    causes = set(_causes(impact.after, change.positions))
+    causes, log = set(_causes(impact.after, change.positions)), impact.after.log
+
+    @cache
+    def ex_dates() -> set[date]:
+        return ex_dates_of(impact.after, (each for at in causes for each in subjects_of(log.outline(at).fact, log)))
+
     for index in impact.indices:
         if inputs_of(impact.after, index).corrections.restates_everything:
             continue
@@ -169,7 +176,7 @@ def changes_without_effect(ledger: OpenLedger, change: Change, impact: Impact) -
         from projections.checks.forward_changes import remedy_for, without_effect
 
         try:
-            for each in without_effect(ledger.calculation(impact.after, index)):
+            for each in without_effect(ledger.calculation(impact.after, index), ex_dates()):
                 if causes.intersection(each.causes):
                     decide = f"\n  No rule says what follows. Decide: {remedy_for(index, each)}"
                     yield each.text + decide if each.remedy else each.text

@@ -19,10 +19,10 @@ from commands.importers.panel import Panel
 from commands.tabular.headers import key_of
 from commands.tabular.number_formats import is_no_value, parse_amount
 from commands.tabular.rows import Refusal
-from ledger.facts import Action
 from ledger.facts.action_terms import is_split
 from ledger.values import Ratio, parse_ratio, plain
 from projections.actions.splits import shares_after
+from projections.index.recorded_actions import rare_actions
 from projections.known.facts import Facts
 from projections.market.figures import closes_in
 
@@ -112,7 +112,7 @@ def _listed_splits(panel: Panel) -> dict[str, dict[date, ListedSplit]]:
 def _recorded_splits(facts: Facts) -> dict[str, dict[date, Fraction]]:
     """Vendors adjust for stock dividends and capital reductions as they do for splits."""
     found: dict[str, dict[date, Fraction]] = {}
-    for action in (event.fact for event in facts.standing(Action).values()):
+    for action in (event.fact for event in facts.standing_among(rare_actions(facts)).values()):
         if action.ratio and not action.index and is_split(action.action):
             new, held = map(Fraction, action.ratio)
             ratio = shares_after(action, new, held) / held

@@ -121,7 +121,9 @@ def _check_may_approve(ledger: OpenLedger, before: Facts, after: Facts, event: E
             f"{event.actor} recorded position {event.position}, so another actor must approve it.\n"
             "  Name one with --actor."
         )
-    for rival in after.layers(type(fact), fact.key) if isinstance(fact, Batch) else after.counting(type(fact)):
+    for rival in (
+        after.layers(type(fact), fact.key) if isinstance(fact, Batch) else after.with_key(type(fact), fact.key)
+    ):
         is_about_it = rival.position != event.position and rival.fact.key == fact.key
         if isinstance(fact, Batch) and isinstance(rival.fact, Batch):
             is_about_it = is_about_it and not fact.parts().keys().isdisjoint(rival.fact.parts())

@@ -14,14 +14,14 @@ from projections.basket.late_cash import settle_cash, settle_deal_at_its_divisor
 from projections.basket.leavers import Received, apply_exit
 from projections.basket.opening import Cash, Opening
 from projections.basket.shortfall import Shortfall
-from projections.index.action_book import LateChange
+from projections.index.step_book import LateChange
 from projections.working import Working, rounded
 
 
 def late_changes(opening: Opening) -> list[LateChange]:
     """Those that are to be made at this opening."""
     inputs, eve, day = opening.inputs, opening.eve, opening.day
-    if not (inputs.actions.late or inputs.unit_changes.late):
+    if not inputs.corrections.may_go_forward:
         return []
     changes = (*inputs.actions.made_between(eve, day), *inputs.unit_changes.made_between(eve, day))
     return sorted(changes, key=lambda change: change.since)
@@ -44,7 +44,7 @@ def close_journal(opening: Opening) -> None:
 
 
 def _pending_ex_dates(opening: Opening, after: date) -> list[date]:
-    changes = (*opening.inputs.actions.late, *opening.inputs.unit_changes.late)
+    changes = (*opening.inputs.actions.made_after(after), *opening.inputs.unit_changes.late)
     return [change.ex_date for change in changes if change.ex_date <= opening.day and change.since > after]
 
 

@@ -29,7 +29,7 @@ def weights_with(mix: Mapping[str, Decimal], pockets: Iterable[Pocket]) -> dict[
 
 def event_of(pocket: Pocket, book: ActionBook) -> Step:
     """The split or transaction that set its share."""
-    steps = [step for step in book.about(pocket.side, pocket.set_on) if step.date == pocket.set_on]
+    steps = [step for step in book.apart_from_dividends(pocket.side, pocket.set_on) if step.date == pocket.set_on]
     return [step for step in steps if isinstance(step.fact, SidePocket | SidePocketTransaction)][-1]
 
 
@@ -44,7 +44,7 @@ def share_of(step: Step, pool: Decimal, prices: Prices, state: State, working: W
             part.add(f"NAV of {side}", side_nav, positions=step.positions)
             part.add(f"NAV of {fact.instrument}", parent_nav, positions=step.positions)
     else:
-        split = next(each for each in prices.inputs.actions.about(side, step.date) if each.child == side)
+        split = next(each for each in prices.inputs.actions.apart_from_dividends(side, step.date) if each.child == side)
         side_nav, parent_nav = (_nav(fund, split, step, prices, state, part) for fund in (side, split.instrument))
     share = traced(pool, part) * side_nav / (traced(side_nav, part) + parent_nav)
     if part:
@@ -78,7 +78,7 @@ def _nav(fund: str, split: Step, transaction: Step, prices: Prices, state: State
 
 
 def _through_splits(units: Decimal, fund: str, since: Step, day: date, prices: Prices, part: Working | None) -> Decimal:
-    for step in prices.inputs.actions.about(fund, day):
+    for step in prices.inputs.actions.apart_from_dividends(fund, day):
         if step.is_split and (since.date, since.rank) < (step.date, step.rank) and step.date <= day:
             factor = ONE / ex_price(step, traced(ONE, part), LocalTerms(prices, fund, step.date))
             units *= Decimal(factor)

@@ -79,7 +79,9 @@ def explain_price_at(
 def _add_price(part: Working, label: str, price: Price, prices: Prices, name: str, day: date) -> None:
     origin, positions = _ORIGINS[price.origin].format(price.date), prices.positions_of(name, price)
     if price.origin == "proceeds":
-        exits = (step for step in prices.inputs.actions.about(name, day) if step.exit and step.date <= day)
+        exits = (
+            step for step in prices.inputs.actions.apart_from_dividends(name, day) if step.exit and step.date <= day
+        )
         positions = tuple(position for step in exits for position in step.positions)
     value = price.value
     if price.as_quoted:

@@ -13,7 +13,7 @@ from projections.basket.opening import Opening
 from projections.basket.rebalancing_working import explain_shared_value, explain_start_divisor, explain_units
 from projections.basket.recount_working import explain_recounts
 from projections.basket.state import PhasedRebalance
-from projections.index.action_book import ActionBook
+from projections.index.exit_book import ExitBook
 from projections.index.plan import Rebalancing
 from projections.index.recounts import Recounts, factor_of
 from projections.index.share_counts import share_count_factor
@@ -120,7 +120,7 @@ def _followed_since(opening: Opening, name: str, close: date) -> Decimal:
     return factor * factor_of(recounts)
 
 
-def _exits(opening: Opening) -> ActionBook:
+def _exits(opening: Opening) -> ExitBook:
     return opening.inputs.actions.before_opening(opening.eve, opening.day)
 
 
@@ -169,7 +169,7 @@ def _units_of(opening: Opening, planned: Rebalancing) -> dict[str, Decimal]:
 def _warn_of_split(opening: Opening, name: str, planned: Rebalancing) -> None:
     if opening.conventions.weighting == "price":
         return
-    for step in opening.inputs.actions.about(name, opening.eve):
+    for step in opening.inputs.actions.apart_from_dividends(name, opening.eve):
         if step.is_split and planned.target.date < step.date <= planned.first_close == opening.eve:
             opening.warn(
                 f"The units of {name} in {planned.target.label} were taken as given, after {step.fact.subject}.",

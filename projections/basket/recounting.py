@@ -10,8 +10,8 @@ from projections.basket.opening import Opening
 from projections.basket.price_working import explain_fx, explain_price_at
 from projections.basket.recount_working import explain_recounts
 from projections.basket.state import Recounted
-from projections.index.action_book import LateChange
 from projections.index.recounts import Recounts, factor_of
+from projections.index.step_book import LateChange
 from projections.working import Working, rounded
 
 

@@ -77,7 +77,7 @@ def _last_move(opening: Opening, name: str, working: RiskWorking) -> HaltedMove:
     move = opening.realised[name]
     halted = HaltedMove(move.opened / opening.value_before_actions, move.growth, move.growth)
     if opening.working:
-        steps = [step for step in opening.inputs.actions.about(name, opening.day) if step.exit]
+        steps = [step for step in opening.inputs.actions.apart_from_dividends(name, opening.day) if step.exit]
         part, positions = Working(name), [position for step in steps for position in step.positions]
         part.add("weight", halted.weight, "{} / {}", move.opened, opening.value_before_actions)
         part.add("growth, to its exit value", move.growth, "{} / {}", move.closed, move.opened, positions=positions)

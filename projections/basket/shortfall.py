@@ -12,8 +12,8 @@ from projections.basket.course import Course, as_decimal
 from projections.basket.late_counts import LateCounts
 from projections.basket.opening import Opening
 from projections.basket.state import BookedExit, HandOut
-from projections.index.action_book import LateChange
 from projections.index.recounts import Recounts, factor_of
+from projections.index.step_book import LateChange
 from projections.market.calendars import DAY
 from projections.working import Working
 

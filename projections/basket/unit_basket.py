@@ -109,7 +109,7 @@ class UnitBasket(Engine):
         yield from (close + DAY for close in inputs.plan)
         yield from (step.date for step in inputs.actions.between(done, date.max) if step.instrument in inputs.universe)
         yield from (step.date for step in inputs.unit_changes.steps)
-        for change in (*inputs.actions.late, *inputs.unit_changes.late):
+        for change in (*inputs.actions.made_after(done), *inputs.unit_changes.late):
             yield from (change.ex_date, change.since)
         yield from inputs.counts.dates
         yield from (change.since for change in inputs.counts.late)

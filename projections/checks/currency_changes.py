@@ -48,8 +48,8 @@ def _judge(window: Window, change: Event[CurrencyChange], day: date) -> Iterator
     assert close is not None
     try:
         expected = prices.price(name, eve).value
-        for step in inputs.actions.about(name, day):
-            if step.instrument == name and eve < step.date <= day:
+        for step in inputs.actions.about(name, eve, day, day):
+            if step.instrument == name:
                 expected = ex_price(step, expected, LocalTerms(prices, name, eve))
         expected, rate = prices.carried(expected, name, eve, day), prices.carried(ONE, name, last.date, day)
     except CalculationError:

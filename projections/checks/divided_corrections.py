@@ -13,6 +13,8 @@ from projections.checks.window import Finding
 from projections.index.effective_versions import effective_versions, own_date
 from projections.index.inputs import IndexInputs
 from projections.index.published import published
+from projections.index.recorded_actions import revised_cells
+from projections.known.facts import Facts
 
 _Dated = Action | UnitChange
 _ONE_DIVIDEND_WITHIN = timedelta(days=21)
@@ -37,7 +39,10 @@ def divided_corrections(inputs: IndexInputs) -> Iterator[DividedCorrection]:
     if policy.restates_everything:
         return
     checked_to = latest.position if (latest := published(facts, inputs.id).latest) else 0
-    for withdrawn, recorded in (*_moved(inputs, Action), *_moved(inputs, UnitChange)):
+    for withdrawn, recorded in (
+        *_moved(inputs, _actions_since(facts, checked_to)),
+        *_moved(inputs, facts.counting(UnitChange)),
+    ):
         void = facts.versions(type(withdrawn), withdrawn.key)[-1].cause
         old, new = _half(inputs, withdrawn, since=void), _half(inputs, recorded.fact, since=0)
         forward, restated = (old.forward, new.restated) if old.forward else (new.forward, old.restated)
@@ -63,12 +68,21 @@ def divided_corrections(inputs: IndexInputs) -> Iterator[DividedCorrection]:
         yield DividedCorrection(causes, Finding("undecided", recorded.fact.date, withdrawn.instrument, text, remedy))
 
 
-def _moved(inputs: IndexInputs, kind: type[_Dated]) -> Iterator[tuple[_Dated, Event[_Dated]]]:
+def _actions_since(facts: Facts, position: int) -> list[Event[Action]]:
+    """Among them are both halves of every pair with a late event or a void that came to count after the position."""
+    days = [day for _, day in revised_cells(facts, facts.before_all_counted_after(position))]
+    if not days or not facts.voids:
+        return []
+    near = facts.entries(Action, first=min(days) - _ONE_DIVIDEND_WITHIN, last=max(days) + _ONE_DIVIDEND_WITHIN)
+    return facts.counting_among(sorted({*near, *facts.entries(Action, "")}))
+
+
+def _moved(inputs: IndexInputs, counting: Sequence[Event[_Dated]]) -> Iterator[tuple[_Dated, Event[_Dated]]]:
     """Each withdrawn fact, with each like it that stands on another date and was not recorded as its correction."""
     facts = inputs.facts
-    standing = facts.standing(kind)
+    standing = facts.standing_among(counting)
     withdrawn: dict[Key, dict[Key, _Dated]] = {}
-    for event in facts.counting(kind):
+    for event in counting:
         fact = event.fact
         if event.position in facts.voids and fact.key not in standing and fact.index in (None, inputs.id):
             withdrawn.setdefault(_undated(fact), {})[fact.key] = fact

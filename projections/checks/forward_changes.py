@@ -1,18 +1,20 @@
 """Changes that go forward and find nothing to change. None passes in silence, and some need a decision."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from ledger.errors import CalculationError
 from ledger.facts import Action, Disruption, Recommendation, UnitChange
 from ledger.wording import capitalised
 from projections.actions.exits import exit_of
 from projections.calculation import Calculation
 from projections.checks.window import Finding
-from projections.index.action_book import LateChange
 from projections.index.effective_versions import effective_versions, own_date
 from projections.index.inputs import IndexInputs
+from projections.index.recorded_actions import revised_beyond_dividends, revised_cells
+from projections.index.step_book import LateChange
 from projections.index.targets import Target
 from projections.market.calendars import DAY
 
@@ -26,10 +28,11 @@ class WithoutEffect(NamedTuple):
     """Given where no rule says what should follow, so that somebody has to decide."""
 
 
-def without_effect(calculation: Calculation) -> Iterator[WithoutEffect]:
+def without_effect(calculation: Calculation, ex_dates: Iterable[date]) -> Iterator[WithoutEffect]:
+    """Changes to the actions of other ex-dates may be left out."""
     inputs = calculation.inputs
     if not inputs.corrections.restates_everything:
-        for change in (*inputs.actions.late, *inputs.unit_changes.late):
+        for change in (*_late_actions(calculation, ex_dates), *inputs.unit_changes.late):
             yield from _of_actions(calculation, change)
         yield from _of_counts(calculation)
         yield from _of_recommendations(inputs)
@@ -38,7 +41,7 @@ def without_effect(calculation: Calculation) -> Iterator[WithoutEffect]:
 
 def undecided(calculation: Calculation) -> Iterator[Finding]:
     inputs = calculation.inputs
-    for each in without_effect(calculation):
+    for each in without_effect(calculation, _ex_dates_to_decide(inputs)):
         if each.remedy and not _is_decided(inputs, each):
             yield Finding("undecided", each.since, each.instrument, each.text, remedy_for(inputs.id, each))
 
@@ -56,6 +59,29 @@ def _is_decided(inputs: IndexInputs, change: WithoutEffect) -> bool:
         event.position > change.causes[-1] and change.instrument in (None, *event.fact.instruments_named)
         for event in answers
     )
+
+
+def _ex_dates_to_decide(inputs: IndexInputs) -> Iterator[date]:
+    """A change to dividends alone needs no decision, except in a constant mix."""
+    if inputs.corrections.may_go_forward:
+        is_mix = inputs.rulebook.basket.formula == "weights"
+        cells = revised_cells(inputs.facts) if is_mix else inputs.facts.view(revised_beyond_dividends)
+        yield from (day for name, day in cells if name in inputs.universe)
+
+
+def _late_actions(calculation: Calculation, ex_dates: Iterable[date]) -> list[LateChange]:
+    """Those of the ex-dates, and any that cannot be judged without an error."""
+    inputs, book = calculation.inputs, calculation.inputs.actions
+    if not inputs.corrections.may_go_forward or all(
+        name not in inputs.universe for name, _ in revised_cells(inputs.facts)
+    ):
+        return []
+    try:
+        count = len(calculation.run(inputs.rulebook.variant_names[0]).levels)
+    except CalculationError:
+        count = 0
+    still_to_make = book.made_after(inputs.days.all[count - 1] if count else date.min)
+    return book.changes_to((*ex_dates, *(change.ex_date for change in still_to_make)))
 
 
 def _of_actions(calculation: Calculation, change: LateChange) -> Iterator[WithoutEffect]:

@@ -53,9 +53,7 @@ def _is_small_dividend(step: Step, price: float) -> bool:
 
 def _judge(window: Window, name: str, eve: date, day: date) -> Iterator[Finding]:
     close = window.inputs.closes.on(name, day)
-    steps = [
-        step for step in window.inputs.actions.about(name, day) if step.instrument == name and eve < step.date <= day
-    ]
+    steps = [step for step in window.inputs.actions.about(name, eve, day, day) if step.instrument == name]
     try:
         before = window.prices.find(name, eve)
         if not close or not before or not before.value:

@@ -1,85 +1,70 @@
-"""The corporate actions that one index applies, in the order in which it applies them."""
+"""The corporate actions that one index applies, in the order in which it applies them.
+
+Dividends come every evening, so they are read only for the months that are asked for. All else is at hand.
+"""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
-from decimal import Decimal
-from typing import NamedTuple
 
-from ledger.facts import Action, SidePocket, SidePocketTransaction
-from projections.actions.exits import exit_of, successor_in
-from projections.actions.ordering import in_order
 from projections.actions.step import Step
-from projections.arithmetic import ZERO
+from projections.index.action_steps import as_taken
+from projections.index.correction_policy import CorrectionPolicy
+from projections.index.exit_book import ExitBook
+from projections.index.recorded_actions import Days, RecordedActions, month_number, revised_cells
+from projections.index.step_book import LateChange, StepBook, as_made
+
+_ALWAYS = date.min, date.max
 
 
-class LateChange(NamedTuple):
-    """A change to an instrument's actions of one past ex-date, made going forward from `since`."""
-
-    since: date
-    instrument: str
-    ex_date: date
-    old: list[Step]
-    new: list[Step]
-    causes: tuple[int, ...]
-    """The positions of the late facts, corrections and voids that make it."""
-
-    @property
-    def in_words(self) -> str:
-        old, new = (" and ".join(map(_in_words, steps)) or "none" for steps in (self.old, self.new))
-        return f"from {old} to {new}"
-
-    def replaces(self, step: Step) -> bool:
-        is_correctable = not isinstance(step.fact, SidePocket | SidePocketTransaction)
-        return is_correctable and (step.instrument, step.date) == (self.instrument, self.ex_date)
-
-
-class ActionBook:
-    def __init__(self, steps: Iterable[Step], late: Iterable[LateChange] = ()) -> None:
-        """`steps` are those that the index knew on their own ex-dates."""
-        self.steps = in_order(steps)
-        self.late = sorted(late, key=lambda change: (change.since, change.instrument, change.ex_date))
-        self._dates = [step.date for step in self.steps]
-        self._about: dict[str, list[Step]] = {}
-        self._leavers: set[str] = set()
-        self.parents: dict[str, str] = {}
+class ActionBook(ExitBook):
+    def __init__(self, index: str, policy: CorrectionPolicy) -> None:
+        self._index, self._policy = index, policy
+        self._recorded = policy.facts.view(RecordedActions)
+        super().__init__(as_taken(self._recorded.without_dividends, index, policy))
+        self.parents = self._book.parents
         """Each side pocket's parent."""
-        for step in self.steps:
-            self._about.setdefault(step.instrument, []).append(step)
-            if step.dividends:
-                continue
-            if child := step.child:
-                self._about.setdefault(child, []).append(step)
-            if step.exit:
-                self._leavers.add(step.instrument)
-            if isinstance(pocket := step.fact, SidePocket):
-                self.parents[pocket.side] = pocket.instrument
-        self._late_about: dict[str, list[LateChange]] = {}
-        for change in self.late:
-            children = (step.child for step in (*change.old, *change.new))
-            for name in {change.instrument, *filter(None, children)}:
-                self._late_about.setdefault(name, []).append(change)
-        self._leavers.update(step.instrument for change in self.late for step in change.new if step.exit)
+        self._books: dict[Days, StepBook] = {}
+        self._by_months: dict[tuple[int, int], list[StepBook]] = {}
+        self._late: list[LateChange] = []
+        self._searched_back_to = date.max
 
     def between(self, after: date, until: date, seen_on: date = date.min) -> list[Step]:
         """As they were applied; with `seen_on`, as the index knows them on that later day."""
-        steps = self.steps[bisect_right(self._dates, after) : bisect_right(self._dates, until)]
-        if seen_on == date.min:
-            return steps
-        return _revised(steps, [each for each in self.late if after < each.ex_date <= until and each.since <= seen_on])
+        return [step for book in self._months(after, until) for step in book.between(after, until, seen_on)]
 
-    def about(self, instrument: str, seen_on: date) -> Sequence[Step]:
+    def about(self, instrument: str, after: date, until: date, seen_on: date) -> list[Step]:
         """The instrument's own steps and those that spun it off, as the index knows them on a day."""
-        steps = self._about.get(instrument, [])
-        if instrument not in self._late_about:
-            return steps
-        revised = _revised(steps, [change for change in self._late_about[instrument] if change.since <= seen_on])
-        return [step for step in revised if instrument in (step.instrument, step.child)]
+        # The order of two such hand-outs depends on whether any of the child's actions was ever changed late.
+        books = [self._of(_ALWAYS)] if instrument in self._book.shared_children else self._months(after, until)
+        return [step for book in books for step in book.about(instrument, seen_on) if after < step.date <= until]
+
+    def apart_from_dividends(self, instrument: str, seen_on: date) -> Sequence[Step]:
+        """Like `about`, of all times."""
+        return self._book.about(instrument, seen_on)
+
+    def exits_until(self, until: date, seen_on: date) -> list[Step]:
+        return [step for step in self._book.between(date.min, until, seen_on) if step.exit]
+
+    def made_after(self, day: date) -> list[LateChange]:
+        """The changes that go forward from a later day."""
+        if not self._policy.may_go_forward:
+            return []
+        if day < self._searched_back_to:
+            cells = revised_cells(self._policy.facts, self._policy.counted_after(day))
+            self._late, self._searched_back_to = self.changes_to({ex_date for _, ex_date in cells}), day
+        return self._late[bisect_right(self._late, day, key=lambda change: change.since) :]
 
     def made_between(self, after: date, until: date) -> list[LateChange]:
-        return [change for change in self.late if after < change.since <= until]
+        return [change for change in self.made_after(after) if change.since <= until]
 
-    def before_opening(self, eve: date, day: date) -> "ActionBook":
+    def changes_to(self, ex_dates: Iterable[date]) -> list[LateChange]:
+        """Those that go forward, in the order in which they are made."""
+        if not self._policy.may_go_forward:
+            return []
+        return as_made(change for day in set(ex_dates) for change in self._of((day, day)).late)
+
+    def before_opening(self, eve: date, day: date) -> ExitBook:
         """The exits that targets go by at the eve's close.
 
         One that is voided or corrected from the day on counts so already. One that the index first learns of on
@@ -89,59 +74,18 @@ class ActionBook:
         revised = {step.instrument for change in changes for step in change.old if step.exit}
         if not revised:
             return self
-        seen_on = {name: day if name in revised else eve for name in self._leavers}
-        return ActionBook(step for name, seen in seen_on.items() for step in self.about(name, seen) if step.exit)
+        known = (self._book.about(name, day if name in revised else eve) for name in self._leavers)
+        return ExitBook(StepBook(step for steps in known for step in steps if step.exit))
 
-    def heir(self, instrument: str, named_on: date, day: date) -> str | None:
-        """What takes a target's weight at a day's close: itself, its replacement, or nothing if it has left."""
-        line = self.succession(instrument, named_on, day)
-        return successor_in(line[-1].action) if line else instrument
+    def _months(self, after: date, until: date) -> list[StepBook]:
+        if after >= until:
+            return []
+        numbers = month_number(after), month_number(until)
+        if numbers not in self._by_months:
+            self._by_months[numbers] = [self._of(month) for month in self._recorded.months(*numbers)]
+        return self._by_months[numbers]
 
-    def succession(self, instrument: str, named_on: date, day: date) -> list[Step]:
-        """The exits of an instrument and of its successors in turn.
-
-        A replaced instrument still trades, so a recommendation dated after the replacement may bring it back.
-        """
-        line: list[Step] = []
-        holder: str | None = instrument
-        while holder in self._leavers and holder is not None:
-            exits = (step for step in self.about(holder, day) if step.exit and step.date <= day and step not in line)
-            step = next((s for s in exits if s.date >= named_on or exit_of(s.action).leaves_the_market), None)
-            if step is None:
-                break
-            line.append(step)
-            holder, named_on = successor_in(step.action), step.date
-        return line
-
-    def acquirers_of(self, instrument: str, seen_on: date) -> Iterator[str]:
-        """Its acquirer, that one's, and so on."""
-        seen = {instrument}
-        while other := next((s.exit.other for s in self.about(instrument, seen_on) if s.exit and s.exit.ratio), None):
-            if other in seen:
-                return
-            seen.add(instrument := other)
-            yield other
-
-    def left_the_market(self, instrument: str, by: date) -> Action | None:
-        exits = (step.exit for step in self.about(instrument, by) if step.date <= by)
-        return next((action for action in exits if action and exit_of(action).leaves_the_market), None)
-
-    def inherited(self, targets: Mapping[str, Decimal], named_on: date, day: date) -> dict[str, Decimal]:
-        if self._leavers.isdisjoint(targets) and all(targets.values()):
-            return dict(sorted(targets.items()))
-        kept: dict[str, Decimal] = {}
-        for instrument in sorted(targets):
-            if targets[instrument] and (heir := self.heir(instrument, named_on, day)):
-                kept[heir] = kept.get(heir, ZERO) + targets[instrument]
-        return kept
-
-
-def _in_words(step: Step) -> str:
-    labels = (fact.label if isinstance(fact, Action) else "the unit change" for fact in step.facts)
-    return " and ".join(f"{label} ({fact.statement})" for label, fact in zip(labels, step.facts, strict=True))
-
-
-def _revised(steps: list[Step], changes: list[LateChange]) -> list[Step]:
-    for change in changes:
-        steps = [step for step in steps if not change.replaces(step)] + change.new
-    return in_order(steps) if changes else steps
+    def _of(self, days: Days) -> StepBook:
+        if days not in self._books:
+            self._books[days] = as_taken(self._recorded.of(days), self._index, self._policy)
+        return self._books[days]

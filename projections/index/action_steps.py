@@ -1,76 +1,133 @@
 """Turns the facts about corporate actions into the steps of one index's book."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from datetime import date
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ledger.event import Event
 from ledger.facts import Action, SidePocket, SidePocketTransaction, Treatment, UnitChange
 from projections.actions.ordering import in_order
 from projections.actions.step import ActionFact, Step
-from projections.index.action_book import ActionBook, LateChange
 from projections.index.correction_policy import CorrectionPolicy
 from projections.index.effective_versions import EffectiveVersion, effective_versions, own_date, standing_on
+from projections.index.step_book import LateChange, StepBook
 from projections.known.facts import Facts
 
 F = TypeVar("F", bound=Action | Treatment | UnitChange)
-_Cell = tuple[str, date]
+Cell = tuple[str, date]
 """An instrument and an ex-date."""
 _SIDE_POCKET_RANK, _TRANSACTION_RANK, _UNIT_CHANGE_RANK = 3, 8, 9
 
 
-def action_book(facts: Facts, index: str, policy: CorrectionPolicy) -> ActionBook:
-    own: list[Event[Action | Treatment]] = [*facts.of_index(Action, index), *facts.of_index(Treatment, index)]
-    market: list[Event[Action | Treatment]] = [*facts.of_index(Action, None)]
-    if policy.restates_everything and not own:
-        return facts.derived(ActionBook, lambda: _book(market, {}, _action_steps, _pockets(facts)))
-    late: dict[_Cell, list[Sequence[EffectiveVersion[Action | Treatment]]]] = {}
-    if not policy.restates_everything:
-        ever: list[Event[Action | Treatment]] = [*facts.counting(Action), *facts.counting(Treatment)]
-        late = _late_cells(facts, [event for event in ever if event.fact.index in (None, index)], policy)
-    return _book(market + own, late, _action_steps, _pockets(facts))
+class Recorded(NamedTuple):
+    """Some actions with their treatments, before any index's own choices."""
+
+    book: StepBook
+    """What stands for the whole market."""
+    ever: dict[Cell, list[Event[Action | Treatment]]]
+    """Also what was replaced or voided since."""
+    own: dict[str, set[Cell]]
+    """By index: where it has or had an action or a treatment of its own."""
+    revised: list[Event[Action | Treatment]]
+    """Those that may have come late, replace another or are void."""
 
 
-def unit_change_book(facts: Facts, index: str, policy: CorrectionPolicy) -> ActionBook:
-    """Apart from the actions, because they move no price and come after all of a day's."""
-    late = {} if policy.restates_everything else _late_cells(facts, facts.ever_of_index(UnitChange, index), policy)
-    return _book(facts.of_index(UnitChange, index), late, _unit_change_steps, [])
+def cell_of(event: Event[Action | Treatment | UnitChange]) -> Cell:
+    return event.fact.instrument, event.fact.date
 
 
-def reachable(facts: Facts, instruments: Iterable[str]) -> set[str]:
-    """These, and every instrument that holding them can bring into a basket."""
-    leads_to = facts.view(_links)
-    reached = set(instruments)
-    newest = reached
-    while newest := {each for name in leads_to.keys() & newest for each in leads_to[name]} - reached:
-        reached |= newest
-    return reached
-
-
-def _links(facts: Facts) -> dict[str, set[str]]:
-    links: dict[str, set[str]] = {}
-    events: list[Event[Action | Treatment]] = [*facts.counting(Action), *facts.counting(Treatment)]
+def recorded(
+    facts: Facts,
+    actions: Sequence[Event[Action]],
+    marked: Container[int],
+    treatments: Sequence[Event[Treatment]],
+    pockets: Iterable[Step],
+) -> Recorded:
+    events: list[Event[Action | Treatment]] = [*actions, *treatments]
+    ever, voids = _by_cell(events), facts.voids
+    own: dict[str, set[Cell]] = {}
     for event in events:
-        if event.fact.other:
-            links.setdefault(event.fact.instrument, set()).add(event.fact.other)
-    for pocket in facts.counting(SidePocket):
-        links.setdefault(pocket.fact.instrument, set()).add(pocket.fact.side)
-    return links
+        if index := event.fact.index:
+            own.setdefault(index, set()).add(cell_of(event))
+    steps = [step for of_cell in ever.values() for step in _action_steps(_standing_in(None, of_cell, facts))]
+    revised: list[Event[Action | Treatment]] = [
+        *(event for event in actions if event.position in marked or event.position in voids),
+        *treatments,
+    ]
+    return Recorded(StepBook([*steps, *pockets]), ever, own, revised)
 
 
-def _book(
-    standing: Iterable[Event[F]],
-    late: dict[_Cell, list[Sequence[EffectiveVersion[F]]]],
-    steps_of: Callable[[list[Event[F]]], list[Step]],
-    further: list[Step],
-) -> ActionBook:
-    on_time: dict[_Cell, list[Event[F]]] = {}
-    for event in standing:
-        if (cell := (event.fact.instrument, event.fact.date)) not in late:
-            on_time.setdefault(cell, []).append(event)
-    steps = [step for of_cell in on_time.values() for step in steps_of(of_cell)]
-    changes = []
-    for (instrument, ex_date), keys in late.items():
+def as_taken(actions: Recorded, index: str, policy: CorrectionPolicy) -> StepBook:
+    """The market's own book, unless the index has something of its own in it or takes a change going forward."""
+    scopes, facts = (None, index), policy.facts
+    late = _late_cells((event for event in actions.revised if event.fact.index in scopes), policy)
+    own = actions.own.get(index, set()) - late
+    if not late and not own:
+        return actions.book
+    steps, changes = _going_forward(
+        {cell: [event for event in actions.ever[cell] if event.fact.index in scopes] for cell in late},
+        _action_steps,
+        policy,
+    )
+    steps += [step for cell in own for step in _action_steps(_standing_in(index, actions.ever[cell], facts))]
+    apart = late | own
+    steps += [
+        step
+        for step in actions.book.steps
+        if (step.instrument, step.date) not in apart or not isinstance(step.fact, Action)
+    ]
+    return StepBook(steps, changes)
+
+
+def unit_change_book(facts: Facts, index: str, policy: CorrectionPolicy) -> StepBook:
+    """Apart from the actions, because they move no price and come after all of a day's."""
+    ever = facts.ever_of_index(UnitChange, index)
+    late = _late_cells(ever, policy)
+    steps, changes = _going_forward(
+        _by_cell(each for each in ever if cell_of(each) in late), _unit_change_steps, policy
+    )
+    on_time = _by_cell(each for each in facts.of_index(UnitChange, index) if cell_of(each) not in late)
+    return StepBook([*steps, *(step for of_cell in on_time.values() for step in _unit_change_steps(of_cell))], changes)
+
+
+def pocket_steps(facts: Facts) -> list[Step]:
+    splits = [_step(each.fact, each.position, _SIDE_POCKET_RANK) for each in facts.standing(SidePocket).values()]
+    payouts = facts.standing(SidePocketTransaction).values()
+    return splits + [_step(each.fact, each.position, _TRANSACTION_RANK) for each in payouts]
+
+
+def _by_cell(events: Iterable[Event[F]]) -> dict[Cell, list[Event[F]]]:
+    cells: dict[Cell, list[Event[F]]] = {}
+    for event in events:
+        cells.setdefault(cell_of(event), []).append(event)
+    return cells
+
+
+def _standing_in(index: str | None, of_cell: list[Event[F]], facts: Facts) -> list[Event[F]]:
+    if len(of_cell) == 1 and of_cell[0].fact.index is None and of_cell[0].position not in facts.voids:
+        return of_cell
+    return list(facts.standing_among(event for event in of_cell if event.fact.index in (None, index)).values())
+
+
+def _late_cells(events: Iterable[Event[F]], policy: CorrectionPolicy) -> set[Cell]:
+    """Where something was changed going forward."""
+    if not policy.may_go_forward:
+        return set()
+    return {
+        cell_of(event)
+        for event in events
+        if event.replaces or event.position in policy.facts.voids or policy.is_late(event.position, event.fact.date)
+        if len(_versions(event.fact, policy)) > 1
+    }
+
+
+def _going_forward(
+    late: dict[Cell, list[Event[F]]], steps_of: Callable[[list[Event[F]]], list[Step]], policy: CorrectionPolicy
+) -> tuple[list[Step], list[LateChange]]:
+    """The steps as they were known on their ex-dates, and the changes since."""
+    steps, changes = [], []
+    for (instrument, ex_date), ever in late.items():
+        keys = [_versions(fact, policy) for fact in {(type(e.fact), e.fact.key): e.fact for e in ever}.values()]
         old = steps_of(_standing(keys, ex_date))
         steps += old
         for since in sorted({version.since for each in keys for version in each if version.since > ex_date}):
@@ -79,38 +136,15 @@ def _book(
             if new != old:
                 changes.append(LateChange(since, instrument, ex_date, old, new, tuple(sorted(causes))))
             old = new
-    return ActionBook(steps + further, changes)
+    return steps, changes
+
+
+def _versions(fact: F, policy: CorrectionPolicy) -> Sequence[EffectiveVersion[F]]:
+    return effective_versions(policy, type(fact), fact.key, own_date)
 
 
 def _standing(keys: list[Sequence[EffectiveVersion[F]]], day: date) -> list[Event[F]]:
     return [event for versions in keys if (event := standing_on(versions, day))]
-
-
-def _late_cells(
-    facts: Facts, ever: Sequence[Event[F]], policy: CorrectionPolicy
-) -> dict[_Cell, list[Sequence[EffectiveVersion[F]]]]:
-    """Where something was changed going forward: the versions of each fact of that instrument and ex-date."""
-
-    def versions_of(fact: F) -> list[EffectiveVersion[F]]:
-        return effective_versions(policy, type(fact), fact.key, own_date)
-
-    late = {
-        (event.fact.instrument, event.fact.date)
-        for event in ever
-        if event.replaces or event.position in facts.voids or policy.is_late(event.position, event.fact.date)
-        if len(versions_of(event.fact)) > 1
-    }
-    cells: dict[_Cell, list[Sequence[EffectiveVersion[F]]]] = {}
-    in_late_cells = (event.fact for event in ever if (event.fact.instrument, event.fact.date) in late)
-    for fact in {(type(fact), fact.key): fact for fact in in_late_cells}.values():
-        cells.setdefault((fact.instrument, fact.date), []).append(versions_of(fact))
-    return cells
-
-
-def _pockets(facts: Facts) -> list[Step]:
-    splits = [_step(each.fact, each.position, _SIDE_POCKET_RANK) for each in facts.standing(SidePocket).values()]
-    payouts = facts.standing(SidePocketTransaction).values()
-    return splits + [_step(each.fact, each.position, _TRANSACTION_RANK) for each in payouts]
 
 
 def _step(fact: ActionFact, position: int, rank: int) -> Step:

@@ -25,7 +25,6 @@ from ledger.facts import (
     Publication,
     Recommendation,
     Restatement,
-    Review,
     Ruling,
     Treatment,
     UnitChange,
@@ -124,9 +123,13 @@ class CorrectionPolicy:
             return 0
         facts, index = self.facts, self._rulebook.id
         reaching = (each for kind in (Publication, Restatement) for each in facts.entries(kind, index, first=day)[:1])
-        published_at = min((each.position for each in reaching), default=facts.position)
-        approvals = facts.log.events(facts.entries(Review, after=published_at))
-        return min([published_at, *(target - 1 for each in approvals for target in each.fact.targets)])
+        return facts.before_all_counted_after(min((each.position for each in reaching), default=facts.position))
+
+    @cached_property
+    def may_go_forward(self) -> bool:
+        is_chosen = any(each.fact.treatment == "forward" for each in self._overrides.values())
+        has_window = any(policy.window is not None for policy in self._every_policy)
+        return (is_chosen or has_window) and not self.restates_everything
 
     @cached_property
     def _may_freeze(self) -> bool:

@@ -6,12 +6,12 @@ from datetime import date
 from functools import cached_property
 
 from ledger.errors import CalculationError
-from ledger.facts import Action, Attributes, CurrencyChange, Fact, Recommendation, Termination, UnitChange
+from ledger.facts import Attributes, CurrencyChange, Fact, Recommendation, Termination, UnitChange
 from ledger.facts.control import CorrectionTreatment
 from ledger.wording import listed
 from projections.arithmetic import calculating
 from projections.index.action_book import ActionBook
-from projections.index.action_steps import action_book, reachable, unit_change_book
+from projections.index.action_steps import unit_change_book
 from projections.index.cash_fixings import CashFixings, without_first_fixing
 from projections.index.close_dates import last_before_strays
 from projections.index.correction_policy import FORWARDABLE, CorrectionPolicy, FrozenPeriod
@@ -24,7 +24,9 @@ from projections.index.limits import Verdict, judge
 from projections.index.plan import Rebalancing, Timing, known_targets, rebalancings
 from projections.index.priced_days import PricedDays
 from projections.index.published import published
+from projections.index.recorded_actions import currencies_of_actions, paid_in, reachable
 from projections.index.settled import Settled
+from projections.index.step_book import StepBook
 from projections.index.targets import Target, opening_target
 from projections.index.taxes import Taxes
 from projections.index.timing_so_far import EffectiveDays, TimingSoFar
@@ -61,10 +63,10 @@ class IndexInputs:
 
     @cached_property
     def actions(self) -> ActionBook:
-        return action_book(self.facts, self.id, self.corrections)
+        return ActionBook(self.id, self.corrections)
 
     @cached_property
-    def unit_changes(self) -> ActionBook:
+    def unit_changes(self) -> StepBook:
         return unit_change_book(self.facts, self.id, self.corrections)
 
     @cached_property
@@ -97,14 +99,12 @@ class IndexInputs:
     @cached_property
     def needs_fx(self) -> bool:
         currencies = {self.facts.instruments[name].currency for name in self.universe if name in self.facts.instruments}
-        currencies.update(
-            action.fact.currency
-            for action in self.facts.counting(Action)
-            if action.fact.currency and action.fact.instrument in self.universe
-        )
         changes = (event.fact for event in self.facts.counting(CurrencyChange))
         currencies.update(change.currency for change in changes if change.instrument in self.universe)
-        return bool(currencies - {self.rulebook.currency} or self.rulebook.conversions)
+        if currencies - {self.rulebook.currency} or self.rulebook.conversions:
+            return True
+        foreign = currencies_of_actions(self.facts) - {self.rulebook.currency}
+        return any(not self.universe.isdisjoint(paid_in(self.facts, currency)) for currency in foreign)
 
     @cached_property
     def last_close(self) -> date:

@@ -12,7 +12,7 @@ from itertools import takewhile
 from typing import Literal, NamedTuple
 
 from ledger.errors import CalculationError
-from ledger.facts import Action, SidePocket
+from ledger.facts import Action, CommitteeDecision, SidePocket
 from ledger.minor_units import MINOR_UNITS, PLACES
 from ledger.rulebook.model import Rulebook
 from ledger.values import Ratio
@@ -89,12 +89,21 @@ class Prices:
         if price and price.date == day:
             return price
         seen_on = seen_on or self._seen_on or day
-        steps = self.inputs.actions.about(instrument, seen_on)
-        steps = steps[: bisect_right(steps, day, key=lambda step: step.date)]
-        if not steps or (price and steps[-1].date <= price.date):
+        book = self.inputs.actions
+        since = book.about(instrument, price.date if price else self._unpriced_until(instrument, seen_on), day, seen_on)
+        if not since:
             return price and self.carried_price(price, instrument, price.date, day)
-        price = self._theoretical(instrument, list(steps), seen_on)
-        return price and self.carried_price(price, instrument, self.eve_of(steps[-1].date), day)
+        eve = self.eve_of(since[-1].date)
+        price = self._theoretical(instrument, book.about(instrument, eve, day, seen_on), seen_on)
+        return price and self.carried_price(price, instrument, eve, day)
+
+    def _unpriced_until(self, instrument: str, seen_on: date) -> date:
+        """Without a close, only a committee or a hand-out can have given it a price."""
+        decisions = self.inputs.facts.of_index(CommitteeDecision, self.inputs.id)
+        days = [event.fact.date for event in decisions if event.fact.instrument == instrument]
+        steps = self.inputs.actions.apart_from_dividends(instrument, seen_on)
+        days += [step.date for step in steps if step.child == instrument]
+        return min(days, default=date.max) - DAY
 
     def carried(self, amount: Decimal, instrument: str, quoted_on: date, day: date) -> Decimal:
         """An amount in the instrument's currency of one day, in its currency of another and at that one's rates."""
@@ -119,15 +128,14 @@ class Prices:
     def before(self, instrument: str, step: Step) -> Decimal:
         """The theoretical price at a step's turn in its opening."""
         eve, seen_on = self.eve_of(step.date), self._seen_on or step.date
-        known = self.inputs.actions.about(instrument, seen_on)
-        earlier = takewhile(lambda each: each != step and (each.date, each.rank) <= (step.date, step.rank), known)
-        steps = [each for each in earlier if each.date > eve]
+        known = self.inputs.actions.about(instrument, eve, step.date, seen_on)
+        steps = list(takewhile(lambda each: each != step and (each.date, each.rank) <= (step.date, step.rank), known))
         return ((self._theoretical(instrument, steps, seen_on) if steps else None) or self.price(instrument, eve)).value
 
     def after_actions(self, instrument: str, day: date) -> Decimal:
         """The theoretical price at the end of a day's opening."""
         eve, seen_on = self.inputs.days.before(day), self._seen_on or day
-        steps = [each for each in self.inputs.actions.about(instrument, seen_on) if eve < each.date <= day]
+        steps = self.inputs.actions.about(instrument, eve, day, seen_on)
         return ((self._theoretical(instrument, steps, seen_on) if steps else None) or self.price(instrument, eve)).value
 
     def plain_closes(self, instruments: Iterable[str], day: date) -> dict[str, Decimal]:
@@ -182,8 +190,8 @@ class Prices:
             stated = LocalTerms(self, child, eve).stated(fact.price, fact)
             return Price(stated, "theoretical", step.date, step.positions)
         price = self.find(child, step.date - DAY)
-        own_steps = self.inputs.actions.about(child, self._seen_on or step.date)
-        of_the_day = [own for own in own_steps if own.instrument == child and own.date == step.date]
+        own_steps = self.inputs.actions.about(child, step.date - DAY, step.date, self._seen_on or step.date)
+        of_the_day = [own for own in own_steps if own.instrument == child]
         if price is None or price.origin == "untraded":
             return (
                 self._by_its_deal(step, of_the_day, eve) or price or Price(ZERO, "untraded", step.date, step.positions)

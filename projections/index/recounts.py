@@ -89,7 +89,9 @@ class Recounts:
         return shares, tuple(sources), None
 
     def _deals(self, acquirer: str, after: date, until: date) -> list[Step]:
-        steps = (step for name in self._taken_over for step in self._inputs.actions.about(name, self._seen_on))
+        steps = (
+            step for name in self._taken_over for step in self._inputs.actions.apart_from_dividends(name, self._seen_on)
+        )
         deals = (step for step in steps if step.exit and step.exit.other == acquirer and after < step.date <= until)
         in_shares = (step for step in deals if pays_in_shares(step.action, self._inputs.rules.on(step.date)))
         return sorted(in_shares, key=lambda step: (step.date, step.instrument))

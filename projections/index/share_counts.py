@@ -15,13 +15,11 @@ from projections.index.pricing import LocalTerms, Prices
 def share_count_factor(instrument: str, after: date, until: date, conventions: Conventions, prices: Prices) -> Decimal:
     """Between two closes. Cash and spun-off shares do not count."""
     factor = ONE
-    steps = [
-        step
-        for step in prices.inputs.actions.about(instrument, until)
-        if step.instrument == instrument and after < step.date <= until
-    ]
-    if all(step.dividends for step in steps):
+    book = prices.inputs.actions
+    others = book.apart_from_dividends(instrument, until)
+    if not any(step.instrument == instrument and after < step.date <= until for step in others):
         return factor
+    steps = [step for step in book.about(instrument, after, until, until) if step.instrument == instrument]
     for step, effect in _effects_in_turn(steps, conventions._replace(returns="gross"), prices):
         if not step.dividends and not step.child:
             factor = factor * effect.times / effect.over
@@ -31,7 +29,7 @@ def share_count_factor(instrument: str, after: date, until: date, conventions: C
 def shares_per_old_share(action: Action, until: date, prices: Prices, seen_on: date) -> Decimal:
     """An exit's terms are per share held before the splits and stock dividends from its ex-date on."""
     factor = ONE
-    for step in prices.inputs.actions.about(action.instrument, seen_on):
+    for step in prices.inputs.actions.apart_from_dividends(action.instrument, seen_on):
         if action.date <= step.date <= until and step.is_split:
             factor /= ex_price(step, ONE, LocalTerms(prices, action.instrument, action.date))
     return factor

@@ -44,7 +44,7 @@ def share_changes(
 ) -> Iterator[tuple[Step, Decimal, Decimal]]:
     """Each split, stock dividend and offer taken up between two closes: `over` shares become `times` shares."""
     conventions = Conventions(prices.inputs.rulebook, "divisor", "gross")
-    for step in prices.inputs.actions.about(instrument, seen_on):
+    for step in prices.inputs.actions.apart_from_dividends(instrument, seen_on):
         if after < step.date <= until and (step.is_split or step.is_offer):
             # Only an offer depends on the price, and a count may be older than the first close.
             price = prices.before(instrument, step) if step.is_offer else ONE

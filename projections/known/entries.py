@@ -24,8 +24,8 @@ MARKED: tuple[Mark, ...] = ("late", "redating", "proposed")
 
 BY_INDEX = (Publication, Recommendation, Restatement)
 """These are grouped by their index."""
-DIVIDENDS = "dividends"
-"""The group of the whole market's dividends. All other actions have none."""
+_DIVIDENDS = "dividends:"
+"""With any currency that they state, the group of the whole market's dividends. All other actions have none."""
 
 
 class Entry(NamedTuple):
@@ -60,7 +60,8 @@ def entry_of(event: Event[Fact], published_to: date) -> Entry:
     first = last = fact.day or date.min
     mark: Mark = "late" if event.replaces or date.min < first <= published_to else ""
     if isinstance(fact, Action):
-        group, names = DIVIDENDS if fact.is_dividend and not fact.index else "", fact.instrument
+        group = _DIVIDENDS + (fact.currency or "") if fact.is_dividend and not fact.index else ""
+        names = fact.instrument
     elif isinstance(fact, Publication):
         group, mark, last = fact.index, "", fact.last
     elif isinstance(fact, Restatement):
@@ -75,6 +76,11 @@ def entry_of(event: Event[Fact], published_to: date) -> Entry:
     elif isinstance(fact, InterestRates):
         names, last = fact.name, max(fact.percents, default=first)
     return Entry(event.position, fact.topic, group, "proposed" if event.proposal else mark, first, last, names)
+
+
+def dividend_currency(group: str) -> str:
+    """Of a group of actions. It is empty if they state none, or are no dividends."""
+    return group.removeprefix(_DIVIDENDS)
 
 
 def may_have_key(kind: type[Fact], key: Key, until: int) -> Wanted:

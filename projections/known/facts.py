@@ -108,6 +108,11 @@ class Facts:
         review = self.reviews.get(position)
         return review.position if review and review.fact.approved else None
 
+    def before_all_counted_after(self, position: int) -> int:
+        """This position, or an earlier one if something that was proposed before it was reviewed after it."""
+        reviews = self.log.events(self.entries(Review, after=position))
+        return min([position, *(target - 1 for each in reviews for target in each.fact.targets)])
+
     def _in_order(self, events: list[Event[F]]) -> list[Event[F]]:
         if not self.ignored and not self.settings.four_eyes:
             return events
@@ -141,8 +146,12 @@ class Facts:
         """With each event must come all that have its key."""
         return {each.fact.key: each for each in counting if each.position not in self.voids}
 
+    def standing_between(self, kind: type[F], first: date, last: date) -> list[Event[F]]:
+        """Of a kind whose day is part of its key."""
+        return list(self.standing_among(self.counting_among(self.entries(kind, first=first, last=last))).values())
+
     def standing_for(self, kind: type[F], key: Key) -> Event[F] | None:
-        return next((each for each in reversed(self._of_key(kind, key)) if each.position not in self.voids), None)
+        return next((each for each in reversed(self.with_key(kind, key)) if each.position not in self.voids), None)
 
     def of_index(self, kind: type[F], index: str | None) -> list[Event[F]]:
         """The standing facts of one index; with None, those that belong to no index."""
@@ -159,7 +168,7 @@ class Facts:
 
     def versions(self, kind: type[F], key: Key, part: str | None = None) -> list[Version[F]]:
         """What stood for a key, or for one part of a batch, step by step."""
-        events = self._of_key(kind, key)
+        events = self.with_key(kind, key)
         if part:
             events = [event for event in events if isinstance(event.fact, Batch) and part in event.fact.parts()]
         voids = [void for event in events for void in self.voids.get(event.position, ())]
@@ -179,7 +188,7 @@ class Facts:
 
     def is_only_version(self, event: Event[Fact]) -> bool:
         """No other fact of its key would stand if it were voided."""
-        others = (each for each in self._of_key(type(event.fact), event.fact.key) if each.position != event.position)
+        others = (each for each in self.with_key(type(event.fact), event.fact.key) if each.position != event.position)
         return all(self.is_void(each.position) for each in others)
 
     def moves(self, kind: type[Fact]) -> dict[int, tuple[Key, Key]]:
@@ -211,7 +220,8 @@ class Facts:
             keys += dict.fromkeys([other for other in linked if other not in keys])
         return keys
 
-    def _of_key(self, kind: type[F], key: Key) -> list[Event[F]]:
+    def with_key(self, kind: type[F], key: Key) -> list[Event[F]]:
+        """In the order in which they came to count, whether or not they were replaced or voided since."""
         return self._by_key(may_have_key(kind, key, self.position)).get(key, [])
 
     def _by_key(self, wanted: Wanted) -> dict[Key, list[Event[Any]]]:
@@ -241,7 +251,7 @@ class Facts:
         """The events that hold parts of one key, oldest first."""
         if issubclass(kind, DailyFigures) and isinstance(day := key[0], date):
             return self.counting_among(self.days_with(kind).get(day, ()))
-        return self._of_key(kind, key)
+        return self.with_key(kind, key)
 
     def merged(self, kind: type[B], key: Key) -> B | None:
         """All the standing parts of a key as one batch."""

@@ -109,8 +109,8 @@ class Amounts(RecordedAmounts):
             return None
         close = round_input(latest.value, sheet.rulebook.rounding.price)
         if latest.date < day:
-            for step in sheet.inputs.actions.about(instrument, sheet.day):
-                if step.instrument == instrument and latest.date < step.date <= day:
+            for step in sheet.inputs.actions.about(instrument, latest.date, day, sheet.day):
+                if step.instrument == instrument:
                     close = ex_price(step, close, LocalTerms(prices, instrument, latest.date))
             close = prices.carried(close, instrument, latest.date, day)
             if day - latest.date > LONGEST_CLOSURE:

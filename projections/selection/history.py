@@ -112,9 +112,9 @@ class MarketHistory:
     def _reinvested(self, instrument: str, returns: Returns) -> DatedValues:
         sheet, (dates, closes) = self._sheet, self.closes[instrument]
         steps_before: dict[int, list[Step]] = {}
-        for step in sheet.inputs.actions.about(instrument, sheet.day):
-            if step.instrument == instrument and (at := bisect_left(dates, step.date)):
-                steps_before.setdefault(at, []).append(step)
+        for step in sheet.inputs.actions.about(instrument, dates[0], dates[-1], sheet.day) if dates else ():
+            if step.instrument == instrument:
+                steps_before.setdefault(bisect_left(dates, step.date), []).append(step)
         jump, changes_currency = sheet.rulebook.checks.jump, instrument in self._prices.currencies.changes
         least, most, units, values = 1 - jump, 1 + jump, ONE, list[Decimal]()
         for at, (day, close) in enumerate(zip(dates, closes, strict=True)):
@@ -149,9 +149,9 @@ class MarketHistory:
         closes = self.closes[name].between(date.min, eve)
         closed_on, close = closes.dates[-1], closes.values[-1]
         units = self.total_return(name, "gross").values[len(closes.dates) - 1] / self.converted(name, closed_on, close)
-        own = (step for step in self._sheet.inputs.actions.about(name, seen_on) if step.instrument == name)
+        steps = self._sheet.inputs.actions.about(name, closed_on, leaving.date, seen_on)
         since = [
-            step for step in own if closed_on < step.date and (step.date, step.rank) < (leaving.date, leaving.rank)
+            step for step in steps if step.instrument == name and (step.date, step.rank) < (leaving.date, leaving.rank)
         ]
         units, price = self._after(since, units, close, (closed_on, leaving.date), "gross")
         price, terms = self._prices.carried(price, name, closed_on, eve), LocalTerms(self._prices, name, eve)

@@ -1,7 +1,7 @@
 """Lets one selection after another use the same views of the market, which take long to build."""
 
-from ledger.facts import Action, Recommendation, Treatment
-from projections.index.action_book import ActionBook
+from ledger.facts import Recommendation, Treatment
+from projections.index.recorded_actions import RecordedActions, rare_actions
 from projections.known.attribute_book import AttributeBook
 from projections.known.counts import Counts
 from projections.known.currencies import Currencies
@@ -9,8 +9,8 @@ from projections.known.facts import Facts
 from projections.market.fixings import FxRates
 from projections.selection.portfolios import Portfolios
 
-_VIEWS = ("closes", "volumes", ActionBook, AttributeBook, Counts, Currencies, FxRates, Portfolios)
-_LISTS = tuple((name, kind) for name in ("counting", "standing", "by scope") for kind in (Action, Treatment))
+_VIEWS = ("closes", "volumes", RecordedActions, rare_actions, AttributeBook, Counts, Currencies, FxRates, Portfolios)
+_LISTS = (("counting", Treatment),)
 
 
 def share_views(earlier: Facts, later: Facts) -> None:

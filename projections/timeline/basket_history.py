@@ -100,7 +100,7 @@ class BasketHistory:
                     yield TimelineEntry(day, "action", f"Currency change of {name}", detail, (event.position,))
 
     def _late_actions(self) -> Iterator[TimelineEntry]:
-        for change in (*self._inputs.actions.late, *self._inputs.unit_changes.late):
+        for change in (*self._inputs.actions.made_after(date.min), *self._inputs.unit_changes.late):
             number, ex_date = map(self._inputs.days.number, (change.since, change.ex_date))
             if 0 < number < len(self._held) and any(
                 change.instrument in self._held[at - 1] for at in (number, max(ex_date, 1))

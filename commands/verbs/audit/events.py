@@ -146,7 +146,8 @@ def _state(facts: Facts, event: Event[Fact], fact: Fact) -> str:
         positions = facts.positions_of_parts(type(fact), fact.key)
         standing = {positions.get(each, event.position) for each in fact.parts()}
     else:
-        standing = {facts.standing(type(fact))[fact.key].position}
+        latest = facts.standing_for(type(fact), fact.key)
+        standing = {latest.position} if latest else set()
     if later := sorted(standing - {event.position}):
         partly = "partly " if event.position in standing else ""
         return f"{partly}replaced by {listed(later)}"

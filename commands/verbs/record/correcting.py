@@ -110,7 +110,7 @@ def _in_another_scope(new: Fact, facts: Facts) -> str | None:
     hints = [
         f"Position {event.position} is {event.fact.subject}: "
         + (f"give --index {event.fact.index}." if event.fact.index else "leave out --index.")
-        for event in facts.standing(Action).values()
+        for event in facts.standing_between(Action, new.date, new.date)
         if event.fact.key_in_any_index == new.key_in_any_index
     ]
     return " ".join(hints) or None

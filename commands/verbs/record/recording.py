@@ -164,7 +164,8 @@ def voids_of(facts: Facts, position: int, only: Sequence[str]) -> Iterator[Void]
         positions = facts.positions_of_parts(type(fact), fact.key)
         standing = {positions[part] for part in only or parts if part in positions}
     else:
-        standing = {facts.standing(type(fact))[fact.key].position}
+        latest = facts.standing_for(type(fact), fact.key)
+        standing = {latest.position} if latest else set()
     if standing and position not in standing:
         raise InputError(
             f"{refusal}\n  Position {max(standing)} has replaced it. Void that first, or correct it again."

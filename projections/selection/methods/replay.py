@@ -42,9 +42,9 @@ class Replay:
         self._halts = sheet.facts.view(Disruptions)
         self._exits_on: dict[int, list[Step]] = {}
         self._exits_of: dict[str, list[Step]] = {}
-        for step in sheet.inputs.actions.between(date.min, days[-1], sheet.day) if settles_exits else ():
+        for step in sheet.inputs.actions.exits_until(days[-1], sheet.day) if settles_exits else ():
             # A stock that one index replaces stays in the funds.
-            if step.exit and (exit_of(step.action).leaves_the_market or step.action.index is None):
+            if exit_of(step.action).leaves_the_market or step.action.index is None:
                 self._exits_on.setdefault(bisect_left(days, step.date), []).append(step)
                 self._exits_of.setdefault(step.instrument, []).append(step)
 
