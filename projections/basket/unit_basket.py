@@ -29,7 +29,7 @@ class UnitBasket(Engine):
     _valuer: "IntegerValuer | None" = None
 
     def expect(self, count: int) -> None:
-        if (count - len(self.run.levels)) * len(self.inputs.opening.amounts) >= INTEGERS_FROM:
+        if (count - len(self.run.levels)) * self.inputs.opening.size >= INTEGERS_FROM:
             from projections.basket.valuing.integers import IntegerValuer
 
             self._valuer = IntegerValuer(self.prices)

@@ -26,6 +26,7 @@ from ledger.wording import listed, plural
 from projections.checks.window import Finding, accepting
 from projections.index.inputs import IndexInputs
 from projections.index.published import published
+from projections.known.recommendations import Timed, recommendations_of
 from projections.performance import months_before
 from projections.read_model.invalidation import subjects_of
 
@@ -56,20 +57,20 @@ def changed_selections(inputs: IndexInputs, until: date | None) -> Iterator[Find
 
 def _in_force(inputs: IndexInputs, until: date | None) -> Iterator[Event[Recommendation]]:
     """The latest recommendation that has taken effect, and all after it."""
-    standing = inputs.facts.of_index(Recommendation, inputs.id)
-    if all(event.fact.selected_at is None for event in standing):
+    standing = recommendations_of(inputs.facts, inputs.id).standing
+    if not any(each.is_selected for each in standing):
         return
     if (published(inputs.facts, inputs.id).last_day or date.min) >= (inputs.terminated_on or date.max):
         return
-    for event in sorted(standing, key=lambda each: each.fact.date, reverse=True):
-        if event.position in inputs.disregarded:
+    for outline in reversed(standing):
+        if outline.position in inputs.disregarded:
             continue
-        yield event
-        if _has_taken_effect(inputs, event.fact, min(inputs.last_close, until or date.max)):
+        yield inputs.facts.log.event(outline.position)
+        if _has_taken_effect(inputs, outline, min(inputs.last_close, until or date.max)):
             return
 
 
-def _has_taken_effect(inputs: IndexInputs, recommendation: Recommendation, by: date) -> bool:
+def _has_taken_effect(inputs: IndexInputs, recommendation: Timed, by: date) -> bool:
     try:
         return recommendation.date <= inputs.rulebook.basket_start or inputs.timing.takes_effect(recommendation) <= by
     except CalculationError:

@@ -13,9 +13,11 @@ from projections.calculation import Calculation
 from projections.checks.window import Finding
 from projections.index.effective_versions import effective_versions, own_date
 from projections.index.inputs import IndexInputs
+from projections.index.known_targets import revised_recommendations
 from projections.index.recorded_actions import revised_beyond_dividends, revised_cells
 from projections.index.step_book import LateChange
 from projections.index.targets import Target
+from projections.known.recommendations import recommendations_of
 from projections.market.calendars import DAY
 
 
@@ -54,7 +56,8 @@ def remedy_for(index: str, change: WithoutEffect) -> str:
 def _is_decided(inputs: IndexInputs, change: WithoutEffect) -> bool:
     """By choosing the treatment, or by setting the composition afterwards."""
     facts = inputs.facts
-    answers = [*facts.of_index(Recommendation, inputs.id), *facts.of_index(UnitChange, inputs.id)]
+    later = (each.entry for each in recommendations_of(facts, inputs.id).standing if each.position > change.causes[-1])
+    answers = [*facts.log.events(later), *facts.of_index(UnitChange, inputs.id)]
     return any(map(inputs.corrections.is_overridden, change.causes)) or any(
         event.position > change.causes[-1] and change.instrument in (None, *event.fact.instruments_named)
         for event in answers
@@ -177,8 +180,9 @@ def _of_counts(calculation: Calculation) -> Iterator[WithoutEffect]:
 
 
 def _of_recommendations(inputs: IndexInputs) -> Iterator[WithoutEffect]:
-    for key in dict.fromkeys(each.fact.key for each in inputs.facts.ever_of_index(Recommendation, inputs.id)):
-        versions = effective_versions(inputs.corrections, Recommendation, key, inputs.timing.takes_effect)
+    if not recommendations_of(inputs.facts, inputs.id).ever:
+        return
+    for versions in revised_recommendations(inputs.id, inputs.corrections, inputs.timing.takes_effect).values():
         for before, version in pairwise(versions):
             close, event = inputs.days.before(version.since), version.event or before.event
             if event is None or version.event == before.event:
@@ -199,7 +203,7 @@ def _of_recommendations(inputs: IndexInputs) -> Iterator[WithoutEffect]:
 
 
 def _overtakes(inputs: IndexInputs, target: Target, changed: Recommendation, close: date) -> bool:
-    later = target.recommendation
+    later = target.outline
     return later is not None and later.date > changed.date and inputs.timing.close_for(later) == close
 
 

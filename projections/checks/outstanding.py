@@ -20,10 +20,9 @@ def recommendations(window: Window) -> Iterator[Finding]:
     inputs = window.inputs
     supply = f"indexledger import weights FILE --index {inputs.id}"
     for close, appointment in inputs.timing.scheduled.items():
-        planned = inputs.plan.get(close)
         if (
             window.covers(close)
-            and planned
+            and (planned := inputs.plan.get(close))
             and planned.first_close != close
             and planned.target.since <= close
             and not _opened_with(inputs, appointment.selection)
@@ -41,7 +40,7 @@ def recommendations(window: Window) -> Iterator[Finding]:
         if (window.last - latest).days > every and window.numbers:
             text = f"The last recommendation is of {latest}, and one is due every {every} days."
             yield Finding("overdue-recommendation", window.last, None, text, supply)
-    for target in inputs.standing_targets:
+    for target in inputs.standing_targets if inputs.disregarded else ():
         if target.position in inputs.disregarded and window.covers(target.date):
             remedy = f'{supply} --correct --keep --reason "…"'
             yield Finding("disregarded", target.date, None, inputs.disregarded[target.position], remedy)
@@ -53,7 +52,7 @@ def recommendations(window: Window) -> Iterator[Finding]:
 
 def _opened_with(inputs: IndexInputs, selection: date) -> bool:
     """An index that starts between a selection and its rebalancing already has that selection."""
-    return inputs.opening.recommendation is not None and inputs.opening.date >= selection
+    return inputs.opening.outline is not None and inputs.opening.date >= selection
 
 
 def _is_fixed(inputs: IndexInputs, close: date) -> bool:
@@ -66,25 +65,21 @@ def _is_fixed(inputs: IndexInputs, close: date) -> bool:
 def unequal_recommendations(window: Window) -> Iterator[Finding]:
     """Each holds up the first level that it shapes, and is a reminder before that."""
     inputs = window.inputs
+    if not any(period.rulebook.checks.equal_weights for period in inputs.rules.periods):
+        return
+    known_from = {each.position: each.since for each in inputs.targets}
     for target in inputs.standing_targets:
-        assert target.recommendation
+        assert target.outline
         rulebook = inputs.rules.on(target.date)
-        text = unequal_weights(target.recommendation, rulebook) if rulebook.checks.equal_weights else None
         is_overtaken = target.date <= inputs.rulebook.basket_start and target.position != inputs.opening.position
-        if text and not is_overtaken and target.position not in inputs.disregarded:
-            known_from = max(
-                (each.since for each in inputs.targets if each.position == target.position), default=date.min
+        if not rulebook.checks.equal_weights or is_overtaken or target.position in inputs.disregarded:
+            continue
+        day = max(inputs.timing.takes_effect(target.outline), known_from.get(target.position, date.min))
+        if day > window.after and (text := unequal_weights(target.outline.fact, rulebook)):
+            remedy = f'indexledger correct recommendation {inputs.id} {target.date} TARGETS... --keep --reason "…"'
+            yield Finding(
+                "unequal-weights" if window.covers(day) else "unequal-weights-ahead", target.date, None, text, remedy
             )
-            day = max(inputs.timing.takes_effect(target.recommendation), known_from)
-            if day > window.after:
-                remedy = f'indexledger correct recommendation {inputs.id} {target.date} TARGETS... --keep --reason "…"'
-                yield Finding(
-                    "unequal-weights" if window.covers(day) else "unequal-weights-ahead",
-                    target.date,
-                    None,
-                    text,
-                    remedy,
-                )
 
 
 def decisions(window: Window) -> Iterator[Finding]:

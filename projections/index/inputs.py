@@ -20,8 +20,9 @@ from projections.index.days import Days, calculation_days
 from projections.index.disruption_spans import disruptions_of
 from projections.index.effective_versions import effective_versions, own_date
 from projections.index.in_force import Rules
+from projections.index.known_targets import known_targets
 from projections.index.limits import Verdict, judge
-from projections.index.plan import Rebalancing, Timing, known_targets, rebalancings
+from projections.index.plan import Rebalancing, Timing, rebalancings
 from projections.index.priced_days import PricedDays
 from projections.index.published import published
 from projections.index.recorded_actions import currencies_of_actions, paid_in, reachable
@@ -32,6 +33,7 @@ from projections.index.taxes import Taxes
 from projections.index.timing_so_far import EffectiveDays, TimingSoFar
 from projections.known.counts import counts_in
 from projections.known.facts import Facts
+from projections.known.recommendations import recommendations_of
 from projections.market.calendars import DAY
 from projections.market.figures import closes_in
 
@@ -90,9 +92,8 @@ class IndexInputs:
         """Every instrument that the index may hold at some time, also by facts that were withdrawn since."""
         if self.cash:
             return set()
-        named = set(self.rulebook.basket.opening or ())
-        for recommendation in self.facts.ever_of_index(Recommendation, self.id):
-            named.update(recommendation.fact.instruments_named)
+        named = recommendations_of(self.facts, self.id).instruments_named()
+        named.update(self.rulebook.basket.opening or ())
         named.update(change.fact.instrument for change in self.facts.ever_of_index(UnitChange, self.id))
         return reachable(self.facts, named)
 
@@ -155,31 +156,35 @@ class IndexInputs:
     @cached_property
     def targets(self) -> list[Target]:
         every = known_targets(self.id, self.corrections, self.timing.takes_effect)
-        return [target for target in every if not self.verdict(target).broken]
+        return [target for target in every if not self.verdict(target).broken] if self._has_limits else every
 
     @cached_property
     def opening(self) -> Target:
         if self.cash:
-            return Target(self.rulebook.basket_start, {}, False, self.rules.periods[0].positions[0])
+            return Target.of_rulebook(self.rules)
         return opening_target(self.rules, self.targets, self.disregarded)
 
     @cached_property
     def plan(self) -> dict[date, Rebalancing]:
         return rebalancings(self.opening, self.targets, self.timing, self.days)
 
+    @cached_property
+    def _has_limits(self) -> bool:
+        return not all(period.rulebook.limits.are_none for period in self.rules.periods)
+
     def verdict(self, target: Target) -> Verdict:
-        assert target.recommendation
+        assert target.outline
         verdicts, rulebook = self._settled.verdicts, self.rules.on(target.date)
         if rulebook.limits.are_none:
             return Verdict([], [])
         if target.position not in verdicts:
-            verdicts[target.position] = target.date, judge(target.recommendation, rulebook, self.facts)
+            verdicts[target.position] = target.date, judge(target.outline.fact, rulebook, self.facts)
         return verdicts[target.position][1]
 
     @cached_property
     def standing_targets(self) -> list[Target]:
         """Every standing recommendation, kept or disregarded, in the order of their dates."""
-        return sorted(map(Target.of, self.facts.of_index(Recommendation, self.id)), key=lambda each: each.date)
+        return list(map(Target.of, recommendations_of(self.facts, self.id).standing))
 
     @cached_property
     def disregarded(self) -> dict[int, str]:
@@ -187,7 +192,7 @@ class IndexInputs:
         return {
             target.position: f"The recommendation of {target.date} (position {target.position}) is disregarded: "
             f"{'; '.join(broken[:5])}."
-            for target in self.standing_targets
+            for target in (self.standing_targets if self._has_limits else ())
             if (broken := self.verdict(target).broken)
         }
 
@@ -199,14 +204,14 @@ class IndexInputs:
     def _components_after(self, earlier: Sequence[date], day: date) -> Collection[str]:
         """`earlier` has at least the calculation days before the day."""
         timing = TimingSoFar(self.facts, self.rules, earlier, day, self._effective_days)
-        targets = [
-            each
-            for each in known_targets(self.id, self.corrections, timing.takes_effect)
-            if not self.verdict(each).broken
-        ]
-        due = [each for each in targets if each.recommendation and timing.takes_effect(each.recommendation) <= day]
-        known = [each for each in due if each.is_known_on(day)]
-        target = known[-1] if known else opening_target(self.rules, due, self.disregarded)
+        targets = known_targets(self.id, self.corrections, timing.takes_effect)
+
+        def is_due(target: Target) -> bool:
+            assert target.outline
+            return timing.takes_effect(target.outline) <= day and not self.verdict(target).broken
+
+        target = next((each for each in reversed(targets) if each.is_known_on(day) and is_due(each)), None)
+        target = target or opening_target(self.rules, list(filter(is_due, targets)), self.disregarded)
         return self.actions.inherited(target.amounts, target.date, day).keys()
 
     def goes_forward(self, cause: int, fact: Fact) -> bool:

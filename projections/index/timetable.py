@@ -22,6 +22,13 @@ def appointments(facts: Facts, rulebook: Rulebook, first: date, last: date) -> l
     rebalance = rulebook.rebalance
     if rebalance.schedule is None or first > last:
         return []
+    shared = (appointments, rebalance, rulebook.calendar, first, last)
+    return facts.derived(shared, lambda: _appointments(facts, rulebook, first, last))
+
+
+def _appointments(facts: Facts, rulebook: Rulebook, first: date, last: date) -> list[Appointment]:
+    rebalance = rulebook.rebalance
+    assert rebalance.schedule
     counted_in = rebalance.calendar or rulebook.calendar
     scheduled, calendar, index_days = (
         business_days(facts, rule).around(first, last)

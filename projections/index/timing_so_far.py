@@ -4,11 +4,11 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import date, datetime
 
-from ledger.facts import Recommendation
 from projections.index.in_force import Rules
 from projections.index.plan import is_in_time
 from projections.index.timetable import appointments
 from projections.known.facts import Facts
+from projections.known.recommendations import Timed
 from projections.market.calendars import DAY, business_days
 
 _LONGEST_GAP = 45 * DAY
@@ -25,7 +25,7 @@ class TimingSoFar:
         self._facts, self._rules, self._day = facts, rules, day
         self._earlier, self._count = earlier, bisect_left(earlier, day)
 
-    def takes_effect(self, fact: Recommendation) -> date:
+    def takes_effect(self, fact: Timed) -> date:
         """The first day whose units it changes; `date.max` if that is after the day in question."""
         if fact.date <= (start := self._rules.original.basket_start):
             return min(start, self._day)
@@ -36,7 +36,7 @@ class TimingSoFar:
             return self._found.setdefault(key, self._earlier[following])
         return self._day if following == self._count else date.max
 
-    def _close_for(self, fact: Recommendation) -> int:
+    def _close_for(self, fact: Timed) -> int:
         """The number of the close at which it is carried out."""
         rulebook = self._rules.on(fact.date)
         rebalance = rulebook.rebalance

@@ -1,6 +1,6 @@
 """What the event index notes of each event, so that facts can be found without reading the log."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Literal, NamedTuple
 
 from ledger.event import Event
@@ -37,8 +37,8 @@ class Entry(NamedTuple):
     last: date
     """The days that it is about. Both are `date.min` if it holds at all times."""
     names: str
-    """With commas between: the instruments of an action, a recommendation or attributes; the base and then the
-    quote currencies of fixings; the name of an interest rate."""
+    """With commas between: the instrument of an action or of attributes; the base and then the quote currencies
+    of fixings; the name of an interest rate; what `terms_of_recommendation` reads."""
 
 
 class Wanted(NamedTuple):
@@ -68,7 +68,7 @@ def entry_of(event: Event[Fact], published_to: date) -> Entry:
         group, last = fact.index, max((each.date for each in fact.levels), default=first)
         mark = "redating" if any(None in (each.old, each.new) for each in fact.levels) else ""
     elif isinstance(fact, Recommendation):
-        group, names = fact.index, ",".join(fact.instruments_named)
+        group, names = fact.index, _recommendation_in_brief(fact)
     elif isinstance(fact, Attributes):
         names = fact.instrument or ""
     elif isinstance(fact, FxFixings):
@@ -81,6 +81,22 @@ def entry_of(event: Event[Fact], published_to: date) -> Entry:
 def dividend_currency(group: str) -> str:
     """Of a group of actions. It is empty if they state none, or are no dividends."""
     return group.removeprefix(_DIVIDENDS)
+
+
+def _recommendation_in_brief(fact: Recommendation) -> str:
+    lag, received = "" if fact.lag is None else str(fact.lag), fact.received.isoformat() if fact.received else ""
+    return ",".join((lag, received, "" if fact.selected_at is None else "selected", *fact.instruments_named))
+
+
+def terms_of_recommendation(entry: Entry) -> tuple[int | None, datetime | None, bool, str]:
+    """Its own lag, when it was received, whether a selection gave it, and its instruments with commas between."""
+    lag, received, selected, instruments = entry.names.split(",", 3)
+    return (
+        int(lag) if lag else None,
+        datetime.fromisoformat(received) if received else None,
+        bool(selected),
+        instruments,
+    )
 
 
 def may_have_key(kind: type[Fact], key: Key, until: int) -> Wanted:

@@ -119,6 +119,12 @@ class Facts:
         counting = [event for event in events if self.counts_from(event)]
         return sorted(counting, key=lambda event: self.counts_from(event) or 0)
 
+    def counting_entries(self, entries: list[Entry]) -> list[Entry]:
+        """Those that count, in the order in which they came to."""
+        if not self.ignored and not self.settings.four_eyes:
+            return entries
+        return sorted(filter(self.entry_counts_from, entries), key=lambda entry: self.entry_counts_from(entry) or 0)
+
     def counting_among(self, entries: Iterable[Entry]) -> list[Event[Any]]:
         """In the order in which they came to count, whether or not they were replaced or voided since."""
         return self._in_order(self.log.events(entries))

@@ -12,5 +12,5 @@ def composition_before(inputs: IndexInputs, day: date) -> Target | None:
     target = next((each for each in earlier if not inputs.verdict(each).broken), None)
     opening, start = inputs.rulebook.basket.opening, inputs.rulebook.basket_start
     if target is None and opening and start < day:
-        target = Target(start, opening, False, inputs.rules.periods[0].positions[0])
-    return target and target._replace(amounts={name: each for name, each in target.amounts.items() if each})
+        target = Target.of_rulebook(inputs.rules)
+    return target and target._replace(given={name: each for name, each in target.amounts.items() if each})
