@@ -40,7 +40,7 @@ from projections.index.correction_policy import FORWARDABLE
 from projections.index.inputs import IndexInputs
 from projections.index.published import published
 from projections.index.taxes import Taxes
-from projections.known.entries import BY_INDEX, DIVIDENDS, MARKED, Entry
+from projections.known.entries import BY_INDEX, MARKED, Entry
 from projections.known.facts import Facts
 from projections.known.log import Log
 
@@ -107,7 +107,9 @@ def _shared_entries(facts: Facts, after: int) -> tuple[list[Entry], list[Entry]]
     kinds = (kind for kind in BY_TOPIC.values() if not issubclass(kind, (*_INERT, *BY_INDEX)))
     daily, others = list[Entry](), list[Entry]()
     for entry in (entry for kind in kinds for entry in facts.entries(kind, after=after)):
-        is_dividend = entry.group == DIVIDENDS and not entry.mark and not _was_ever_moved(facts, entry)
+        is_dividend = (
+            entry.topic == Action.topic and entry.group and not entry.mark and not _was_ever_moved(facts, entry)
+        )
         (daily if is_dividend or entry.topic in (Closes.topic, FxFixings.topic) else others).append(entry)
     return sorted(daily, key=lambda entry: entry.first), others
 
