@@ -7,22 +7,27 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, date, datetime, time
-from functools import cached_property
+from functools import cached_property, partial
 from hashlib import sha256
 from pathlib import Path
 
 from commands.parameters import KnownAt, PositionOrTime
 from ledger.errors import InputError
+from ledger.event import Record
 from ledger.location import Address
 from ledger.store import Store, is_address, open_store
 from ledger.store.interface import check_format
+from projections.audit.checked_log import CheckedLog
 from projections.calculation import Calculation, repeated
 from projections.known.facts import Facts
+from projections.known.log import Log
 from projections.read_model.followed_log import Advance, FollowedLog, Progress
 from projections.read_model.results import ResultCache
 from projections.read_model.saved_results import SavedResults
 
 __all__ = ["Advance", "OpenLedger", "Progress", "login_name", "no_progress"]
+
+_EVENTS_PER_ADVANCE = 100
 
 
 @contextmanager
@@ -67,7 +72,7 @@ class OpenLedger:
         return open_store(self.location)
 
     @cached_property
-    def _log(self) -> FollowedLog:
+    def followed_log(self) -> FollowedLog:
         if is_address(self.location):
             folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "indexledger"
             path, like = folder / f"{sha256(self.store.identity.encode()).hexdigest()[:16]}.cache", None
@@ -77,32 +82,46 @@ class OpenLedger:
 
     @cached_property
     def read_model(self) -> SavedResults:
-        return SavedResults(self._log, repeated)
+        return SavedResults(self.followed_log, repeated)
 
     def facts(self, known_at: KnownAt = None) -> Facts:
         """The facts as of now, or of an earlier position or time. Later appends leave them as they are."""
-        log = self._log
+        log = self.followed_log
         log.follow()
         if self._facts is None or self._facts.position != len(log):
             self._facts = Facts(log)
             check_format(self.store.name, self._facts.settings.format)
-        return self._facts if known_at is None else self._facts.at(self._position_at(known_at))
+        return self._facts if known_at is None else self._facts.at(self._position_at(log, known_at))
+
+    def checked_facts(self, known_at: KnownAt = None) -> Facts:
+        """Like `facts`, but the whole log is read and checked, and the read model is not asked."""
+        store, head = self.store, self.store.head().position
+
+        def records(advance: Advance) -> Iterator[Record]:
+            for record in store.read(0, head):
+                yield record
+                if record.position % _EVENTS_PER_ADVANCE == 0:
+                    advance(record.position, head)
+
+        with self.progress("Checking the chain") as advance:
+            facts = Facts(CheckedLog(records(advance), partial(store.pick_without, ())))
+        check_format(store.name, facts.settings.format)
+        return facts if known_at is None else facts.at(self._position_at(facts.log, known_at))
 
     def calculation(self, facts: Facts, index: str, advance: Advance | None = None) -> Calculation:
         # What is calculated on supposed facts, as in a dry run, must not be saved.
-        is_recorded = facts.log is self._log
+        is_recorded = facts.log is self.followed_log
         return Calculation(facts, index, self.read_model if is_recorded else ResultCache(self.read_model), advance)
 
     def close(self) -> None:
         if "read_model" in vars(self):
             self.read_model.save()
-        if "_log" in vars(self) and self._log.file:
-            self._log.file.close()
+        if "followed_log" in vars(self):
+            self.followed_log.file.close()
         if "store" in vars(self):
             vars(self).pop("store").close()
 
-    def _position_at(self, known_at: PositionOrTime) -> int:
-        log = self._log
+    def _position_at(self, log: Log, known_at: PositionOrTime) -> int:
         if re.fullmatch(r"-?[0-9]{1,18}", str(known_at)):
             return log.record(int(str(known_at))).position
         if isinstance(known_at, int):

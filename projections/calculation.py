@@ -210,9 +210,9 @@ class Calculation:
 
 
 @calculating
-def repeated(facts: Facts, index: str, like: Results) -> Results:
-    """The same days and snapshots, worked out from the log alone."""
-    calculation, results = Calculation(facts, index), Results(facts.position, facts.hash)
+def repeated(facts: Facts, index: str, like: Results, cache: ResultCache | None = None) -> Results:
+    """The same days and snapshots, worked out from the log alone, or from a cache that was."""
+    calculation, results = Calculation(facts, index, cache), Results(facts.position, facts.hash)
     for variant, kept in like.runs.items():
         run = results.runs[variant] = calculation.run_of(variant, len(kept.levels)).first(len(kept.levels))
         run.snapshots = {after: partial(calculation.state_after, variant, after) for after in kept.snapshots}

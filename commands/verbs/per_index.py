@@ -12,6 +12,7 @@ from ledger.errors import InputError, StoreError
 from projections.known.facts import Facts
 
 Result = TypeVar("Result")
+Read = Callable[[OpenLedger], Facts]
 
 _CONNECT_SECONDS = 30
 _INDICES_WORTH_A_PROCESS = 50
@@ -26,11 +27,12 @@ def for_each_index(
     work: Callable[..., Result],
     arguments: tuple[Any, ...],
     jobs: Jobs,
+    read: Read = OpenLedger.facts,
 ) -> list[Result]:
-    """Calls `work(ledger, facts, index, *arguments)`. Every worker reads the log to the same position and hash."""
+    """Calls `work(ledger, facts, index, *arguments)`. Every worker `read`s the log to the same position and hash."""
     jobs = _parsed(jobs, len(indices))
     results: list[Result] = []
-    task = partial(_work_on, ledger.shareable_location, facts.position, facts.hash, work, arguments)
+    task = partial(_work_on, ledger.shareable_location, read, facts.position, facts.hash, work, arguments)
     with ledger.progress(label) as advance:
         if isinstance(jobs, str):
             shares = _on_cluster(jobs, task, indices)
@@ -56,6 +58,7 @@ def _parsed(jobs: Jobs, indices: int) -> Jobs:
 
 def _work_on(
     location: str,
+    read: Read,
     position: int,
     digest: str,
     work: Callable[..., Result],
@@ -63,7 +66,7 @@ def _work_on(
     indices: Sequence[str],
 ) -> list[Result]:
     with closing(OpenLedger(location)) as ledger:
-        facts = ledger.facts()
+        facts = read(ledger)
         if facts.position < position or facts.at(position).hash != digest:
             raise StoreError(f"A worker sees another ledger at {ledger.store.name}.\n  Give all workers the same one.")
         facts = facts.at(position)

@@ -11,13 +11,13 @@ from ledger.event import Event
 from ledger.facts import Publication, Restatement
 from ledger.values import plain
 from ledger.version import VERSION
-from projections.audit.differences import Difference, Stated, as_published, compare, standing, stated
+from projections.audit.differences import Difference, Stated, as_published, compare, standing, stated, unrestated
 from projections.calculation import Calculation
-from projections.index.published import Published, published, rows_of, standing_levels, variants_in
+from projections.index.published import published, rows_of, standing_levels, variants_in
 from projections.known.facts import Facts
 from projections.levels import Levels
 from projections.market.calendars import DAY
-from projections.read_model.invalidation import first_day_affected
+from projections.read_model.invalidation import first_day_affected, positions_that_may_matter
 from projections.read_model.results import ResultCache
 
 
@@ -51,31 +51,33 @@ class _Recalculation:
         return self._levels[variant]
 
 
-def prove(facts: Facts, index: str, cache: ResultCache) -> Proof:
-    """Goes back from the newest publication, and calculates anew only where a correction lies in between.
+def prove(facts: Facts, index: str, cache: ResultCache, after: int) -> Proof:
+    """Goes back from the newest publication to a position, and calculates anew only where a correction lies in between.
 
     So ten years of evenings cost one calculation, not one each.
     """
     record, faults, count = published(facts, index), list(_hidden(facts, index)), 0
     shared: _Recalculation | None = None
     reached, looked_at = date.max, facts.position
-    for event in reversed(record.publications):
+    for event in reversed(record.publications_after(after)):
         fact = event.fact
         count += sum(each.dates.count(",") + 1 for each in fact.variants.values() if each.dates)
-        if fault := _calculated_elsewhere(facts, event) or _overlaps(record, event):
+        last_day = record.last_day_before(event.position)
+        if fault := _calculated_elsewhere(facts, event) or _overlaps(event, last_day):
             faults.append(fault)
             continue
         if shared:
-            between = range(fact.calculated_at + 1, looked_at + 1)
+            between = positions_that_may_matter(facts, index, fact.calculated_at, looked_at)
             reached = min(reached, first_day_affected(shared.calculation.inputs, between))
         looked_at = fact.calculated_at
-        since = (record.last_day_before(event.position) or date.min) + DAY
+        since = (last_day or date.min) + DAY
         if shared and reached > fact.last and not _publication_fault(shared, event, since):
             continue
-        shared, reached = _Recalculation(facts.at(fact.calculated_at), index, cache, fact.last), date.max
+        then = facts.at(fact.calculated_at) if shared else facts.shared_at(fact.calculated_at)
+        shared, reached = _Recalculation(then, index, cache, fact.last), date.max
         if fault := _publication_fault(shared, event, since):
             faults.append(fault)
-    for restatement in record.restatements:
+    for restatement in (each for each in record.restatements if each.position > after):
         count += len(restatement.fact.levels)
         if fault := _calculated_elsewhere(facts, restatement) or _restatement_fault(facts, restatement, cache):
             faults.append(fault)
@@ -85,15 +87,14 @@ def prove(facts: Facts, index: str, cache: ResultCache) -> Proof:
 def _hidden(facts: Facts, index: str) -> Iterator[Fault]:
     """What was given out stands for good, or it would escape recalculation."""
     record = published(facts, index)
-    counting = {event.position for events in (record.publications, record.restatements) for event in events}
     for kind in (Publication, Restatement):
-        for event in facts.ever_of_index(kind, index):
-            if event.position not in counting:
-                yield Fault(event.position, "gave out levels, and a later event withdraws it without a restatement")
+        standing = set(record.entries(kind))
+        for entry in facts.counting_entries(facts.entries(kind, index)):
+            if entry not in standing:
+                yield Fault(entry.position, "gave out levels, and a later event withdraws it without a restatement")
 
 
-def _overlaps(record: Published, event: Event[Publication]) -> Fault | None:
-    last_day = record.last_day_before(event.position)
+def _overlaps(event: Event[Publication], last_day: date | None) -> Fault | None:
     if last_day and event.fact.first <= last_day:
         return Fault(event.position, f"publishes {event.fact.first}, though the days up to {last_day} were out already")
     return None
@@ -140,7 +141,15 @@ def _restatement_fault(facts: Facts, event: Event[Restatement], cache: ResultCac
     try:
         calculation = Calculation(then, fact.index, cache)
         variants = calculation.rulebook.variant_names
-        given, given_after = before.given(), after.given()
+        # Only the days that no earlier restatement has compared are read.
+        first = min(
+            [
+                *(each.date for each in unrestated(calculation)),
+                (before.last_day or date.min) + DAY,
+                *(each.date for each in fact.levels),
+            ]
+        )
+        given, given_after = before.given(first), after.given(first)
         ever = max((each.last for each in before.entries(Publication)), default=None)
         if not (ever and fact.levels) or any(
             each.variant not in (*variants, *variants_in(given)) for each in fact.levels
@@ -153,8 +162,8 @@ def _restatement_fault(facts: Facts, event: Event[Restatement], cache: ResultCac
             for each in (level for level in fact.levels if level.variant == variant):
                 if each.old != (old[each.date].level if each.date in old else None):
                     return Fault(event.position, f"misquotes the level that stood published for {each.date}")
-            true = stated(calculation.levels(variant, last_day)) if variant in variants else {}
-            if differences := list(compare(variant, standing(given_after, variant), true)):
+            true = stated(calculation.levels(variant, last_day).between(first)) if variant in variants else {}
+            if differences := list(compare(variant, standing(given_after, variant, first), true)):
                 return _differs(event, differences)
     except IndexLedgerError as error:
         return _cannot_be_recalculated(event, error)

@@ -32,6 +32,8 @@ class Published:
     def __init__(self, facts: Facts, index: str) -> None:
         self._facts, self._index = facts, index
         self._latest: dict[int, Entry | None] = {}
+        self._every: list[Entry] | None = None
+        """All the publications, once somebody has asked for them."""
 
     @property
     def publications(self) -> list[Event[Publication]]:
@@ -56,7 +58,10 @@ class Published:
     def entries(
         self, kind: type[Publication | Restatement], first: date = date.min, last: date = date.max
     ) -> list[Entry]:
-        return self._standing(Wanted(kind.topic, self._facts.position, first=first, last=last))
+        found = self._standing(Wanted(kind.topic, self._facts.position, first=first, last=last))
+        if (kind, first, last) == (Publication, date.min, date.max):
+            self._every = found
+        return found
 
     @property
     def latest(self) -> Entry | None:
@@ -64,6 +69,9 @@ class Published:
         return self.latest_before(self._facts.position + 1)
 
     def latest_before(self, position: int) -> Entry | None:
+        if self._every is not None:
+            at = bisect_left(self._every, position, key=lambda entry: entry.position)
+            return self._every[at - 1] if at else None
         if position not in self._latest:
             until, reach, found = min(position - 1, self._facts.position), 1024, list[Entry]()
             while until > 0 and not (found := self._standing(Wanted(Publication.topic, until, until - reach))):

@@ -1,6 +1,8 @@
 """What the event index notes of each event, so that facts can be found without reading the log."""
 
 from datetime import date, datetime
+from functools import cache
+from sys import intern
 from typing import Literal, NamedTuple
 
 from ledger.event import Event
@@ -75,7 +77,14 @@ def entry_of(event: Event[Fact], published_to: date) -> Entry:
         names = ",".join((fact.base, *fact.rates))
     elif isinstance(fact, InterestRates):
         names, last = fact.name, max(fact.percents, default=first)
-    return Entry(event.position, fact.topic, group, "proposed" if event.proposal else mark, first, last, names)
+    mark = "proposed" if event.proposal is not None else mark
+    return Entry(event.position, fact.topic, intern(group), mark, _shared(first), _shared(last), intern(names))
+
+
+@cache
+def _shared(day: date) -> date:
+    """Half a million entries may be in memory, and most have the same few days and names."""
+    return day
 
 
 def dividend_currency(group: str) -> str:

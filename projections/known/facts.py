@@ -17,6 +17,8 @@ F = TypeVar("F", bound=Fact)
 B = TypeVar("B", bound=Batch)
 T = TypeVar("T")
 
+_MOST_SHARED = 2
+
 
 class Version(NamedTuple, Generic[F]):
     """What stood for a key after the event at `cause`: nothing, if that voided the only fact."""
@@ -31,9 +33,18 @@ class Facts:
         self.position = len(log) if position is None else position
         self.ignored = ignored
         self._derived: dict[Hashable, Any] = {}
+        self._others: dict[int, Facts] = {}
 
     def at(self, position: int) -> "Facts":
         return self if position == self.position else Facts(self.log, position)
+
+    def shared_at(self, position: int) -> "Facts":
+        """Like `at`, for a position that one index after another asks for. The last few keep what they derived."""
+        if position == self.position:
+            return self
+        other = self._others.pop(position, None) or self.at(position)
+        self._others = dict([*self._others.items(), (position, other)][-_MOST_SHARED:])
+        return other
 
     def without(self, positions: Iterable[int]) -> "Facts":
         """The facts as they would stand had these events never been recorded."""
@@ -55,6 +66,12 @@ class Facts:
             self._derived[name] = derive()
         result: T = self._derived[name]
         return result
+
+    def forget(self, index: str) -> None:
+        """Lets go of what was derived for one index."""
+        self._derived = {key: each for key, each in self._derived.items() if type(key) is not tuple or index not in key}
+        for other in self._others.values():
+            other.forget(index)
 
     def view(self, kind: Callable[["Facts"], T]) -> T:
         return self.derived(kind, lambda: kind(self))

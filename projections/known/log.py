@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import Any
 
 from ledger.errors import InputError
-from ledger.event import Event, Record, chained, decode, kind_of
+from ledger.event import Event, Record, decode, kind_of
 from ledger.facts import BULKY_TOPICS, Fact, Publication, Restatement
 from projections.known.entries import Entry, Wanted, entry_of
 from projections.known.event_index import MemoryIndex, published_after
@@ -130,33 +130,6 @@ class Log(ABC):
         entry = entry_of(event, self.published_to)
         self.published_to = published_after(entry, self.published_to)
         return entry
-
-
-class MemoryLog(Log):
-    """A log that lies in no store, such as an audit pack's."""
-
-    def __init__(self, records: Iterable[Record]) -> None:
-        super().__init__()
-        self._records, self._index = list(chained(records)), MemoryIndex()
-        self._index.add(
-            self._entry(record, None if record.topic in BULKY_TOPICS else self._keep(decode(record)))
-            for record in self._records
-        )
-
-    def __len__(self) -> int:
-        return len(self._records)
-
-    def find(self, wanted: Wanted) -> list[Entry]:
-        return self._index.find(wanted)
-
-    def groups(self, kind: type[Fact]) -> set[str]:
-        return set(self._index.groups(kind.topic))
-
-    def fetch(self, positions: Sequence[int]) -> list[Record]:
-        return [self._records[position - 1] for position in positions]
-
-    def fetch_bulky(self, position: int) -> Record:
-        return self._records[position - 1]
 
 
 class _TrialLog(Log):

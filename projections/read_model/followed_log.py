@@ -42,24 +42,21 @@ class Source(Protocol):
 
 
 class FollowedLog(Log):
-    def __init__(
-        self, source: Callable[[], Source], progress: Progress, path: Path | None = None, like: Path | None = None
-    ) -> None:
-        """Without a `path` for the read model, it reads the whole log and trusts nothing else."""
+    def __init__(self, source: Callable[[], Source], progress: Progress, path: Path, like: Path | None = None) -> None:
+        """The read model lies at `path`, with the permissions of `like`."""
         super().__init__()
         self._source, self._progress = source, progress
-        self.file = SealedFile(path, self._holds, like) if path else None
+        self.file = SealedFile(path, self._holds, like)
         self._recovered_at = 0
         self._start_from(None)
 
     def follow(self) -> None:
         """Catches up with the store's head."""
-        if self.file:
-            self.file.try_again()
-            if not len(self):
-                self._start_from(self._as_stored(self.file))
-                latest = self.fetch(range(max(len(self) - _ALWAYS_CHECKED, 0) + 1, len(self) + 1))
-                self._at_hand = {record.position: record for record in latest}
+        self.file.try_again()
+        if not len(self):
+            self._start_from(self._as_stored())
+            latest = self.fetch(range(max(len(self) - _ALWAYS_CHECKED, 0) + 1, len(self) + 1))
+            self._at_hand = {record.position: record for record in latest}
         self._follow_to(self._source().head().position, may_store=True)
 
     def __len__(self) -> int:
@@ -101,7 +98,7 @@ class FollowedLog(Log):
         """Follows the log from its start. A file that fails twice in a row is done without."""
         length, last = len(self), self._last
         may_store = isinstance(trouble, Unsound) and self._recovered_at != length
-        if self.file and may_store:
+        if may_store:
             self.file.discard()
         self._start_from(None)
         self._recovered_at = length
@@ -118,11 +115,11 @@ class FollowedLog(Log):
         self._hashes: list[str] = []
         self._unsaved: list[Entry] = []
 
-    def _as_stored(self, file: SealedFile) -> StoredIndex | None:
+    def _as_stored(self) -> StoredIndex | None:
         try:
-            return StoredIndex(file)
+            return StoredIndex(self.file)
         except Unsound:
-            file.discard()
+            self.file.discard()
         except Unusable:
             pass
         return None
@@ -142,8 +139,8 @@ class FollowedLog(Log):
                 self._take(self._source().read_without(BULKY_TOPICS, len(self), until), head - start <= _BATCH)
                 if len(self) < until:
                     raise IntegrityError(len(self) + 1, f"is missing: the log goes on to {head}")
-                if may_store and self.file and (len(self._unsaved) >= _BATCH or until == head):
-                    may_store = self._save(self.file)
+                if may_store and (len(self._unsaved) >= _BATCH or until == head):
+                    may_store = self._save()
                 advance(len(self) - start, head - start)
 
     def _take(self, records: list[Record], keeps_events: bool) -> None:
@@ -160,19 +157,19 @@ class FollowedLog(Log):
                 before = record
         finally:
             self._tail.add(entries)
-            self._unsaved += entries if self.file else ()
+            self._unsaved += entries
             self._length, self._last = self._length + len(entries), before
 
-    def _save(self, file: SealedFile) -> bool:
+    def _save(self) -> bool:
         """False if the file does not take the entries."""
         hashes, last = self._hashes[-len(self._unsaved) :], self._last
         if not hashes[-1]:
             return True  # A bulky event has no hash here to anchor the file to.
         try:
-            store_entries(file, self._unsaved, hashes, self.published_to)
+            store_entries(self.file, self._unsaved, hashes, self.published_to)
             self._unsaved = []
             if len(self._hashes) >= _BATCH:
-                stored, length, published_to = StoredIndex(file), len(self), self.published_to
+                stored, length, published_to = StoredIndex(self.file), len(self), self.published_to
                 self._start_from(stored)
                 self._length = self._stored_to = length
                 self._last, self.published_to = last, published_to

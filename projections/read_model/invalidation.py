@@ -1,6 +1,7 @@
 """From which day on an event can change an index. It errs towards earlier days, never later ones."""
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from ledger.facts import (
@@ -55,6 +56,7 @@ _INERT: tuple[type[Fact], ...] = (
     Volumes,
 )
 """No calculation reads these."""
+_SHARED = [kind for kind in BY_TOPIC.values() if not issubclass(kind, (*_INERT, *BY_INDEX))]
 MOVABLE = (Disruption, DisruptionEnd, Ruling, SidePocket, Termination)
 """Their first day is no part of their key, so a correction can move it."""
 
@@ -104,14 +106,24 @@ def first_day_changed_after(inputs: IndexInputs, position: int, last_day: date) 
 
 def _shared_entries(facts: Facts, after: int) -> tuple[list[Entry], list[Entry]]:
     """Those that may concern any index: by date the daily ones, which reach no earlier day, and then the others."""
-    kinds = (kind for kind in BY_TOPIC.values() if not issubclass(kind, (*_INERT, *BY_INDEX)))
     daily, others = list[Entry](), list[Entry]()
-    for entry in (entry for kind in kinds for entry in facts.entries(kind, after=after)):
+    for entry in (entry for kind in _SHARED for entry in facts.entries(kind, after=after)):
         is_dividend = (
             entry.topic == Action.topic and entry.group and not entry.mark and not _was_ever_moved(facts, entry)
         )
         (daily if is_dividend or entry.topic in (Closes.topic, FxFixings.topic) else others).append(entry)
     return sorted(daily, key=lambda entry: entry.first), others
+
+
+def positions_that_may_matter(facts: Facts, index: str, after: int, until: int) -> list[int]:
+    """All but the bulk of the log: the inert events, and those of other indices."""
+
+    def of_kinds(kinds: Iterable[type[Fact]], group: str | None) -> list[int]:
+        return sorted(entry.position for kind in kinds for entry in facts.entries(kind, group))
+
+    shared = facts.derived(positions_that_may_matter, lambda: of_kinds(_SHARED, None))
+    own = facts.derived((positions_that_may_matter, index), lambda: of_kinds((Recommendation, Restatement), index))
+    return [at for each in (shared, own) for at in each[bisect_right(each, after) : bisect_right(each, until)]]
 
 
 def _was_ever_moved(facts: Facts, dividend: Entry) -> bool:

@@ -61,7 +61,7 @@ def _still_true(kept: Results, inputs: IndexInputs) -> Results | None:
     if kept.position > len(facts.log) or facts.log.hash_at(kept.position) != kept.hash:
         return None
     first, last = sorted((kept.position, facts.position))
-    later = facts.derived(("at", last), lambda: facts.at(last))
+    later = facts.shared_at(last)
     if index not in later.rulebooks:
         return None
     try:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from projections.index.inputs import IndexInputs
@@ -22,13 +21,8 @@ class SavedResults(ResultCache):
         self._log, self._repeat = log, repeat
         self._spoiled: set[str] = set()
 
-    @property
-    def path(self) -> Path | None:
-        return self._log.file.path if self._log.file else None
-
     def save(self) -> None:
-        if not (file := self._log.file):
-            return
+        file = self._log.file
         drafts = [Draft(index, results) for index, results in self._kept.items() if results.runs]
         drafts = [each for each in drafts if each.index in self._spoiled or not is_stored(file, each)]
         try:
@@ -51,15 +45,13 @@ class SavedResults(ResultCache):
             if len(self._kept) >= _MOST_IN_MEMORY:
                 self.save()
                 self._kept = {}
-            if found := self.as_saved(index):
+            if found := self._as_saved(index):
                 self._kept[index] = found
         return self._kept.get(index)
 
-    def as_saved(self, index: str) -> Results | None:
-        if not (file := self._log.file):
-            return None
+    def _as_saved(self, index: str) -> Results | None:
         try:
-            found = read_results(file, index, lambda stored: self._recalculating(index, stored))
+            found = read_results(self._log.file, index, lambda stored: self._recalculating(index, stored))
         except Unusable as trouble:
             self._spoiled.update([index] if isinstance(trouble, Unsound) else [])
             return None

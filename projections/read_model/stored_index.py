@@ -43,6 +43,21 @@ class StoredIndex(EventIndex):
             query = "SELECT position, hash FROM json_each(?) JOIN events ON position = value"
             return dict(connection.execute(query, (str(list(positions)),)))
 
+    def has_true_extents(self, topic: str, group: str) -> bool:
+        """A folder whose extent is too narrow would hide its entries from some questions."""
+        for shelf in self.shelves.get(topic, {}).get(group, ()):
+            extents = self._extents(shelf)
+            for extent, folder in zip(extents.values(), self._folders(shelf, list(extents)), strict=True):
+                # Another process may have added to the folder since its extent was read.
+                known = [entry for entry in folder if entry.position <= max(extent[1], self.position)]
+                if not known or list(extent[:_CHECKSUM]) != widened(None, known):
+                    return False
+        return True
+
+    def let_go(self) -> None:
+        """Of the entries that were read so far."""
+        self._spans, self._entries = {}, {}
+
     def _extents(self, shelf: Shelf) -> Mapping[str, Extent]:
         if shelf not in self._spans:
             with self._file.reading():

@@ -77,21 +77,36 @@ def _signed(ledger: OpenLedger, facts: Facts, key_file: Path) -> str:
     return json.dumps(statement | {"signature": key.sign(canonical_json(statement)).hex()}, indent=2) + "\n"
 
 
-def hold_against(log: Log, file: Path, public_key_file: Path | None) -> Fault | str:
-    """The fault that a checkpoint shows, or else a sentence on what it proves."""
-    statement, signer = _signed_statement(file)
-    if signer is None:
-        return Fault(None, f"The signature of {file} does not match its content: the checkpoint was altered")
-    if public_key_file and _public_key(public_key_file) != signer:
-        return Fault(None, f"{file} was signed with another key than {public_key_file}")
-    position = statement["position"]
-    if position > len(log):
-        return Fault(len(log) + 1, f"is missing: {file} shows that the log reached {position}, so it was cut short")
-    if log.record(position).hash != statement["hash"]:
-        return Fault(position, f"has another hash than {file} signed: the log was rewritten up to there, or is another")
-    fingerprint = sha256(signer.public_bytes_raw()).hexdigest()[:16]
-    trust = "" if public_key_file else " To check whose key that is, add --public-key."
-    return f"Positions 1 to {position} are as signed on {statement['signed_at']} with the key {fingerprint}.{trust}"
+class Signed:
+    """A checkpoint that was read back."""
+
+    def __init__(self, file: Path, public_key_file: Path | None) -> None:
+        self._file, self._public_key_file = file, public_key_file
+        self._statement, self._signer = _signed_statement(file)
+        self._expected_signer = _public_key(public_key_file) if public_key_file else self._signer
+        self.position: int = self._statement["position"]
+
+    def fault_in(self, log: Log) -> Fault | None:
+        file, position = self._file, self.position
+        if self._signer is None:
+            return Fault(None, f"The signature of {file} does not match its content: the checkpoint was altered")
+        if self._signer != self._expected_signer:
+            return Fault(None, f"{file} was signed with another key than {self._public_key_file}")
+        if position > len(log):
+            text = f"is missing: {file} shows that the log reached {position}, so it was cut short"
+            return Fault(len(log) + 1, text)
+        if log.hash_at(position) != self._statement["hash"]:
+            text = f"has another hash than {file} signed: the log was rewritten up to there, or is another"
+            return Fault(position, text)
+        return None
+
+    @property
+    def meaning(self) -> str:
+        """What it proves if it shows no fault."""
+        fingerprint = sha256(bytes.fromhex(self._statement["public_key"])).hexdigest()[:16]
+        trust = "" if self._public_key_file else " To check whose key that is, add --public-key."
+        signed_at = self._statement["signed_at"]
+        return f"Positions 1 to {self.position} are as signed on {signed_at} with the key {fingerprint}.{trust}"
 
 
 def _signed_statement(file: Path) -> tuple[dict[str, Any], Ed25519PublicKey | None]:
@@ -102,6 +117,7 @@ def _signed_statement(file: Path) -> tuple[dict[str, Any], Ed25519PublicKey | No
         if (
             statement["kind"] != _KIND
             or not (statement["hash"] and statement["signed_at"])
+            or type(statement["position"]) is not int
             or statement["position"] < 1
         ):
             raise ValueError

@@ -7,7 +7,7 @@ from typing import Any
 
 from commands.append.approval import ALWAYS_REVIEWED
 from commands.append.impact import changes_levels, may_touch, published_days_touched
-from ledger.errors import IndexLedgerError
+from ledger.errors import IndexLedgerError, IntegrityError
 from ledger.event import Event
 from ledger.facts import BULKY_TOPICS, Batch, Publication, Restatement, Review
 from ledger.wording import listed
@@ -18,13 +18,26 @@ from projections.known.facts import Facts
 _NEVER_REVIEWED = (Publication, Restatement, Review)
 
 
-def bypassed_controls(facts: Facts) -> Iterator[Fault]:
+def refuse_own_approvals(facts: Facts) -> None:
+    for event in facts.log.events(facts.entries(Review)):
+        proposers = {facts.log.event(each).actor.casefold() for each in event.fact.targets}
+        if event.fact.approved and event.actor.casefold() in proposers:
+            raise IntegrityError(event.position, "approves its own actor's proposal")
+
+
+def bypassed_controls(facts: Facts, after: int) -> Iterator[Fault]:
+    """Among the events after a position."""
     log, four_eyes = facts.log, facts.settings.four_eyes
     latest: date | None = None
     reviewed: set[int] = set()
     late: list[Event[Any]] = []
-    for position in range(2, facts.position + 1):
-        if log.kind_at(position).topic in BULKY_TOPICS:
+    for entry in facts.entries(None, after=1):
+        position = entry.position
+        # Most events are plain publications, whose entries say enough.
+        if entry.topic == Publication.topic and not entry.mark:
+            latest = max(entry.last, latest or date.min)
+            continue
+        if entry.topic in BULKY_TOPICS or (position <= after and entry.topic != Review.topic):
             continue
         event = log.event(position)
         fact = event.fact
@@ -34,8 +47,6 @@ def bypassed_controls(facts: Facts) -> Iterator[Fault]:
             if not fact.targets or any(each in reviewed or log.event(each).proposal is None for each in fact.targets):
                 yield Fault(position, "decides on an event that was not waiting")
             reviewed.update(fact.targets)
-        elif isinstance(fact, Publication):
-            latest = max(fact.last, latest or date.min)
         elif not isinstance(fact, Restatement) and (lacking := _lacking(event, facts)):
             if event.replaces or isinstance(fact, ALWAYS_REVIEWED) or (four_eyes and _displaces(event, facts)):
                 yield Fault(position, f"changes {fact.subject} without {lacking}")

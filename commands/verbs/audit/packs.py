@@ -5,11 +5,13 @@ import io
 import json
 import re
 import shutil
-from collections.abc import Iterable, Iterator
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from hashlib import file_digest
 from os import fspath
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, BinaryIO
 from uuid import uuid4
 
 from commands.append.receipt import Receipt
@@ -22,9 +24,10 @@ from ledger.event import Record, chained
 from ledger.facts import Amendment, IndexAdded
 from ledger.store import create_store, store_exists
 from ledger.version import VERSION
+from projections.audit.checked_log import CheckedLog
 from projections.audit.recalculation import Fault
 from projections.known.facts import Facts
-from projections.known.log import Log, MemoryLog
+from projections.known.log import Log
 
 EVENTS, MANIFEST, TABLES = "events.jsonl", "manifest.json", "tables.sqlite"
 _KIND = "indexledger-pack.v1"
@@ -81,19 +84,43 @@ def _readable_files(facts: Facts) -> Iterator[tuple[str, bytes]]:
     yield "publications.csv", text.getvalue().encode()
 
 
-def records_in(folder: Path) -> Iterator[Record]:
+def log_in(folder: Path) -> Log:
+    starts = array("q")
+
+    def records() -> Iterator[Record]:
+        with _events_in(folder) as file:
+            start = 0
+            for number, line in enumerate(file, 1):
+                starts.append(start)
+                start += len(line)
+                yield _record(number, line)
+
+    def pick(positions: Sequence[int]) -> Iterator[Record]:
+        with _events_in(folder) as file:
+            for position in positions:
+                file.seek(starts[position - 1])
+                yield _record(position, file.readline())
+
+    return CheckedLog(records(), pick)
+
+
+@contextmanager
+def _events_in(folder: Path) -> Iterator[BinaryIO]:
     try:
         with (folder / EVENTS).open("rb") as file:
-            for number, line in enumerate(file, 1):
-                state = line.rstrip(b"\r\n")
-                topic, positions = _TOPIC.search(state[-300:]), _POSITION.findall(state)
-                if not topic or not positions:
-                    raise IntegrityError(number, f"cannot be read in {EVENTS}")
-                yield Record(int(positions[-1]), topic[1].decode("utf-8", "replace"), state)
+            yield file
     except OSError as error:
         raise InputError(
             f"{folder} is no audit pack: {EVENTS}: {error.strerror}.\n  Make one with indexledger export."
         ) from None
+
+
+def _record(number: int, line: bytes) -> Record:
+    state = line.rstrip(b"\r\n")
+    topic, positions = _TOPIC.search(state[-300:]), _POSITION.findall(state)
+    if not topic or not positions:
+        raise IntegrityError(number, f"cannot be read in {EVENTS}")
+    return Record(int(positions[-1]), topic[1].decode("utf-8", "replace"), state)
 
 
 def pack_faults(folder: Path, log: Log) -> Iterator[Fault]:
@@ -121,7 +148,7 @@ def restore(ledger: OpenLedger, pack: Annotated[Place, Argument("PACK")]) -> Rec
     Example: indexledger --ledger restored.db restore audit-2024
     """
     source = Path(pack)
-    log = MemoryLog(records_in(source))
+    log = log_in(source)
     if not len(log):
         raise InputError(f"{source / EVENTS} is empty.")
     if faults := list(pack_faults(source, log)):

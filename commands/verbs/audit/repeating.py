@@ -8,16 +8,18 @@ from ledger.facts import Recommendation
 from ledger.version import FIRST_VERSION, VERSION
 from ledger.wording import listed
 from projections.audit.recalculation import Fault
+from projections.known.entries import terms_of_recommendation
 from projections.known.facts import Facts
 from projections.selection.recorded import contrasts, recommendation_of
 from projections.selection.shared_views import share_views
 
 
-def repeat_selections(ledger: OpenLedger, facts: Facts) -> tuple[int, list[Fault]]:
-    """How many recommendations name the position of their selection, and the faults of those that it does not give."""
-    events = [each for each in facts.log.events(facts.entries(Recommendation)) if each.fact.selected_at is not None]
+def repeat_selections(ledger: OpenLedger, facts: Facts, after: int) -> tuple[int, list[Fault]]:
+    """How many recommendations after a position name their selection, and the faults of those that it does not give."""
+    events = facts.log.events(each for each in facts.entries(Recommendation) if terms_of_recommendation(each)[2])
     # The first release cannot read a selection that names its version, so it recorded none after such a one.
     upgraded_at = next((event.position for event in events if event.fact.product_version), facts.position)
+    events = [event for event in events if event.position > after]
     faults, latest = [], facts
     for event in events:
         fact = event.fact

@@ -1,31 +1,32 @@
 """Proves a ledger, or an audit pack, from its events alone."""
 
+import gc
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from os import PathLike
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from commands.arguments import checked
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, Jobs, KnownAt, Option, Place
 from commands.results import ResultTable
 from commands.verbs.audit import packs
-from commands.verbs.audit.controls import bypassed_controls
+from commands.verbs.audit.controls import bypassed_controls, refuse_own_approvals
 from commands.verbs.audit.repeating import repeat_selections
 from commands.verbs.per_index import for_each_index
 from commands.wildcards import expanded, only_match
 from ledger.errors import InputError, IntegrityError
-from ledger.event import chained, decode
-from ledger.facts import BULKY_TOPICS, LedgerCreated, Override, Publication, Restatement, Review, Void
+from ledger.facts import Publication, Restatement
 from ledger.readable import Readable, printable
 from ledger.wording import counted
-from projections.audit.caches import falsified
+from projections.audit.caches import falsified_events, falsified_results
 from projections.audit.recalculation import Fault, Proof, prove
 from projections.known.facts import Facts
-from projections.known.log import MemoryLog
 from projections.read_model.results import ResultCache
+
+if TYPE_CHECKING:
+    from commands.verbs.audit.checkpoints import Signed
 
 
 @dataclass(repr=False)
@@ -64,6 +65,9 @@ def verify(
     public_key: Annotated[Place | None, Option("FILE", "The key that must have signed it.")] = None,
     jobs: Jobs = 1,
     known_at: KnownAt = None,
+    since: Annotated[
+        Place | None, Option("CHECKPOINT", "One that you verified before. Recalculate only what came after it.")
+    ] = None,
 ) -> Verification:
     """Check the chain, and recalculate every published level from the log alone.
 
@@ -74,7 +78,7 @@ def verify(
     several = [checkpoints] if isinstance(checkpoints, str | PathLike) else checkpoints
     files = [Path(file) for file in expanded(checked("checkpoints", each, Place) for each in several)]
     pack = pack and only_match(pack)
-    return _verified(ledger, _path(pack), files, _path(public_key), jobs, known_at)
+    return _verified(ledger, _path(pack), files, _path(since and only_match(since)), _path(public_key), jobs, known_at)
 
 
 def _path(place: Place | None) -> Path | None:
@@ -85,94 +89,82 @@ def _verified(
     ledger: OpenLedger,
     pack: Path | None,
     checkpoints: Sequence[Path],
+    since: Path | None,
     public_key: Path | None,
     jobs: Jobs,
     known_at: KnownAt,
 ) -> Verification:
     if pack and (jobs not in (1, "1", "auto") or known_at is not None):
         raise InputError("A pack is verified whole, in one process.\n  For --jobs or --known-at, restore it first.")
-    if public_key and not checkpoints:
-        raise InputError("--public-key says who signed a checkpoint, so it needs --checkpoint.")
-    result = Verification()
+    if public_key and not (checkpoints or since):
+        raise InputError("--public-key says who signed a checkpoint, so it needs --checkpoint or --since.")
+    signed = _read_checkpoints([*checkpoints, *filter(None, [since])], public_key)
     try:
-        facts = _whole_pack(pack) if pack else _whole_ledger(ledger, known_at)
-        _check_events(facts)
+        facts = _whole_pack(pack) if pack else ledger.checked_facts(known_at)
+        refuse_own_approvals(facts)
     except IntegrityError as error:
         return Verification(faults=[Fault(error.position, error.fault)])
-    result.proved.append(f"The chain of {facts.position:,} events is whole, up to the hash {facts.hash}.")
+    result = Verification([f"The chain of {facts.position:,} events is whole, up to the hash {facts.hash}."])
     if pack:
         result.faults += packs.pack_faults(pack, facts.log)
-    result.faults += bypassed_controls(facts)
-    if checkpoints:
-        from commands.verbs.audit.checkpoints import hold_against
-
-        for outcome in (hold_against(facts.log, file, public_key) for file in checkpoints):
-            if isinstance(outcome, Fault):
-                result.faults.append(outcome)
-            else:
-                result.proved.append(outcome)
-    indices = sorted(
-        {*facts.rulebooks, *(each.fact.index for kind in (Publication, Restatement) for each in facts.counting(kind))}
-    )
-    proofs = for_each_index(ledger, facts, indices, "Recalculating", _prove, (pack is None,), jobs)
-    result.faults += [fault for proof in proofs for fault in proof.faults]
-    if not any(fault.position for proof in proofs for fault in proof.faults):
-        count = sum(proof.levels for proof in proofs)
-        result.proved.append(f"{count:,} published levels are what the log gave when they were published.")
-    repeated, wrong = repeat_selections(ledger, facts)
-    result.faults += wrong
-    if repeated and not wrong:
-        were = "selection was" if repeated == 1 else "selections were"
-        result.proved.append(f"{repeated:,} recorded {were} repeated, and gave the same weights.")
+    after = 0
+    for file, checkpoint in signed.items():
+        if fault := checkpoint.fault_in(facts.log):
+            result.faults.append(fault)
+        else:
+            result.proved.append(checkpoint.meaning)
+            after = checkpoint.position if file == since else after
+    if after > facts.position:
+        raise InputError(f"{since} is of position {after}, which comes after --known-at.\n  Leave out one of the two.")
+    if after:
+        result.proved.append(f"What was published or selected up to position {after} was not recalculated.")
+    result.faults += bypassed_controls(facts, after)
+    _recalculate(ledger, facts, after, jobs, result, with_read_model=not (pack or after))
     result.faults.sort(key=lambda fault: fault.position or facts.position + 1)
     return result
 
 
-def _whole_ledger(ledger: OpenLedger, known_at: KnownAt) -> Facts:
-    """Queries leave bulky events on disk, so here the chain is followed through them too."""
-    head = ledger.store.head().position
-    with ledger.progress("Checking the chain") as advance:
-        for record in chained(ledger.store.read(0, head)):
-            if record.topic in BULKY_TOPICS:
-                decode(record)
-            advance(record.position, head)
-    return ledger.facts(head if known_at is None else known_at)
+def _read_checkpoints(files: Sequence[Path], public_key: Path | None) -> "dict[Path, Signed]":
+    """Before the long work, so that a mistyped name is told at once."""
+    if not files:
+        return {}
+    from commands.verbs.audit.checkpoints import Signed
+
+    return {file: Signed(file, public_key) for file in files}
 
 
 def _whole_pack(pack: Path) -> Facts:
-    log = MemoryLog(packs.records_in(pack))
+    log = packs.log_in(pack)
     if not len(log):
         raise IntegrityError(1, f"is missing: {packs.EVENTS} is empty")
     return Facts(log)
 
 
-def _check_events(facts: Facts) -> None:
-    """What the product never writes, though a rebuilt chain could hold it."""
-    log, before = facts.log, datetime.min.replace(tzinfo=UTC)
-    for position in range(1, facts.position + 1):
-        if log.kind_at(position).topic in BULKY_TOPICS:
-            continue
-        event = log.event(position)
-        if (position == 1) != isinstance(event.fact, LedgerCreated):
-            raise IntegrityError(position, "is out of place: the first event, and no other, creates the ledger")
-        if event.recorded_at < before:
-            raise IntegrityError(position, "was recorded earlier than the event before it")
-        fact = event.fact
-        if fact.attached and log.kind_at(position - 1) is not type(fact.attached):
-            raise IntegrityError(position, "does not follow the text that belongs to it")
-        targets = (
-            fact.targets if isinstance(fact, Review) else [fact.target] if isinstance(fact, Void | Override) else []
-        )
-        if any(not 0 < each < position for each in (*targets, *event.replaces)):
-            raise IntegrityError(position, "refers to an event that does not come before it")
-        proposers = {log.event(each).actor.casefold() for each in targets}
-        if isinstance(fact, Review) and fact.approved and event.actor.casefold() in proposers:
-            raise IntegrityError(position, "approves its own actor's proposal")
-        before = event.recorded_at
-
-
-def _prove(ledger: OpenLedger, facts: Facts, index: str, with_read_model: bool) -> Proof:
-    proof = prove(facts, index, ResultCache())
+def _recalculate(
+    ledger: OpenLedger, facts: Facts, after: int, jobs: Jobs, result: Verification, with_read_model: bool
+) -> None:
+    groups = {group for kind in (Publication, Restatement) for group in facts.log.groups(kind)}
+    indices, arguments = sorted({*facts.rulebooks, *groups}), (after, with_read_model)
+    proofs = for_each_index(ledger, facts, indices, "Recalculating", _prove, arguments, jobs, OpenLedger.checked_facts)
+    result.faults += [fault for proof in proofs for fault in proof.faults]
     if with_read_model:
-        proof.faults.extend(falsified(ledger.read_model, facts, index))
+        result.faults += falsified_events(ledger.followed_log.file, facts)
+    if not any(fault.position for proof in proofs for fault in proof.faults):
+        count = sum(proof.levels for proof in proofs)
+        result.proved.append(f"{count:,} published levels are what the log gave when they were published.")
+    repeated, wrong = repeat_selections(ledger, facts, after)
+    result.faults += wrong
+    if repeated and not wrong:
+        were = "selection was" if repeated == 1 else "selections were"
+        result.proved.append(f"{repeated:,} recorded {were} repeated, and gave the same weights.")
+
+
+def _prove(ledger: OpenLedger, facts: Facts, index: str, after: int, with_read_model: bool) -> Proof:
+    cache = ResultCache()
+    falsified = list(falsified_results(ledger.followed_log.file, facts, index, cache)) if with_read_model else []
+    proof = prove(facts, index, cache, after)
+    proof.faults.extend(falsified)
+    # Facts and their views refer to each other, so only the collector frees an index's history.
+    facts.forget(index)
+    gc.collect(1)
     return proof

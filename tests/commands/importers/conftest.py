@@ -6,8 +6,8 @@ from commands.importers.kinds import read_files
 from commands.importers.read_options import ReadOptions
 from ledger.event import NO_HASH, Event, Source, encode
 from ledger.facts import Closes, Instrument, LedgerCreated
+from projections.audit.checked_log import CheckedLog
 from projections.known.facts import Facts
-from projections.known.log import MemoryLog
 
 
 def facts_of(*facts):
@@ -22,7 +22,7 @@ def facts_of(*facts):
             fact=fact,
         )
         records.append(encode(event))
-    return Facts(MemoryLog(records))
+    return Facts(CheckedLog(records, lambda positions: [records[at - 1] for at in positions]))
 
 
 @pytest.fixture
