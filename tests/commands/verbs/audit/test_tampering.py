@@ -10,6 +10,7 @@ import pytest
 
 from commands.open_ledger import OpenLedger
 from projections.paged import Paged
+from projections.read_model.stored_index import store_entries
 from tests.machinery import execute
 
 CLOSES, PUBLICATION = 8, 10
@@ -141,3 +142,68 @@ def test_a_forged_read_model(signed):
         run["BASE"].levels = Paged([Decimal(1000), Decimal(1059), *run["BASE"].levels[2:]])
     assert signed.levels("BASE")["2021-03-02"] == "1059.00"
     assert "read model" in failure(signed)
+
+
+def test_a_forged_list_of_events(signed):
+    with closing(OpenLedger(signed.ledger)) as ledger:
+        facts, file = ledger.facts(), ledger.followed_log.file
+        entries = [each._replace(topic="note.v1") if each.position == CLOSES else each for each in facts.entries(None)]
+        hashes, published_to = [facts.log.hash_at(each.position) for each in entries], facts.log.published_to
+        file.discard()
+        store_entries(file, entries, hashes, published_to)
+    assert "list of events is not what the log holds" in failure(signed)
+
+
+SINCE = "verify --since head.json --public-key key.pub"
+
+
+@pytest.fixture
+def continued(signed):
+    """One more evening, with its close at position 12 and its publication at 14."""
+    signed.run("record price A 2021-03-04 120\nrecord price B 2021-03-04 50\npublish BASE")
+    return signed
+
+
+@pytest.mark.parametrize("more", ["", "--jobs 2", "--checkpoint head.json"])
+def test_since_a_checkpoint_only_later_levels_are_recalculated(continued, more):
+    assert "4 published levels are" in continued.run("verify").out
+    said = continued.run(f"{SINCE} {more}").out
+    assert "1 published levels are" in said and "up to position 11 was not recalculated" in said
+
+
+def test_since_a_checkpoint_in_a_pack(continued):
+    assert "1 published levels are" in continued.run(f"export pack\n{SINCE} pack").out
+
+
+def test_since_finds_a_later_forgery(continued):
+    forge(continued, replacing(14, b"1100.00", b"1101.00"), rechain=True)
+    assert "Position 14 gives BASE 1101.00" in failure(continued, SINCE)
+
+
+@pytest.mark.parametrize("rechain", [False, True])
+def test_since_finds_any_earlier_alteration(continued, rechain):
+    forge(continued, replacing(CLOSES, b"110,50", b"120,50"), rechain)
+    assert ("rewritten" if rechain else f"Position {CLOSES} was altered") in failure(continued, SINCE)
+
+
+def test_since_takes_the_auditors_word_for_what_came_before(signed):
+    forge(signed, replacing(PUBLICATION, b"1050.00", b"1051.00"), rechain=True)
+    signed.run("checkpoint --key key --output later.json\nverify --since later.json")
+    assert f"Position {PUBLICATION} gives" in failure(signed)
+
+
+def test_since_a_checkpoint_that_does_not_hold_everything_is_recalculated(signed):
+    forge(signed, replacing(PUBLICATION, b"1050.00", b"1051.00"), rechain=True)
+    assert "rewritten" in failure(signed, SINCE) and f"Position {PUBLICATION} gives" in failure(signed, SINCE)
+
+
+def test_since_finds_a_later_restatement_of_earlier_days(continued):
+    continued.run("correct price A 2021-03-02 120 --reason x\nrestate BASE --reason x")
+    continued.run(SINCE)
+    forge(continued, replacing(16, b"1100.00", b"1101.00"), rechain=True)
+    assert "Position 16 gives" in failure(continued, SINCE)
+
+
+def test_since_refuses_what_is_no_checkpoint_or_comes_too_late(signed):
+    assert "is not a checkpoint" in signed.refused("verify --since key.pub")
+    assert "comes after --known-at" in signed.refused(f"{SINCE} --known-at 10")
