@@ -1,7 +1,7 @@
 """From which day on an event can change an index. It errs towards earlier days, never later ones."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
 
 from ledger.facts import (
@@ -116,14 +116,17 @@ def _shared_entries(facts: Facts, after: int) -> tuple[list[Entry], list[Entry]]
 
 
 def positions_that_may_matter(facts: Facts, index: str, after: int, until: int) -> list[int]:
-    """All but the bulk of the log: the inert events, and those of other indices."""
+    """To days that were published by `after`. That leaves out the bulk of the log, which is about later days."""
 
-    def of_kinds(kinds: Iterable[type[Fact]], group: str | None) -> list[int]:
-        return sorted(entry.position for kind in kinds for entry in facts.entries(kind, group))
+    def shared() -> list[int]:
+        daily, others = _shared_entries(facts, 0)
+        return sorted(entry.position for entry in (*others, *(each for each in daily if each.mark)))
 
-    shared = facts.derived(positions_that_may_matter, lambda: of_kinds(_SHARED, None))
-    own = facts.derived((positions_that_may_matter, index), lambda: of_kinds((Recommendation, Restatement), index))
-    return [at for each in (shared, own) for at in each[bisect_right(each, after) : bisect_right(each, until)]]
+    def own() -> list[int]:
+        return sorted(entry.position for kind in (Recommendation, Restatement) for entry in facts.entries(kind, index))
+
+    lists = facts.derived(positions_that_may_matter, shared), facts.derived((positions_that_may_matter, index), own)
+    return [at for each in lists for at in each[bisect_right(each, after) : bisect_right(each, until)]]
 
 
 def _was_ever_moved(facts: Facts, dividend: Entry) -> bool:

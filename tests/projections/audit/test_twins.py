@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from projections.basket import engine
+from projections.basket import run
 from tests.projections.audit.years import Years
 
 SEEDS = int(os.environ.get("INDEXLEDGER_SEEDS", "0"))
@@ -35,7 +35,7 @@ def test_the_read_model_changes_no_answer(tmp_path, monkeypatch, life):
         years = Years(tmp_path / str(seed), seed, design, 330 if seed % 4 == 3 else days, settings | ways)
         with monkeypatch.context() as patch:
             if len(years.days) < 300 and turn % 2:
-                patch.setattr(engine, "SNAPSHOT_EVERY", 3)
+                patch.setattr(run, "SNAPSHOT_EVERY", 3)
             seen += years.run(evenings=15 if SEEDS else 6)
     print(*(f"{count} {what}" for what, count in sorted(seen.items())), sep=", ")
     assert seen["publication"] and seen["restatement"]

@@ -125,8 +125,8 @@ def test_the_api_and_its_progress(top):
     steps = []
 
     @contextmanager
-    def progress(_label):
-        yield lambda done, total: steps.append((done, total))
+    def progress(label):
+        yield lambda done, total: None if label.startswith("Catching up") else steps.append((done, total))
 
     with closing(OpenLedger(top.ledger, progress=progress)) as opened:
         back_test(opened, "TOP", "2021-03-01")

@@ -16,6 +16,7 @@ from commands.open_ledger import OpenLedger
 from commands.tabular.rows import Refusal
 from ledger.errors import IndexLedgerError
 from ledger.facts import AnnualFiling
+from projections.read_model.followed_log import FollowedLog
 from projections.selection.corpus import text_of, unpacked
 from tests.commands.importers.research.samples import (
     ANNUAL_REPORT,
@@ -93,7 +94,7 @@ def test_no_other_command_reads_a_text(blank, monkeypatch, four_eyes):
     blank.run(IMPORT)
     with closing(sqlite3.connect(blank.ledger)) as connection:
         stored = [state[-66:-2].decode() for (state,) in connection.execute("SELECT state FROM stored_events")]
-    monkeypatch.setattr(OpenLedger, "_fetch", lambda *_: pytest.fail("a text was read"))
+    monkeypatch.setattr(FollowedLog, "fetch_bulky", lambda *_: pytest.fail("a text was read"))
     assert "Nothing to record" in blank.run(IMPORT).out
     assert [row["hash"] for row in blank.rows("log")] == stored
     blank.run("record price A 2021-03-02 101\nlog 3\nlog --waiting")
