@@ -1,36 +1,25 @@
 """The log itself, as tables."""
 
-from collections.abc import Iterator, Sequence
-from datetime import date
+from collections.abc import Sequence
 from typing import Annotated
 
 from commands.append.losses import losses_of_proposals
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DayLike, FirstDay, KnownAt, LastDay, Option, optional_day, switch
 from commands.results import Cell, ResultTable
-from ledger.errors import InputError
+from commands.verbs.audit.event_search import Matcher, history_of, kind_name
 from ledger.event import Event, Source
 from ledger.facts import (
     BULKY_TOPICS,
-    BY_TOPIC,
-    Action,
     Batch,
-    DailyFigures,
     Fact,
-    InterestRates,
-    Publication,
     Recommendation,
 )
-from ledger.facts.action_terms import ACTION_KINDS
 from ledger.sources import sources_of_parts
-from ledger.wording import did_you_mean, listed
+from ledger.wording import listed
 from projections.index.inputs import inputs_of
 from projections.known.facts import Facts
-from projections.known.identifiers import Identifiers
-from projections.read_model.invalidation import first_day_affected_by, subjects_of
 
-_OTHER_NAMES = {"price": "closes", "prices": "closes", "close": "closes", "volume": "volumes", "rate": "rates"}
-_OTHER_NAMES |= {"actions": "action", "weights": "recommendation", "index": "rulebook", "attribute": "attributes"}
 _MAIN_COLUMNS = (
     "position",
     "recorded_at",
@@ -78,12 +67,14 @@ def log(
     Example: indexledger log --instrument AAA --date 2021-03-03
     """
     facts = ledger.facts(known_at)
-    positions = range(1, facts.position + 1) if position is None else _history(facts, position)
-    if waiting:
-        positions = [event.position for event in facts.waiting if event.position in positions]
+    positions: Sequence[int] = range(1, facts.position + 1) if position is None else history_of(facts, position)
     day = optional_day("--date", date)
     period = day or optional_day("--from", start), day or optional_day("--to", to)
-    matcher = _Matcher(facts, period, [kind] if isinstance(kind, str) else kind, instrument, index, actor)
+    matcher = Matcher(facts, period, [kind] if isinstance(kind, str) else kind, instrument, index, actor)
+    if waiting:
+        positions = [event.position for event in facts.waiting if event.position in positions]
+    elif position is None:
+        positions = matcher.candidates()
     rows: list[list[Cell]] = []
     hides_files = False
     for each in reversed(positions):
@@ -111,10 +102,6 @@ def _by_file(facts: Facts, event: Event[Fact], fact: Fact) -> list[tuple[Source,
     return [(source, fact.with_parts(parts)) for source, parts in by_file.items()]
 
 
-def _kind_name(fact: Fact) -> str:
-    return fact.action if isinstance(fact, Action) else fact.kind()
-
-
 def _row(facts: Facts, event: Event[Fact], fact: Fact, source: Source, in_full: bool) -> list[Cell]:
     subject, statement = fact.subject, fact.statement
     if isinstance(fact, Batch) and len(fact) == 1:
@@ -123,7 +110,7 @@ def _row(facts: Facts, event: Event[Fact], fact: Fact, source: Source, in_full: 
     elif in_full:
         statement = fact.in_full
     return [
-        *(event.position, event.recorded_at, event.actor, _kind_name(fact), fact.day, subject, statement),
+        *(event.position, event.recorded_at, event.actor, kind_name(fact), fact.day, subject, statement),
         *(_state(facts, event, fact), event.reason, source.name, source.sha256),
         *(" ".join(map(str, event.replaces)), fact.topic, facts.log.hash_at(event.position)),
     ]
@@ -157,87 +144,3 @@ def _state(facts: Facts, event: Event[Fact], fact: Fact) -> str:
             target = next(each for each in inputs.standing_targets if each.position == event.position)
             return f"disregarded: {'; '.join(inputs.verdict(target).broken[:5])}."
     return "stands"
-
-
-def _history(facts: Facts, position: int) -> list[int]:
-    log = facts.log
-    if position > facts.position:
-        raise InputError(f"There is no position {position}: the log runs from 1 to {facts.position}.")
-    asked = subjects_of(log.event(position).fact, log)
-    found = {position}
-    for each in range(1, facts.position + 1):
-        event = log.outline(each)
-        same = any(_about_the_same(one, other) for one in asked for other in subjects_of(event.fact, log))
-        if same or found.intersection(event.replaces):
-            found.update((each, *event.replaces))
-    return sorted(found)
-
-
-def _about_the_same(one: Fact, other: Fact) -> bool:
-    if type(one) is not type(other) or one.key != other.key:
-        return False
-    return not (isinstance(one, Batch) and isinstance(other, Batch)) or not one.parts().keys().isdisjoint(other.parts())
-
-
-class _Matcher:
-    def __init__(
-        self,
-        facts: Facts,
-        period: tuple[date | None, date | None],
-        kinds: Sequence[str],
-        instrument: str | None,
-        index: str | None,
-        actor: str | None,
-    ) -> None:
-        self._facts, self._actor = facts, actor
-        self._first, self._last = period
-        self._kinds = set(_kinds(kinds))
-        self._inputs = inputs_of(facts, index) if index else None
-        self._instrument = instrument and facts.view(Identifiers).resolve(instrument, self._first)
-        if instrument and not self._instrument:
-            hint = did_you_mean(instrument, facts.instruments)
-            raise InputError(f'The instrument "{instrument}" is not in the ledger.{hint}')
-
-    def matches(self, event: Event[Fact]) -> bool:
-        if self._actor not in (None, event.actor):
-            return False
-        about = [event.fact, *subjects_of(event.fact, self._facts.log)]
-        if self._kinds and not any(self._kinds & {fact.kind(), _kind_name(fact)} for fact in about):
-            return False
-        if self._instrument and not any(self._instrument in fact.instruments_named for fact in about):
-            return False
-        if (self._first or self._last) and not any(map(self._is_in_period, about)):
-            return False
-        inputs = self._inputs
-        return (
-            not inputs
-            or any(fact.scope == inputs.id for fact in about)
-            or first_day_affected_by(inputs, event.fact) != date.max
-        )
-
-    def narrowed(self, fact: Fact) -> Fact:
-        """Of a batch, the parts that were asked for."""
-        if isinstance(fact, DailyFigures) and self._instrument:
-            return fact.only([self._instrument])
-        if isinstance(fact, InterestRates):
-            return fact.only(day.isoformat() for day in fact.percents if self._covers(day, day))
-        return fact
-
-    def _is_in_period(self, fact: Fact) -> bool:
-        if isinstance(fact, InterestRates):
-            return any(self._covers(day, day) for day in fact.percents)
-        return fact.day is not None and self._covers(fact.day, fact.last if isinstance(fact, Publication) else fact.day)
-
-    def _covers(self, first: date, last: date) -> bool:
-        return last >= (self._first or date.min) and first <= (self._last or date.max)
-
-
-def _kinds(words: Sequence[str]) -> Iterator[str]:
-    known = {each.replace("_", "-"): each for each in (*ACTION_KINDS, *(kind.kind() for kind in BY_TOPIC.values()))}
-    for word in words:
-        spelled = _OTHER_NAMES.get(word.lower(), word.lower().replace("_", "-"))
-        if spelled not in known:
-            raise InputError(
-                f'--kind "{word}" is unknown.{did_you_mean(word, known)} The kinds: {listed(sorted(known), 99)}.'
-            )
-        yield known[spelled]
