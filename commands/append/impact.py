@@ -147,6 +147,8 @@ def changed_levels(ledger: OpenLedger, before: Facts, after: Facts) -> ResultTab
         if not changes:
             notes.append(f"{index} ({treatment}): no level changes.")
         notes += _further_days(index, old, new)
+        before.forget(index)
+        after.forget(index)
     return ResultTable(("index", "variant", "treatment", "date", "old", "new", "bp", "published"), rows, notes)
 
 

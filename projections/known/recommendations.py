@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from functools import cached_property
 from operator import attrgetter
+from sys import intern
 from typing import Protocol
 
 from ledger.facts import Recommendation
@@ -55,7 +56,8 @@ class Recommendations:
         return sorted(by_date.values(), key=attrgetter("date"))
 
     def instruments_named(self) -> set[str]:
-        return set(",".join({each.instruments for each in self.ever}).split(",")) if self.ever else set()
+        names = set(",".join({each.instruments for each in self.ever}).split(",")) if self.ever else ()
+        return set(map(intern, names))
 
     def fetch(self, outline: Outline) -> Recommendation:
         """Whoever has had the two before it is walking through the history, and gets the rest in one go."""
