@@ -235,7 +235,7 @@ class IndexInputs:
         return "restate" if self.corrections.is_late(cause, takes_effect) else None
 
     def market_in(self, frozen: FrozenPeriod) -> Facts:
-        return self.facts.derived(frozen.ignored, lambda: self.facts.without(frozen.ignored))
+        return self.facts.shared_without(frozen.ignored)
 
     def count_of_days(self, until: date | None = None) -> int:
         """How many levels the data allow, up to a date."""

@@ -17,7 +17,7 @@ F = TypeVar("F", bound=Fact)
 B = TypeVar("B", bound=Batch)
 T = TypeVar("T")
 
-_MOST_SHARED = 2
+_MOST_SHARED = 4
 
 
 class Version(NamedTuple, Generic[F]):
@@ -33,17 +33,24 @@ class Facts:
         self.position = len(log) if position is None else position
         self.ignored = ignored
         self._derived: dict[Hashable, Any] = {}
-        self._others: dict[int, Facts] = {}
+        self._others: dict[tuple[int, frozenset[int]], Facts] = {}
 
     def at(self, position: int) -> "Facts":
         return self if position == self.position else Facts(self.log, position)
 
     def shared_at(self, position: int) -> "Facts":
-        """Like `at`, for a position that one index after another asks for. The last few keep what they derived."""
-        if position == self.position:
-            return self
-        other = self._others.pop(position, None) or self.at(position)
-        self._others = dict([*self._others.items(), (position, other)][-_MOST_SHARED:])
+        """Like `at`, for a position that is asked for again and again. The last few keep what they derived."""
+        return self if position == self.position else self._shared(position, frozenset())
+
+    def shared_without(self, positions: frozenset[int]) -> "Facts":
+        return self._shared(self.position, self.ignored | positions)
+
+    def _shared(self, position: int, ignored: frozenset[int]) -> "Facts":
+        other = self._others.pop((position, ignored), None) or Facts(self.log, position, ignored)
+        self._others[position, ignored] = other
+        if len(self._others) > _MOST_SHARED:
+            # Its views refer back to it, and would otherwise wait for the garbage collector.
+            self._others.pop(next(iter(self._others)))._derived = {}
         return other
 
     def without(self, positions: Iterable[int]) -> "Facts":

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable, Mapping
 from copy import copy
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
 from typing import NamedTuple
 
 from ledger.facts import Closes, DailyFigures, Volumes
@@ -40,14 +39,13 @@ class Figures:
         self.dates = sorted(facts.days_with(kind))
         self._batches: dict[date, DailyFigures | None] = {}
         self._gaps: dict[str, tuple[int, int]] = {}
-        self._split = lru_cache(maxsize=_DAYS_KEPT_SPLIT)(self._split_day)
+        self._days: dict[date, _Day] = {}
 
     def with_day(self, day: date, batch: DailyFigures | None) -> "Figures":
         """These figures, but with others on one day."""
         changed = copy(self)
         changed.dates = sorted([*self.dates, day]) if day not in self._facts.days_with(self._kind) else self.dates
-        changed._batches, changed._gaps = {day: batch}, {}
-        changed._split = lru_cache(maxsize=_DAYS_KEPT_SPLIT)(changed._split_day)
+        changed._batches, changed._gaps, changed._days = {day: batch}, {}, {}
         return changed
 
     def batch(self, day: date) -> DailyFigures | None:
@@ -55,8 +53,12 @@ class Figures:
             self._batches[day] = self._facts.merged(self._kind, (day,))
         return self._batches[day]
 
-    def _split_day(self, day: date) -> "_Day":
-        return _Day(self.batch(day))
+    def _split(self, day: date) -> _Day:
+        if (figures := self._days.get(day)) is None:
+            if len(self._days) >= _DAYS_KEPT_SPLIT:
+                del self._days[next(iter(self._days))]
+            figures = self._days[day] = _Day(self.batch(day))
+        return figures
 
     def instruments_on(self, day: date) -> Collection[str]:
         batch = self.batch(day)
