@@ -34,8 +34,7 @@ def _missing_or_impossible(window: Window) -> Iterator[Finding]:
         days = [window.days[number] for number in numbers]
         days = [day for day in days if inputs.rules.on(day).basket.weighting == "capitalisation"]
         for instrument, name in ((each, name) for each in components if days for name in (SHARES, FREE_FLOAT)):
-            history = inputs.counts.history(instrument, name, days[-1])
-            in_force = next((count for count in reversed(history) if count.date <= days[-1]), None)
+            in_force = inputs.counts.in_force(instrument, name, days[-1])
             if (instrument, name) in reported:
                 continue
             if in_force and in_force.fault:

@@ -11,6 +11,8 @@ from ledger.facts import Attributes
 from projections.index.correction_policy import CorrectionPolicy
 from projections.index.effective_versions import EffectiveVersion, effective_versions, own_date, standing_on
 from projections.known.counts import Count, Counts, counts_in
+from projections.known.entries import Entry
+from projections.known.facts import Facts
 
 
 class LateCount(NamedTuple):
@@ -37,19 +39,18 @@ class LateCount(NamedTuple):
 class CountBook:
     def __init__(self, policy: CorrectionPolicy, instruments: Collection[str]) -> None:
         self._facts = facts = policy.facts
-        events = facts.counting(Attributes) if instruments else []
+        self._instruments = instruments
+        self._dated = facts.view(_attributes_by_date) if instruments else {}
+        self.dates = sorted(self._dated)
+        """Among them are all that have a count of one of the instruments."""
         self._versions: dict[str, dict[tuple[date, str], list[EffectiveVersion[Attributes]]]] = {}
         """Of the counts that were changed going forward: by instrument, and then by date and part."""
-        dated: dict[date, set[str]] = {}
-        for event in (each for each in events if each.fact.instrument in instruments):
-            for count in counts_in(event.fact, event.position):
-                dated.setdefault(count.date, set()).add(count.instrument)
-                if not policy.restates_everything and _may_be_late(policy, event):
-                    versions = effective_versions(policy, Attributes, event.fact.key, own_date, count.part)
-                    if len(versions) > 1:
-                        self._versions.setdefault(count.instrument, {})[count.date, count.part] = versions
-        self._dated = dated
-        self.dates = sorted(dated)
+        revisions = facts.view(_revisions) if instruments and not policy.restates_everything else []
+        for event in (each for each in revisions if each.fact.instrument in instruments):
+            for count in counts_in(event.fact, event.position) if _may_be_late(policy, event) else ():
+                versions = effective_versions(policy, Attributes, event.fact.key, own_date, count.part)
+                if len(versions) > 1:
+                    self._versions.setdefault(count.instrument, {})[count.date, count.part] = versions
         self.late = sorted(self._late(), key=lambda change: (change.since, change.changed))
 
     def history(self, instrument: str, name: str, seen_on: date) -> list[Count]:
@@ -62,10 +63,18 @@ class CountBook:
         in_order = sorted(counts, key=lambda count: (count.date, count.position))
         return list({count.date: count for count in in_order if count.name == name}.values())
 
+    def in_force(self, instrument: str, name: str, day: date) -> Count | None:
+        if instrument not in self._versions:
+            return self._facts.view(Counts).latest(instrument, name, day)
+        return next((each for each in reversed(self.history(instrument, name, day)) if each.date <= day), None)
+
     def counted_between(self, after: date, until: date) -> set[str]:
         """The instruments with a count dated in that span, even if it was withdrawn since."""
         dates = self.dates[bisect_right(self.dates, after) : bisect_right(self.dates, until)]
-        return {name for day in dates for name in self._dated[day]}
+        events = self._facts.log.events(
+            each for day in dates for each in self._dated[day] if each.names in self._instruments
+        )
+        return {count.instrument for event in events for count in counts_in(event.fact, event.position)}
 
     def made_between(self, after: date, until: date) -> list[LateCount]:
         return [change for change in self.late if after < change.since <= until]
@@ -81,6 +90,18 @@ class CountBook:
                     old, new = _count(before.event, part), _count(version.event, part)
                     if new != old and day < version.since:
                         yield LateCount(version.since, old, new, version.causes)
+
+
+def _attributes_by_date(facts: Facts) -> dict[date, list[Entry]]:
+    dated: dict[date, list[Entry]] = {}
+    for entry in facts.counting_entries(facts.entries(Attributes)):
+        dated.setdefault(entry.first, []).append(entry)
+    return dated
+
+
+def _revisions(facts: Facts) -> list[Event[Attributes]]:
+    """No other was replaced, was voided or came late."""
+    return facts.counting_among(each for each in facts.entries(Attributes) if each.mark or each.position in facts.voids)
 
 
 def _may_be_late(policy: CorrectionPolicy, event: Event[Attributes]) -> bool:

@@ -1,6 +1,5 @@
 """How many shares an instrument has on a day, and which part of them floats."""
 
-from bisect import bisect_right
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -55,6 +54,4 @@ def share_changes(
 
 
 def _latest(instrument: str, name: str, day: date, prices: Prices) -> Count | None:
-    history = prices.inputs.facts.view(Counts).history(instrument, name)
-    at = bisect_right(history, day, key=lambda count: count.date)
-    return history[at - 1] if at else None
+    return prices.inputs.facts.view(Counts).latest(instrument, name, day)

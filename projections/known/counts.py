@@ -2,14 +2,17 @@
 
 import datetime
 import shlex
+from bisect import bisect_right
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
 from ledger.errors import CalculationError
+from ledger.event import Event
 from ledger.facts import Attributes
 from ledger.facts.research import attribute_name
 from ledger.values import parse_number, parse_share
+from projections.known.entries import Entry
 from projections.known.facts import Facts
 
 SHARES, FREE_FLOAT = "shares", "free_float"
@@ -68,19 +71,34 @@ def _parsed(name: str, text: str) -> Decimal:
 
 
 class Counts:
+    """An instrument's events are read when they are asked for, and for its latest count only the newest."""
+
     def __init__(self, facts: Facts) -> None:
-        self._dated: dict[tuple[str, str], dict[datetime.date, Count]] = {}
+        self._facts = facts
+        self._entries: dict[str, list[Entry]] = {}
+        for entry in sorted(facts.counting_entries(facts.entries(Attributes)), key=lambda entry: entry.first):
+            self._entries.setdefault(entry.names, []).append(entry)
         self._histories: dict[tuple[str, str], list[Count]] = {}
-        for event in facts.counting(Attributes):
-            for count in counts_in(event.fact, event.position):
-                if not facts.is_void(event.position, count.part):
-                    self._dated.setdefault((count.instrument, count.name), {})[count.date] = count
 
     def history(self, instrument: str, name: str) -> list[Count]:
         """Those that stand, oldest first."""
         if (instrument, name) not in self._histories:
-            self._histories[instrument, name] = sorted(self._dated.get((instrument, name), {}).values())
+            events = self._facts.log.events(self._entries.get(instrument, ()))
+            by_date = {count.date: count for event in events for count in self._standing(event, name)}
+            self._histories[instrument, name] = list(by_date.values())
         return self._histories[instrument, name]
+
+    def latest(self, instrument: str, name: str, day: datetime.date) -> Count | None:
+        """The one that stands on or before a day."""
+        entries = self._entries.get(instrument, [])
+        for entry in reversed(entries[: bisect_right(entries, day, key=lambda entry: entry.first)]):
+            if counts := self._standing(self._facts.log.event(entry.position), name):
+                return counts[-1]
+        return None
+
+    def _standing(self, event: Event[Attributes], name: str) -> list[Count]:
+        counts = counts_in(event.fact, event.position)
+        return [each for each in counts if each.name == name and not self._facts.is_void(each.position, each.part)]
 
 
 def counts_in(fact: Attributes, position: int) -> list[Count]:

@@ -5,13 +5,36 @@ from collections.abc import Iterator, Mapping
 from copy import copy
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ledger.errors import CalculationError
 from ledger.facts import FxFixings, InterestRates
 from projections.arithmetic import EXACT, ONE, WORKING
 from projections.known.facts import Facts
 from projections.market.figures import Dated
+
+
+class _Series(Protocol):
+    def latest(self, day: date) -> Dated | None: ...
+
+
+class _RecordedPair:
+    """Only the fixings that are asked for are read."""
+
+    def __init__(self, facts: Facts, base: str, quote: str, days: list[date]) -> None:
+        """On some of the days the fixing may have been voided."""
+        self._facts, self._base, self._quote, self._days = facts, base, quote, days
+        self._latest: dict[date, Dated | None] = {}
+
+    def latest(self, day: date) -> Dated | None:
+        if day not in self._latest:
+            earlier = (self._days[at] for at in reversed(range(bisect_right(self._days, day))))
+            self._latest[day] = next(filter(None, map(self._on, earlier)), None)
+        return self._latest[day]
+
+    def _on(self, day: date) -> Dated | None:
+        fixings = self._facts.merged(FxFixings, (day, self._base))
+        return Dated(day, fixings.rates[self._quote]) if fixings and self._quote in fixings.rates else None
 
 
 class _FixingHistory:
@@ -24,8 +47,8 @@ class _FixingHistory:
         return Dated(self.dates[at - 1], self._values[self.dates[at - 1]]) if at else None
 
 
-class _Replaced(_FixingHistory):
-    def __init__(self, series: _FixingHistory, day: date, value: Decimal | None) -> None:
+class _Replaced:
+    def __init__(self, series: _Series, day: date, value: Decimal | None) -> None:
         self._series, self._day, self._value = series, day, value
 
     def latest(self, day: date) -> Dated | None:
@@ -64,12 +87,14 @@ class Route(NamedTuple):
 class FxRates:
     def __init__(self, facts: Facts) -> None:
         self._facts = facts
-        by_pair: dict[tuple[str, str], dict[date, Decimal]] = {}
-        for key in facts.keys(FxFixings):
-            if fixings := facts.merged(FxFixings, key):
-                for quote, rate in fixings.rates.items():
-                    by_pair.setdefault((fixings.base, quote), {})[fixings.date] = rate
-        self._series = {pair: _FixingHistory(rates) for pair, rates in by_pair.items()}
+        by_pair: dict[tuple[str, str], set[date]] = {}
+        for entry in facts.counting_entries(facts.entries(FxFixings)):
+            base, *quotes = entry.names.split(",")
+            for quote in quotes:
+                by_pair.setdefault((base, quote), set()).add(entry.first)
+        self._series: dict[tuple[str, str], _Series] = {
+            pair: _RecordedPair(facts, *pair, sorted(days)) for pair, days in by_pair.items()
+        }
         self._link_currencies()
 
     def with_day(self, day: date, rates: Mapping[tuple[str, str], Decimal]) -> "FxRates":
