@@ -15,6 +15,7 @@ Days = tuple[date, date]
 """The first and the last."""
 
 
+@cache
 def month_number(day: date) -> int:
     return day.year * 12 + day.month - 1
 
@@ -30,7 +31,7 @@ class RecordedActions:
         self._facts = facts
         self._pockets = pocket_steps(facts)
         self._of: dict[Days, Recorded] = {}
-        self._months: dict[tuple[int, int], list[Days]] = {}
+        self._searched: dict[tuple[int, int], list[int]] = {}
 
     @cached_property
     def without_dividends(self) -> Recorded:
@@ -45,19 +46,22 @@ class RecordedActions:
 
     def months(self, first: int, last: int) -> list[Days]:
         """Those from one number to another in which there is anything. Their events are fetched in one go."""
-        if (first, last) not in self._months:
-            found = {
-                month: list[Entry]() for step in self._pockets if first <= (month := month_number(step.date)) <= last
-            }
-            for entry in self._facts.entries(Action, first=_days_of(first)[0], last=_days_of(last)[1]):
-                found.setdefault(month_number(entry.first), []).append(entry)
-            unread = {_days_of(month): entries for month, entries in found.items() if _days_of(month) not in self._of}
-            if len(unread) > 1:
-                self._facts.log.events(entry for entries in unread.values() for entry in entries)
-            for days, entries in unread.items():
-                self._read(days, entries)
-            self._months[first, last] = [_days_of(month) for month in sorted(found)]
-        return self._months[first, last]
+        wider = (months for (start, end), months in self._searched.items() if start <= first and last <= end)
+        months = next(wider, None)
+        if months is None:
+            months = self._searched[first, last] = self._search(first, last)
+        return [_days_of(month) for month in months if first <= month <= last]
+
+    def _search(self, first: int, last: int) -> list[int]:
+        found = {month: list[Entry]() for step in self._pockets if first <= (month := month_number(step.date)) <= last}
+        for entry in self._facts.entries(Action, first=_days_of(first)[0], last=_days_of(last)[1]):
+            found.setdefault(month_number(entry.first), []).append(entry)
+        unread = {_days_of(month): entries for month, entries in found.items() if _days_of(month) not in self._of}
+        if len(unread) > 1:
+            self._facts.log.events(entry for entries in unread.values() for entry in entries)
+        for days, entries in unread.items():
+            self._read(days, entries)
+        return sorted(found)
 
     def _read(self, days: Days, entries: list[Entry]) -> None:
         facts, (first, last) = self._facts, days

@@ -285,7 +285,10 @@ class Facts:
 
     def merged(self, kind: type[B], key: Key) -> B | None:
         """All the standing parts of a key as one batch."""
-        layers = self.layers(kind, key)
+        return self.merged_from(self.layers(kind, key))
+
+    def merged_from(self, layers: list[Event[B]]) -> B | None:
+        """Like `merged`, for a caller that has the key's layers."""
         if len(layers) == 1 and layers[0].position not in self.voids:
             return layers[0].fact
         parts = {

@@ -1,7 +1,7 @@
 """Closes and volumes, looked up by instrument and date."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from datetime import date
 from decimal import Decimal
@@ -52,6 +52,12 @@ class Figures:
         if day not in self._batches:
             self._batches[day] = self._facts.merged(self._kind, (day,))
         return self._batches[day]
+
+    def batches(self, days: Sequence[date]) -> list[DailyFigures]:
+        """Of those days that have one. Their events are fetched in one go."""
+        entries = self._facts.days_with(self._kind)
+        self._facts.log.events(entry for day in days if day not in self._batches for entry in entries.get(day, ()))
+        return [batch for day in days if (batch := self.batch(day))]
 
     def _split(self, day: date) -> _Day:
         if (figures := self._days.get(day)) is None:

@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 from ledger.errors import CalculationError
 from ledger.facts import FxFixings, InterestRates
 from projections.arithmetic import EXACT, ONE, WORKING
+from projections.known.entries import Entry
 from projections.known.facts import Facts
 from projections.market.figures import Dated
 
@@ -21,19 +22,22 @@ class _Series(Protocol):
 class _RecordedPair:
     """Only the fixings that are asked for are read."""
 
-    def __init__(self, facts: Facts, base: str, quote: str, days: list[date]) -> None:
-        """On some of the days the fixing may have been voided."""
-        self._facts, self._base, self._quote, self._days = facts, base, quote, days
+    def __init__(self, facts: Facts, quote: str, days: list[date], entries: Mapping[date, list[Entry]]) -> None:
+        """`entries` are all of the base currency's that count. On some of the days the fixing may have been voided."""
+        self._facts, self._quote, self._days, self._entries = facts, quote, days, entries
         self._latest: dict[date, Dated | None] = {}
 
     def latest(self, day: date) -> Dated | None:
         if day not in self._latest:
-            earlier = (self._days[at] for at in reversed(range(bisect_right(self._days, day))))
-            self._latest[day] = next(filter(None, map(self._on, earlier)), None)
+            at, fixing = bisect_right(self._days, day), None
+            while at and not fixing:
+                at -= 1
+                fixing = self._on(self._days[at])
+            self._latest[day] = fixing
         return self._latest[day]
 
     def _on(self, day: date) -> Dated | None:
-        fixings = self._facts.merged(FxFixings, (day, self._base))
+        fixings = self._facts.merged_from(self._facts.log.events(self._entries[day]))
         return Dated(day, fixings.rates[self._quote]) if fixings and self._quote in fixings.rates else None
 
 
@@ -88,12 +92,15 @@ class FxRates:
     def __init__(self, facts: Facts) -> None:
         self._facts = facts
         by_pair: dict[tuple[str, str], set[date]] = {}
+        by_base: dict[str, dict[date, list[Entry]]] = {}
         for entry in facts.counting_entries(facts.entries(FxFixings)):
             base, *quotes = entry.names.split(",")
+            by_base.setdefault(base, {}).setdefault(entry.first, []).append(entry)
             for quote in quotes:
                 by_pair.setdefault((base, quote), set()).add(entry.first)
         self._series: dict[tuple[str, str], _Series] = {
-            pair: _RecordedPair(facts, *pair, sorted(days)) for pair, days in by_pair.items()
+            (base, quote): _RecordedPair(facts, quote, sorted(days), by_base[base])
+            for (base, quote), days in by_pair.items()
         }
         self._link_currencies()
 

@@ -64,8 +64,7 @@ class Grid:
         return self._quarters[first, rounded_to]
 
     def _build(self, first: date, following: date, rounded_to: int | None) -> _Quarter:
-        dates = self._closes.dates_between(first, following - timedelta(1))
-        batches = [batch for day in dates if (batch := self._closes.batch(day))]
+        batches = self._closes.batches(self._closes.dates_between(first, following - timedelta(1)))
         cells, places, start = np.zeros((len(batches) + 1, len(self._column_of)), np.int64), 0, 0
         if batches:
             values, places = scaled_integers(",".join(batch.values for batch in batches), rounded_to)
