@@ -46,10 +46,17 @@ def recorded(
     events: list[Event[Action | Treatment]] = [*actions, *treatments]
     ever, voids = _by_cell(events), facts.voids
     own: dict[str, set[Cell]] = {}
-    for event in events:
-        if index := event.fact.index:
-            own.setdefault(index, set()).add(cell_of(event))
-    steps = [step for of_cell in ever.values() for step in _action_steps(_standing_in(None, of_cell, facts))]
+    steps: list[Step] = []
+    for cell, of_cell in ever.items():
+        fact, position = of_cell[0].fact, of_cell[0].position
+        if len(of_cell) == 1 and fact.index is None and position not in voids and isinstance(fact, Action):
+            # Nearly every cell holds just one of the market's actions.
+            steps.append(_step(fact, position, fact.rank))
+            continue
+        steps += _action_steps(_standing_in(None, of_cell, facts))
+        for event in of_cell:
+            if index := event.fact.index:
+                own.setdefault(index, set()).add(cell)
     revised: list[Event[Action | Treatment]] = [
         *(event for event in actions if event.position in marked or event.position in voids),
         *treatments,
@@ -104,8 +111,6 @@ def _by_cell(events: Iterable[Event[F]]) -> dict[Cell, list[Event[F]]]:
 
 
 def _standing_in(index: str | None, of_cell: list[Event[F]], facts: Facts) -> list[Event[F]]:
-    if len(of_cell) == 1 and of_cell[0].fact.index is None and of_cell[0].position not in facts.voids:
-        return of_cell
     return list(facts.standing_among(event for event in of_cell if event.fact.index in (None, index)).values())
 
 

@@ -60,7 +60,9 @@ class Log(ABC):
 
     def events(self, entries: Iterable[Entry]) -> list[Event[Any]]:
         positions = [entry.position for entry in entries]
-        found = {position: event for position in positions if (event := self._decoded(position))}
+        found = {position: event for position in positions if (event := self._decoded(position)) is not None}
+        if len(found) == len(positions):
+            return list(found.values())
         missing = [position for position in positions if position not in found]
         for start in range(0, len(missing), _MOST_AT_HAND):
             for record in self.fetch(missing[start : start + _MOST_AT_HAND]):
@@ -111,7 +113,7 @@ class Log(ABC):
         return at_hand[position]
 
     def _decoded(self, position: int) -> Event[Any] | None:
-        return self._events.get(position) or self._passing.get(position)
+        return self._events[position] if position in self._events else self._passing.get(position)
 
     def _keep(self, event: Event[Any]) -> Event[Any]:
         topic = event.fact.topic

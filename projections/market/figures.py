@@ -77,8 +77,8 @@ class Figures:
     def all_on(self, instruments: Iterable[str], day: date) -> dict[str, Decimal]:
         """For those of the instruments that have a figure on the very day."""
         figures = self._split(day)
-        names = list(filter(figures.columns.__contains__, instruments))
-        return dict(zip(names, map(figures.__getitem__, names), strict=True))
+        columns = figures.columns
+        return {name: figures[name] for name in instruments if name in columns}
 
     def latest(self, instrument: str, day: date) -> Dated | None:
         """The figure on or before a day."""

@@ -42,6 +42,8 @@ class _Quarter(NamedTuple):
     """Each instrument's closes lie together, since an index reads few instruments on many days. A 0 follows them."""
     places: int
     largest: int
+    is_full: bool
+    """If so, every instrument has a close on each of the days."""
 
 
 class Grid:
@@ -76,7 +78,8 @@ class Grid:
         largest = int(cells.max())
         # Most closes fit half the bytes, and fetching them is much of the cost of a small index.
         by_instrument = cells.T.astype(np.int32, order="C") if largest < 2**31 else cells.T.copy()
-        return _Quarter(days, {day: row for row, day in enumerate(days)}, by_instrument, places, largest)
+        is_full = bool(cells[:-1].all())
+        return _Quarter(days, {day: row for row, day in enumerate(days)}, by_instrument, places, largest, is_full)
 
     def _columns_of(self, batch: DailyFigures) -> Integers:
         if batch.instruments != self._last_list[0]:
@@ -104,7 +107,7 @@ class Columns:
         if quarter is not self._quarter:
             self._quarter = quarter
             self._closes = quarter.by_instrument.take(self._columns, 0).T.astype(np.int64, order="C")
-            self._is_full = bool(np.count_nonzero(self._closes) == len(quarter.days) * len(self._columns))
+            self._is_full = quarter.is_full or bool(self._closes[:-1].all())
         row = quarter.row_of.get(days[0], 0)
         if quarter.days[row : row + len(days)] == days:
             closes, is_full = self._closes[row : row + len(days)], self._is_full
