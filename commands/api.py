@@ -16,6 +16,7 @@ from commands.verbs import (
     back_testing,
     calendar_names,
     checking,
+    controlling,
     creating,
     importing,
     oversight,
@@ -175,6 +176,7 @@ class Ledger:
     override = _method(oversight.override)
     approve = _method(oversight.approve)
     reject = _method(oversight.reject)
+    controls = _method(controlling.controls)
 
     # Asking
     head = _method(events.head)

@@ -7,7 +7,7 @@ from commands.append.change import Change
 from commands.append.corrected_rules import corrected_rules
 from commands.append.keeping import overriding_terms
 from ledger.event import Event
-from ledger.facts import Fact, Recommendation
+from ledger.facts import Fact, Publication, Recommendation
 from ledger.facts.command_words import as_typed, correction_of
 from ledger.facts.dropped_terms import dropped_terms
 from projections.known.facts import Facts
@@ -46,6 +46,9 @@ def losses_of_proposals(facts: Facts, proposals: Iterable[Event[Fact]], is_appro
     """For a second actor."""
     remedy = None if is_approved else "If that is a slip, reject it, and have it proposed again with --keep."
     for event in proposals:
+        if isinstance(event.fact, Publication):
+            accepted = f"Position {event.position} publishes {event.fact.index} despite this"
+            yield from (f"{accepted}: {finding}" for finding in event.fact.accepted)
         if changes := corrected_rules(facts, event.replaces, event.fact):
             yield f"Position {event.position} changes {changes}."
         for old_position, old in replaced_facts(facts, event.replaces, event.fact):

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 from commands.append.admission import Admission, Admitted
 from commands.append.change import Change, change_of
 from commands.append.consistency import faults
+from commands.append.outdated import outdated_by
 from commands.open_ledger import OpenLedger
 from ledger.errors import InputError
 from ledger.event import Event
-from ledger.facts import Batch, CalendarYears, Fact, Recommendation
+from ledger.facts import Batch, CalendarYears, Fact, Publication, Recommendation, Restatement
 from ledger.facts.base import Key
 from projections.known.facts import Facts
 
@@ -30,12 +32,13 @@ def _not_yet_proposed(admission: Admission, facts: Facts) -> list[Admitted]:
 
     One that only overlaps with a proposal stays whole, since that proposal may yet be rejected.
     """
-    if not facts.settings.four_eyes:
+    if not facts.waiting:
         return admission.admitted
-    proposed: dict[Key, list[Event[Fact]]] = {}
+    proposed: dict[Key, list[Event[Any]]] = {}
     for event in facts.waiting:
-        proposed.setdefault(event.fact.key, []).append(event)
-    twins = [_twins(each, proposed.get(each.fact.key, ())) for each in admission.admitted]
+        if not isinstance(event.fact, Publication | Restatement) or not outdated_by(event, facts):
+            proposed.setdefault(_subject(event.fact), []).append(event)
+    twins = [_twins(each, proposed.get(_subject(each.fact), ())) for each in admission.admitted]
     same = [events[0] for events, _ in twins if events]
     if same and all(is_whole for _, is_whole in twins):
         admission.warnings.append(f"Position {same[0].position} already proposes this, and waits for approval.")
@@ -46,6 +49,10 @@ def _not_yet_proposed(admission: Admission, facts: Facts) -> list[Admitted]:
             f'  If this takes its place: indexledger reject {rivals[0]} --reason "…"'
         )
     return admission.admitted
+
+
+def _subject(fact: Fact) -> Key:
+    return (fact.index,) if isinstance(fact, Publication | Restatement) else fact.key
 
 
 def _twins(admitted: Admitted, proposed: Sequence[Event[Fact]]) -> tuple[list[Event[Fact]], bool]:
@@ -67,9 +74,11 @@ def _twins(admitted: Admitted, proposed: Sequence[Event[Fact]]) -> tuple[list[Ev
 
 
 def _is_same(fact: Fact, proposed: Fact) -> bool:
-    """A selection that is made again names a later position."""
+    """A selection or a publication that is made again names a later position."""
     if isinstance(fact, Recommendation) and isinstance(proposed, Recommendation):
         return fact.repeats(proposed)
+    if isinstance(fact, Publication | Restatement) and isinstance(proposed, Publication | Restatement):
+        return fact.model_copy(update={"calculated_at": proposed.calculated_at}) == proposed
     return fact == proposed
 
 

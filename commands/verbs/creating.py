@@ -25,9 +25,10 @@ def init(
     """
     if store_exists(ledger.location):
         facts = ledger.facts()
-        if four_eyes and not facts.settings.four_eyes:
+        if four_eyes and facts.four_eyes == "off":
             raise InputError(
-                f"{ledger.store.name} exists without four eyes, which are chosen when a ledger is created."
+                f"{ledger.store.name} exists without four eyes.\n"
+                '  Set them: indexledger controls --four-eyes corrections --reason "…"'
             )
         return Receipt(range(0), f"{ledger.store.name} is a ledger already, at position {facts.position}.", dry_run)
     if dry_run:

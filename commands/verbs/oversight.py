@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Any
 
 from commands.append.admission import Admission, admit
 from commands.append.consistency import faults
 from commands.append.impact import first_day_concerned
 from commands.append.losses import losses_of_proposals
+from commands.append.outdated import outdated_by
 from commands.append.pipeline import Receipt, append, append_facts, from_command, supposing
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DryRun, Option, Reason
 from ledger.errors import InputError
 from ledger.event import Event
-from ledger.facts import Attributes, Batch, CalendarYears, Fact, Override, Review
+from ledger.facts import Attributes, Batch, CalendarYears, Fact, Override, Publication, Restatement, Review
 from ledger.validation import build
 from projections.index.correction_policy import FORWARDABLE, MARKET_DATA
 from projections.index.inputs import inputs_of
@@ -114,12 +115,18 @@ def _proposal_of(facts: Facts, position: int, approved: bool) -> int:
     return event.proposal
 
 
-def _check_may_approve(ledger: OpenLedger, before: Facts, after: Facts, event: Event[Fact]) -> None:
+def _check_may_approve(ledger: OpenLedger, before: Facts, after: Facts, event: Event[Any]) -> None:
     fact = event.fact
     if event.actor.casefold() == ledger.actor.casefold():
         raise InputError(
             f"{event.actor} recorded position {event.position}, so another actor must approve it.\n"
             "  Name one with --actor."
+        )
+    if isinstance(fact, Publication | Restatement) and (cause := outdated_by(event, after)):
+        verb = "publish" if isinstance(fact, Publication) else "restate"
+        raise InputError(
+            f"Position {cause} bears on {fact.subject}, which position {event.position} proposed without it.\n"
+            f"  Reject {event.position}, and {verb} again."
         )
     for rival in (
         after.layers(type(fact), fact.key) if isinstance(fact, Batch) else after.with_key(type(fact), fact.key)

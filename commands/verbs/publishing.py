@@ -89,7 +89,7 @@ def publish(
         return [each.publication for each in prepared if each.publication]
 
     receipt = append_facts(ledger, publications, "; ".join(filter(None, (reason, accept))), dry_run)
-    if not receipt.positions:
+    if not receipt.positions and not receipt.warnings:
         why = "the next level's day has not come" if held_back else "no level is unpublished"
         receipt = replace(receipt, summary=f"Nothing to publish: {why}.")
     return replace(receipt, warnings=(*receipt.warnings, *held_back))
@@ -204,7 +204,9 @@ def restate(ledger: OpenLedger, index: IndexId, *, reason: Reason = None, dry_ru
         [each.variant, each.date, each.old, each.new, each.bp, each.new_status or "withdrawn"] for each in changes
     ]
     table = ResultTable(("variant", "date", "old", "new", "bp", "status"), rows)
-    return replace(receipt, details=_notice(ledger, index, changes, reason), table=table)
+    # A notice must not go out before the restatement counts.
+    is_waiting = receipt.waiting or not receipt.positions
+    return replace(receipt, details=() if is_waiting else _notice(ledger, index, changes, reason), table=table)
 
 
 def _refuse_days_to_come(inputs: IndexInputs, changes: list[Difference], today: date) -> None:

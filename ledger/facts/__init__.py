@@ -1,7 +1,7 @@
 """Every kind of fact, by its stored topic."""
 
 from ledger.facts.base import Batch, Fact, Key
-from ledger.facts.control import LedgerCreated, Note, Override, Review, Void
+from ledger.facts.control import Controls, LedgerCreated, Note, Override, Review, Void
 from ledger.facts.corporate_actions import Action
 from ledger.facts.disruptions import CommitteeDecision, Disruption, DisruptionEnd, Ruling
 from ledger.facts.fund_splits import SidePocket, SidePocketTransaction
@@ -24,6 +24,7 @@ __all__ = [
     "Closes",
     "Closure",
     "CommitteeDecision",
+    "Controls",
     "CurrencyChange",
     "DailyFigures",
     "Disruption",

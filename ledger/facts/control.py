@@ -1,12 +1,14 @@
 """Events about the ledger itself and about other events."""
 
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, get_args
 
 from ledger.facts.base import Fact, Key
 from ledger.values import Day, Name
 from ledger.wording import listed
 
 CorrectionTreatment = Literal["restate", "levels_only", "forward"]
+FourEyes = Literal["off", "corrections", "all"]
+"""Each is stricter than the one before."""
 
 
 class LedgerCreated(Fact):
@@ -27,6 +29,29 @@ class LedgerCreated(Fact):
     def statement(self) -> str:
         settings = {"four eyes": self.four_eyes, "simulated data": self.simulated}
         return listed([f"format {self.format}", *(name for name, is_on in settings.items() if is_on)])
+
+
+class Controls(Fact):
+    """What waits for a second actor, from when this counts."""
+
+    topic: ClassVar[str] = "controls.v1"
+    is_judgement: ClassVar[bool] = True
+    four_eyes: FourEyes
+
+    @property
+    def key(self) -> Key:
+        return ()
+
+    @property
+    def subject(self) -> str:
+        return "the controls"
+
+    @property
+    def statement(self) -> str:
+        return f"four eyes {self.four_eyes}"
+
+    def loosens(self, in_force: FourEyes) -> bool:
+        return get_args(FourEyes).index(self.four_eyes) < get_args(FourEyes).index(in_force)
 
 
 class Void(Fact):

@@ -17,7 +17,7 @@ from projections.index.published import published, rows_of, standing_levels, var
 from projections.known.facts import Facts
 from projections.levels import Levels
 from projections.market.calendars import DAY
-from projections.read_model.invalidation import first_day_affected, positions_that_may_matter
+from projections.read_model.invalidation import entries_that_may_matter, first_day_affected
 from projections.read_model.results import ResultCache
 
 
@@ -67,7 +67,7 @@ def prove(facts: Facts, index: str, cache: ResultCache, after: int) -> Proof:
             faults.append(fault)
             continue
         if shared:
-            between = positions_that_may_matter(facts, index, fact.calculated_at, looked_at)
+            between = [each.position for each in entries_that_may_matter(facts, index, fact.calculated_at, looked_at)]
             reached = min(reached, first_day_affected(shared.calculation.inputs, between))
         looked_at = fact.calculated_at
         since = (last_day or date.min) + DAY
@@ -137,7 +137,7 @@ def _publication_fault(recalculation: _Recalculation, event: Event[Publication],
 
 def _restatement_fault(facts: Facts, event: Event[Restatement], cache: ResultCache) -> Fault | None:
     fact, then = event.fact, facts.at(event.fact.calculated_at)
-    before, after = published(then, fact.index), published(facts.at(event.position), fact.index)
+    before, after = published(then, fact.index), published(facts.at(facts.counts_from(event) or 0), fact.index)
     try:
         calculation = Calculation(then, fact.index, cache)
         variants = calculation.rulebook.variant_names

@@ -7,6 +7,7 @@ from ledger.errors import CalculationError, InputError
 from ledger.event import Event
 from ledger.facts import (
     BULKY_TOPICS,
+    Controls,
     DailyFigures,
     Fact,
     FxFixings,
@@ -30,7 +31,7 @@ from projections.known.recommendations import Timed, recommendations_of
 from projections.performance import months_before
 from projections.read_model.invalidation import subjects_of
 
-_NEVER_READ = (InterestRates, Note, Publication, Restatement, Termination)
+_NEVER_READ = (Controls, InterestRates, Note, Publication, Restatement, Termination)
 _SPARE_DAYS = timedelta(days=14)
 _MOST_DIFFERENCES = 8
 

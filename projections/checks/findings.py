@@ -19,9 +19,9 @@ from projections.checks.window import Finding, Window, period
 from projections.index.inputs import IndexInputs
 from projections.index.published import published
 
-REMINDERS = ("overdue-publication", "short-notice-ahead", "unequal-weights-ahead", "holiday-close")
-"""Findings that never hold up `publish`. Publishing ends an overdue publication, a close on a holiday is
-mostly the one before it again, and the rest concern later days."""
+REMINDERS = ("overdue-publication", "waiting-levels", "short-notice-ahead", "unequal-weights-ahead", "holiday-close")
+"""Findings that never hold up `publish`. Publishing ends an overdue publication or outdates a waiting one, a
+close on a holiday is mostly the one before it again, and the rest concern later days."""
 FUTURE = ("future-close", "future-fixing")
 UNACCEPTABLE = ("stopped", "restate", *FUTURE)
 STRAYS = (*FUTURE, "stray-close", "stray-fixing")
@@ -37,6 +37,7 @@ _ON_THE_WINDOW = (
     outstanding.unequal_recommendations,
     outstanding.decisions,
     outstanding.approvals,
+    outstanding.levels_in_waiting,
     outstanding.publication,
 )
 _ON_THE_COMPONENTS = (missing_closes.lone_navs, doubtful_counts, currency_changes, trading_days.closes_on_holidays)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from ledger.facts import Publication, Restatement
 from ledger.facts.command_words import as_typed
 from ledger.facts.dropped_terms import dropped_terms
 from ledger.rulebook.overlays import RiskControl
@@ -119,8 +120,18 @@ def approvals(window: Window) -> Iterator[Finding]:
     for event in proposals.values():
         text = f"Position {event.position}, {event.fact.subject}, waits for a second actor."
         text += "".join(_dropped_by(window.inputs.facts, event.proposal))
-        remedy = f'indexledger approve {event.position}, or indexledger reject {event.position} --reason "…"'
-        yield Finding("approval", event.fact.day, None, text, remedy)
+        yield Finding("approval", event.fact.day, None, text, _reviewing(event.position))
+
+
+def levels_in_waiting(window: Window) -> Iterator[Finding]:
+    for event in window.inputs.facts.waiting:
+        if isinstance(event.fact, Publication | Restatement) and event.fact.index == window.inputs.id:
+            text = f"Position {event.position}, {event.fact.subject}, waits for a second actor."
+            yield Finding("waiting-levels", event.fact.day, None, text, _reviewing(event.position))
+
+
+def _reviewing(position: int) -> str:
+    return f'indexledger approve {position}, or indexledger reject {position} --reason "…"'
 
 
 def _dropped_by(facts: Facts, proposal: int | None) -> Iterator[str]:

@@ -41,6 +41,7 @@ Kind = Literal[
     "short-notice",
     "short-notice-ahead",
     "overdue-publication",
+    "waiting-levels",
 ]
 OWN_ID = "--finding ID"
 """In a remedy, it is filled in with the finding's id."""

@@ -174,7 +174,7 @@ class CorrectionPolicy:
             yield cause, kind, first_day_moved(self._rulebook, day) if kind is InterestRates else day
 
     def _counted(self, cause: int) -> int:
-        if not self.facts.settings.four_eyes:
+        if not self.facts.may_have_proposals:
             return cause
         return self.facts.counts_from(self.facts.log.event(cause)) or 0
 

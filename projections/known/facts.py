@@ -7,7 +7,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from ledger.errors import InputError
 from ledger.event import Event
-from ledger.facts import Batch, DailyFigures, Fact, IndexAdded, Instrument, Key, LedgerCreated, Review, Void
+from ledger.facts import Batch, Controls, DailyFigures, Fact, IndexAdded, Instrument, Key, LedgerCreated, Review, Void
+from ledger.facts.control import FourEyes
 from ledger.rulebook.model import Rulebook
 from ledger.wording import did_you_mean, listed
 from projections.known.entries import BY_INDEX, MARKED, Entry, Mark, Wanted, may_have_key
@@ -107,14 +108,27 @@ class Facts:
     # Which events count
 
     @cached_property
+    def may_have_proposals(self) -> bool:
+        return self.settings.four_eyes or bool(self.entries(Controls))
+
+    @property
+    def four_eyes(self) -> FourEyes:
+        return self.four_eyes_for(self.position + 1)
+
+    def four_eyes_for(self, position: int) -> FourEyes:
+        """As it stood when an event was recorded."""
+        earlier = (each for each in reversed(self.counting(Controls)) if (self.counts_from(each) or 0) < position)
+        return next((each.fact.four_eyes for each in earlier), "corrections" if self.settings.four_eyes else "off")
+
+    @cached_property
     def reviews(self) -> dict[int, Event[Review]]:
         events = self.log.events(self.entries(Review))
         return {target: event for event in events for target in event.fact.targets}
 
     @cached_property
-    def waiting(self) -> list[Event[Fact]]:
+    def waiting(self) -> list[Event[Any]]:
         """The proposals that nobody has approved or rejected yet."""
-        proposed = self.entries(None, marks=("proposed",)) if self.settings.four_eyes else []
+        proposed = self.entries(None, marks=("proposed",)) if self.may_have_proposals else []
         return self.log.events(entry for entry in proposed if entry.position not in self.reviews)
 
     def counts_from(self, event: Event[Fact]) -> int | None:
@@ -138,14 +152,14 @@ class Facts:
         return min([position, *(target - 1 for each in reviews for target in each.fact.targets)])
 
     def _in_order(self, events: list[Event[F]]) -> list[Event[F]]:
-        if not self.ignored and not self.settings.four_eyes:
+        if not self.ignored and not self.may_have_proposals:
             return events
         counting = [event for event in events if self.counts_from(event)]
         return sorted(counting, key=lambda event: self.counts_from(event) or 0)
 
     def counting_entries(self, entries: list[Entry]) -> list[Entry]:
         """Those that count, in the order in which they came to."""
-        if not self.ignored and not self.settings.four_eyes:
+        if not self.ignored and not self.may_have_proposals:
             return entries
         return sorted(filter(self.entry_counts_from, entries), key=lambda entry: self.entry_counts_from(entry) or 0)
 

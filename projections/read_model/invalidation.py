@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from datetime import date
+from operator import attrgetter
 
 from ledger.facts import (
     BY_TOPIC,
@@ -13,6 +14,7 @@ from ledger.facts import (
     CalendarYears,
     Closes,
     Closure,
+    Controls,
     Disruption,
     DisruptionEnd,
     Fact,
@@ -48,6 +50,7 @@ from projections.known.log import Log
 _INERT: tuple[type[Fact], ...] = (
     Alias,
     AnnualFiling,
+    Controls,
     FilingText,
     HoldingsReport,
     Note,
@@ -57,6 +60,7 @@ _INERT: tuple[type[Fact], ...] = (
 )
 """No calculation reads these."""
 _SHARED = [kind for kind in BY_TOPIC.values() if not issubclass(kind, (*_INERT, *BY_INDEX))]
+_POSITION = attrgetter("position")
 MOVABLE = (Disruption, DisruptionEnd, Ruling, SidePocket, Termination)
 """Their first day is no part of their key, so a correction can move it."""
 
@@ -93,7 +97,7 @@ def first_day_changed_after(inputs: IndexInputs, position: int, last_day: date) 
     facts = inputs.facts
     daily, others = facts.derived((_shared_entries, position), lambda: _shared_entries(facts, position))
     own = facts.entries(Recommendation, inputs.id, after=position)
-    own += facts.entries(Restatement, inputs.id, MARKED, after=position)
+    own += facts.entries(Restatement, inputs.id, MARKED, after=facts.before_all_counted_after(position))
     changed = first_day_to_recalculate(inputs, [entry.position for entry in (*others, *own)])
     for entry in daily:
         if entry.first >= changed:
@@ -115,18 +119,27 @@ def _shared_entries(facts: Facts, after: int) -> tuple[list[Entry], list[Entry]]
     return sorted(daily, key=lambda entry: entry.first), others
 
 
-def positions_that_may_matter(facts: Facts, index: str, after: int, until: int) -> list[int]:
-    """To days that were published by `after`. That leaves out the bulk of the log, which is about later days."""
+def entries_that_may_matter(facts: Facts, index: str, after: int, until: int | None = None) -> list[Entry]:
+    """Between two positions, to days that were published or proposed by the first. Most are about later days."""
+    start = 0 if until else after  # Whoever names an end goes through the log span by span.
 
-    def shared() -> list[int]:
-        daily, others = _shared_entries(facts, 0)
-        return sorted(entry.position for entry in (*others, *(each for each in daily if each.mark)))
+    def shared() -> list[Entry]:
+        daily, others = _shared_entries(facts, start)
+        return sorted((*others, *(each for each in daily if each.mark)))
 
-    def own() -> list[int]:
-        return sorted(entry.position for kind in (Recommendation, Restatement) for entry in facts.entries(kind, index))
+    def own() -> list[Entry]:
+        return sorted(
+            each for kind in (Recommendation, Restatement) for each in facts.entries(kind, index, after=start)
+        )
 
-    lists = facts.derived(positions_that_may_matter, shared), facts.derived((positions_that_may_matter, index), own)
-    return [at for each in lists for at in each[bisect_right(each, after) : bisect_right(each, until)]]
+    key = entries_that_may_matter, start
+    return [
+        entry
+        for entries in (facts.derived(key, shared), facts.derived((*key, index), own))
+        for entry in entries[
+            bisect_right(entries, after, key=_POSITION) : bisect_right(entries, until or facts.position, key=_POSITION)
+        ]
+    ]
 
 
 def _was_ever_moved(facts: Facts, dividend: Entry) -> bool:

@@ -70,7 +70,8 @@ def _still_true(kept: Results, inputs: IndexInputs) -> Results | None:
         days = inputs.days
     except (CalculationError, InputError):
         return None
-    given = (each.first for kind in (Publication, Restatement) for each in later.entries(kind, index, after=first))
+    before = later.before_all_counted_after(first)
+    given = (each.first for kind in (Publication, Restatement) for each in later.entries(kind, index, after=before))
     count = days.number(changed)
     return Results(
         facts.position,

@@ -5,17 +5,18 @@ from datetime import date
 from itertools import groupby
 from typing import Any
 
-from commands.append.approval import ALWAYS_REVIEWED
+from commands.append.approval import ALWAYS_REVIEWED, waits_by_kind
 from commands.append.impact import changes_levels, may_touch, published_days_touched
+from commands.append.outdated import outdated_by
 from ledger.errors import IndexLedgerError, IntegrityError
 from ledger.event import Event
-from ledger.facts import BULKY_TOPICS, Batch, Publication, Restatement, Review
+from ledger.facts import BULKY_TOPICS, Batch, Controls, Publication, Restatement, Review
 from ledger.wording import listed
 from projections.audit.recalculation import Fault
 from projections.index.published import published
 from projections.known.facts import Facts
 
-_NEVER_REVIEWED = (Publication, Restatement, Review)
+_JUDGED_BY_KIND = (Controls, Publication, Restatement)
 
 
 def refuse_own_approvals(facts: Facts) -> None:
@@ -27,28 +28,32 @@ def refuse_own_approvals(facts: Facts) -> None:
 
 def bypassed_controls(facts: Facts, after: int) -> Iterator[Fault]:
     """Among the events after a position."""
-    log, four_eyes = facts.log, facts.settings.four_eyes
     latest: date | None = None
     reviewed: set[int] = set()
     late: list[Event[Any]] = []
     for entry in facts.entries(None, after=1):
-        position = entry.position
-        # Most events are plain publications, whose entries say enough.
-        if entry.topic == Publication.topic and not entry.mark:
+        position, is_publication = entry.position, entry.topic == Publication.topic
+        if is_publication and facts.entry_counts_from(entry):
             latest = max(entry.last, latest or date.min)
+        # Most events are publications, whose entries mostly say enough.
+        if is_publication and not entry.mark and facts.four_eyes_for(position) != "all":
             continue
         if entry.topic in BULKY_TOPICS or (position <= after and entry.topic != Review.topic):
             continue
-        event = log.event(position)
-        fact = event.fact
-        if event.proposal is not None and (not four_eyes or isinstance(fact, _NEVER_REVIEWED)):
+        event = facts.log.event(position)
+        fact, waits = event.fact, waits_by_kind(event.fact, facts, position)
+        if event.proposal is not None and not _may_wait(event, facts):
             yield Fault(position, "waits for an approval that it cannot need")
+        elif waits and event.proposal is None:
+            yield Fault(position, f"records {fact.subject} without a second actor's approval")
         elif isinstance(fact, Review):
-            if not fact.targets or any(each in reviewed or log.event(each).proposal is None for each in fact.targets):
-                yield Fault(position, "decides on an event that was not waiting")
+            yield from _review_faults(event, facts, reviewed)
             reviewed.update(fact.targets)
-        elif not isinstance(fact, Restatement) and (lacking := _lacking(event, facts)):
-            if event.replaces or isinstance(fact, ALWAYS_REVIEWED) or (four_eyes and _displaces(event, facts)):
+        elif isinstance(fact, Controls) and not event.reason:
+            yield Fault(position, f"changes {fact.subject} without a reason")
+        elif not isinstance(fact, _JUDGED_BY_KIND) and (lacking := _lacking(event, facts)):
+            is_hidden_correction = facts.four_eyes_for(position) != "off" and _displaces(event, facts)
+            if event.replaces or isinstance(fact, ALWAYS_REVIEWED) or is_hidden_correction:
                 yield Fault(position, f"changes {fact.subject} without {lacking}")
             elif latest and may_touch(fact, latest):
                 late.append(event)
@@ -57,8 +62,27 @@ def bypassed_controls(facts: Facts, after: int) -> Iterator[Fault]:
         yield from _changing_published_levels([event for _, event in command], facts)
 
 
+def _may_wait(event: Event[Any], facts: Facts) -> bool:
+    """A command waits whole, so a publication without findings may wait with others."""
+    four_eyes = facts.four_eyes_for(event.position)
+    if isinstance(event.fact, Publication | Restatement):
+        return four_eyes == "all"
+    return four_eyes != "off" and not isinstance(event.fact, Review)
+
+
+def _review_faults(review: Event[Review], facts: Facts, reviewed: set[int]) -> Iterator[Fault]:
+    targets = [facts.log.event(each) for each in review.fact.targets]
+    if not targets or any(each.position in reviewed or each.proposal is None for each in targets):
+        yield Fault(review.position, "decides on an event that was not waiting")
+    elif review.fact.approved:
+        then = facts.at(review.position)
+        for event in targets:
+            if isinstance(event.fact, Publication | Restatement) and (cause := outdated_by(event, then)):
+                yield Fault(review.position, f"approves {event.fact.subject}, which position {cause} had outdated")
+
+
 def _lacking(event: Event[Any], facts: Facts) -> str | None:
-    if facts.settings.four_eyes and event.proposal is None:
+    if facts.four_eyes_for(event.position) != "off" and event.proposal is None:
         return "a second actor's approval"
     return None if event.reason else "a reason"
 

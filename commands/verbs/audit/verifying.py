@@ -144,7 +144,10 @@ def _recalculate(
     ledger: OpenLedger, facts: Facts, after: int, jobs: Jobs, result: Verification, with_read_model: bool
 ) -> None:
     groups = {group for kind in (Publication, Restatement) for group in facts.log.groups(kind)}
-    indices, arguments = sorted({*facts.rulebooks, *groups}), (after, with_read_model)
+    indices, arguments = (
+        sorted({*facts.rulebooks, *groups}),
+        (facts.before_all_counted_after(after) if after else 0, with_read_model),
+    )
     proofs = for_each_index(ledger, facts, indices, "Recalculating", _prove, arguments, jobs, OpenLedger.checked_facts)
     result.faults += [fault for proof in proofs for fault in proof.faults]
     if with_read_model:

@@ -18,6 +18,7 @@ from ledger.facts import (
     Amendment,
     Batch,
     CalendarYears,
+    Controls,
     Disruption,
     DisruptionEnd,
     Fact,
@@ -40,6 +41,7 @@ from projections.known.facts import Facts
 _PERMANENT: dict[type[Fact], str] = {
     LedgerCreated: "It created the ledger.",
     CalendarYears: "To change a day, use record closure.",
+    Controls: "To change them, use controls --four-eyes.",
     FilingText: "It counts only through the filing that follows it: void that.",
     Instrument: "To change it, use correct instrument … --keep.",
     Publication: "What was published is changed by correcting its inputs, and then restate.",

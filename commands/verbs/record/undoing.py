@@ -16,6 +16,7 @@ from ledger.facts import (
     Amendment,
     Batch,
     CalendarYears,
+    Controls,
     Fact,
     IndexAdded,
     Instrument,
@@ -33,6 +34,7 @@ from projections.known.facts import Facts
 _GIVEN_OUT = "What was published is changed by correcting or undoing its inputs, and then restate."
 _FOR_GOOD: dict[type[Fact], str] = {
     LedgerCreated: "It created the ledger.",
+    Controls: "To change them, use controls --four-eyes.",
     Publication: _GIVEN_OUT,
     Restatement: _GIVEN_OUT,
 }
