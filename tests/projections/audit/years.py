@@ -107,6 +107,8 @@ class Years(Evenings):
         random, twins = self.random, self.ledger
         try:
             for evening in range(1, evenings + 1):
+                if self.seen["approval"] and evening == evenings // 2:
+                    twins.controls(four_eyes="all", reason="simulated")
                 if random.random() < 0.12:
                     twins.go_away()
                 # Mostly a day or two, as in real life. The other imports make up the time.
@@ -154,11 +156,14 @@ class Years(Evenings):
         for index in self.variants:
             if index == INDEX or self.random.random() < 0.4:
                 try:
-                    self.seen["publication"] += bool(self.ledger.publish(index, accept="simulated").positions)
+                    self._publish_once(index)
                 except REFUSALS:
                     self._restate(index)
                     with suppress(*REFUSALS):
-                        self.seen["publication"] += bool(self.ledger.publish(index, accept="simulated").positions)
+                        self._publish_once(index)
+
+    def _publish_once(self, index):
+        self.seen["publication"] += bool(self._approved(self.ledger.publish(index, accept="simulated")).positions)
 
     def _restate(self, index):
         with suppress(*REFUSALS):
