@@ -134,7 +134,7 @@ class Published:
         return found
 
     def _last_standing(self, restatement: Entry) -> date | None:
-        then = Published(self._facts.at(restatement.position), self._index)
+        then = Published(self._facts.at(self._facts.entry_counts_from(restatement) or 0), self._index)
         for since in _ever_earlier(restatement.last, date.min):
             given = then.given(since)
             if days := [day for name in variants_in(given) for day in standing_levels(given, name, since)]:

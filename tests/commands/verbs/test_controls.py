@@ -183,3 +183,12 @@ def test_in_python(slipped):
     with Ledger(slipped.ledger, "ops") as ledger:
         ledger.controls(four_eyes="all", reason="committee")
         assert ledger.publish("BASE", accept="looks ok").waiting == (ledger.head()[0],)
+
+
+def test_withdrawn_days_are_unpublished_once_that_is_approved(strict):
+    closes = int(strict.rows("log --kind closes --date 2021-03-02")[0]["position"])
+    for line in (ACCEPTING, f"void {closes} --reason holiday", "restate BASE --reason holiday"):
+        strict.run(line)
+        approve(strict)
+    strict.run("record price A 2021-03-02 110\nrecord price B 2021-03-02 50\npublish BASE\nverify")
+    assert published(strict) == ["1000.00", "1050.00"]
