@@ -80,7 +80,7 @@ def print_checkpoint(
     checkpoint: "Checkpoint",
     output: Annotated[Path | None, typer.Option(metavar="FILE", help="By default, standard output.")] = None,
 ) -> None:
-    from commands.verbs.audit.checkpoints import write_new
+    from commands.keys import write_new
 
     tell(checkpoint.notes)
     if output:

@@ -1,15 +1,14 @@
 """Signed statements of the log's head, to be kept away from the ledger (docs/format.md)."""
 
 import json
-import os
 from hashlib import sha256
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
-from cryptography.hazmat.primitives import serialization
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+from cryptography.exceptions import InvalidSignature
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
+from commands.keys import create_key, private_key, public_key, read_small
 from commands.open_ledger import OpenLedger
 from commands.parameters import KnownAt, Option, Place, switch
 from ledger.errors import InputError
@@ -18,9 +17,7 @@ from projections.audit.recalculation import Fault
 from projections.known.facts import Facts
 from projections.known.log import Log
 
-PASSPHRASE = "INDEXLEDGER_KEY_PASSPHRASE"
 _KIND = "indexledger-checkpoint.v1"
-_MOST_BYTES = 65_536
 
 
 class Checkpoint(NamedTuple):
@@ -31,7 +28,7 @@ class Checkpoint(NamedTuple):
 
 def checkpoint(
     ledger: OpenLedger,
-    key: Annotated[Place, Option("FILE", "An Ed25519 private key in PEM.", envvar="INDEXLEDGER_KEY")],
+    key: Annotated[Place, Option("FILE", "An Ed25519 private key.", envvar="INDEXLEDGER_KEY")],
     *,
     new_key: Annotated[bool, switch("Create the key first, and FILE.pub beside it.")] = False,
     known_at: KnownAt = None,
@@ -45,28 +42,8 @@ def checkpoint(
     return Checkpoint(_signed(ledger, facts, key_file), facts.position, notes)
 
 
-def create_key(path: Path) -> Path:
-    """Writes a private key that only its owner can read, and returns the path of its public half."""
-    key, passphrase = Ed25519PrivateKey.generate(), _passphrase()
-    protection = serialization.BestAvailableEncryption(passphrase) if passphrase else serialization.NoEncryption()
-    pem, public_path = serialization.Encoding.PEM, path.with_name(f"{path.name}.pub")
-    if public_path.exists():
-        raise InputError(f"{public_path} exists, and is never overwritten.\n  Leave out --new-key to use that key.")
-    write_new(path, key.private_bytes(pem, serialization.PrivateFormat.PKCS8, protection), 0o600)
-    write_new(public_path, key.public_key().public_bytes(pem, serialization.PublicFormat.SubjectPublicKeyInfo))
-    return public_path
-
-
 def _signed(ledger: OpenLedger, facts: Facts, key_file: Path) -> str:
-    try:
-        key = serialization.load_pem_private_key(_read(key_file), _passphrase())
-    except (TypeError, ValueError, UnsupportedAlgorithm):
-        key = None
-    if not isinstance(key, Ed25519PrivateKey):
-        raise InputError(
-            f"{key_file} is no Ed25519 private key in PEM form, or {PASSPHRASE} does not fit it.\n"
-            "  To make one, add --new-key."
-        )
+    key = private_key(key_file)
     statement = {
         "kind": _KIND,
         "position": facts.position,
@@ -83,7 +60,7 @@ class Signed:
     def __init__(self, file: Path, public_key_file: Path | None) -> None:
         self._file, self._public_key_file = file, public_key_file
         self._statement, self._signer = _signed_statement(file)
-        self._expected_signer = _public_key(public_key_file) if public_key_file else self._signer
+        self._expected_signer = public_key(public_key_file) if public_key_file else self._signer
         self.position: int = self._statement["position"]
 
     def fault_in(self, log: Log) -> Fault | None:
@@ -111,7 +88,7 @@ class Signed:
 
 def _signed_statement(file: Path) -> tuple[dict[str, Any], Ed25519PublicKey | None]:
     try:
-        statement = json.loads(_read(file))
+        statement = json.loads(read_small(file, "a checkpoint"))
         signature = bytes.fromhex(statement.pop("signature"))
         signer = Ed25519PublicKey.from_public_bytes(bytes.fromhex(statement["public_key"]))
         if (
@@ -127,30 +104,3 @@ def _signed_statement(file: Path) -> tuple[dict[str, Any], Ed25519PublicKey | No
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(f"{file} is not a checkpoint.\n  Make one with indexledger checkpoint.") from None
     return statement, signer
-
-
-def _public_key(file: Path) -> object:
-    try:
-        return serialization.load_pem_public_key(_read(file))
-    except (ValueError, UnsupportedAlgorithm):
-        raise InputError(f"{file} is no public key in PEM form.") from None
-
-
-def _passphrase() -> bytes | None:
-    return os.environ.get(PASSPHRASE, "").encode() or None
-
-
-def _read(file: Path) -> bytes:
-    try:
-        with file.open("rb") as stream:
-            return stream.read(_MOST_BYTES)
-    except OSError as error:
-        raise InputError(f"{file}: {error.strerror}.") from None
-
-
-def write_new(path: Path, content: bytes, mode: int = 0o644) -> None:
-    try:
-        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
-            file.write(content)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}.\n  Name a new file in a folder that you may write to.") from None
