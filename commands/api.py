@@ -13,6 +13,7 @@ from commands.open_ledger import OpenLedger
 from commands.parameters import Place
 from commands.results import ResultStream, ResultTable
 from commands.verbs import (
+    actors,
     back_testing,
     calendar_names,
     checking,
@@ -115,23 +116,25 @@ def _nothing(_message: str) -> None:
 class Ledger:
     """An open ledger, for one thread. Each method does what the command of its name does (docs/api.md)."""
 
-    def __init__(self, location: Place, actor: str | None = None) -> None:
-        self._opened = _opened(location, actor)
+    def __init__(self, location: Place, actor: str | None = None, *, sign_with: Place | None = None) -> None:
+        self._opened = _opened(location, actor, sign_with)
         self._opened.facts()
 
     @classmethod
-    def init(cls, location: Place, actor: str | None = None, *, four_eyes: bool = False) -> Self:
+    def init(
+        cls, location: Place, actor: str | None = None, *, four_eyes: bool = False, sign_with: Place | None = None
+    ) -> Self:
         """Creates the ledger unless it exists, and opens it."""
         with closing(_opened(location, actor)) as ledger:
             creating.init(ledger, four_eyes=checked("four_eyes", four_eyes, bool))
-        return cls(location, actor)
+        return cls(location, actor, sign_with=sign_with)
 
     @classmethod
-    def restore(cls, pack: Place, location: Place, actor: str | None = None) -> Self:
+    def restore(cls, pack: Place, location: Place, actor: str | None = None, *, sign_with: Place | None = None) -> Self:
         """Creates a ledger from an audit pack, and opens it."""
         with closing(_opened(location, actor)) as ledger:
             packs.restore(ledger, checked("pack", pack, Place))
-        return cls(location, actor)
+        return cls(location, actor, sign_with=sign_with)
 
     @staticmethod
     def verify_pack(
@@ -160,6 +163,8 @@ class Ledger:
 
     # Appending
     add_index = _method(adding.add_index)
+    add_actor = _method(actors.add_actor)
+    revoke_actor = _method(actors.revoke_actor)
     amend = _method(amending.amend)
     terminate = _method(amending.terminate)
     import_ = _method(importing.import_files)
@@ -182,6 +187,7 @@ class Ledger:
     head = _method(events.head)
     log = _converting(events.log, _frame)
     list_indices = _converting(listing.list_indices, _frame)
+    list_actors = _converting(actors.list_actors, _frame)
     calendars = _converting(calendar_names.calendars, _frame)
     show_index = _converting(listing.show_index, _frame)
     levels = _converting(index_levels, _frame)
@@ -210,5 +216,6 @@ for _name, _member in vars(Ledger).items():
         _member.__name__, _member.__qualname__ = _name, f"Ledger.{_name}"
 
 
-def _opened(location: Place, actor: str | None = None) -> OpenLedger:
-    return OpenLedger(fspath(checked("location", location, Place)), checked("actor", actor, str | None))
+def _opened(location: Place, actor: str | None = None, sign_with: Place | None = None) -> OpenLedger:
+    location, actor = fspath(checked("location", location, Place)), checked("actor", actor, str | None)
+    return OpenLedger(location, actor, sign_with=fspath(checked("sign_with", sign_with, Place | None) or ""))

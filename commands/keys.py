@@ -2,6 +2,9 @@
 
 import os
 import re
+import sys
+from contextlib import suppress
+from getpass import getpass
 from pathlib import Path
 
 from cryptography.exceptions import UnsupportedAlgorithm
@@ -31,7 +34,9 @@ def private_key(path: Path) -> Ed25519PrivateKey:
         try:
             key = load(text, _passphrase_for(path))
         except ValueError:
-            raise InputError(f"The passphrase does not open {path}.\n  Set {PASSPHRASE} to the right one.") from None
+            raise InputError(
+                f"The passphrase does not open {path}.\n  Give the right one, in {PASSPHRASE} or when asked."
+            ) from None
         except UnsupportedAlgorithm as error:
             raise InputError(f"{path} cannot be opened: {error}.\n  {_MAKE_ONE}") from None
     except UnsupportedAlgorithm:
@@ -120,4 +125,8 @@ def _passphrase() -> bytes | None:
 def _passphrase_for(path: Path) -> bytes:
     if passphrase := _passphrase():
         return passphrase
+    if sys.stdin and sys.stdin.isatty():
+        with suppress(EOFError):
+            if typed := getpass(f"Passphrase for {path}: "):
+                return os.fsencode(typed)
     raise InputError(f"{path} is protected by a passphrase.\n  Set {PASSPHRASE} to it.")

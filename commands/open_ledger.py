@@ -10,6 +10,7 @@ from datetime import UTC, date, datetime, time
 from functools import cached_property, partial
 from hashlib import sha256
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from commands.parameters import KnownAt, PositionOrTime
 from ledger.errors import InputError
@@ -25,8 +26,12 @@ from projections.read_model.followed_log import Advance, FollowedLog, Progress
 from projections.read_model.results import ResultCache
 from projections.read_model.saved_results import SavedResults
 
-__all__ = ["Advance", "OpenLedger", "Progress", "login_name", "no_progress"]
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
+__all__ = ["SIGNING_KEY", "Advance", "OpenLedger", "Progress", "login_name", "no_progress"]
+
+SIGNING_KEY = "INDEXLEDGER_SIGNING_KEY"
 _EVENTS_PER_ADVANCE = 100
 
 
@@ -50,17 +55,27 @@ class OpenLedger:
         command: str = "Python API",
         progress: Progress = no_progress,
         clock: Callable[[], datetime] = lambda: datetime.now(UTC),
+        sign_with: str | None = None,
     ) -> None:
         self.location = location
         self.command = command
         self.progress = progress
         self.clock = clock
-        self._actor = actor
+        self.declared_actor = (actor or "").strip()
+        self.key_file = sign_with or os.environ.get(SIGNING_KEY, "")
+        self.key_holder: str | None = None
+        """The actor as the ledger spells them, once an append has looked up the key."""
         self._facts: Facts | None = None
 
     @property
     def actor(self) -> str:
-        return (self._actor or "").strip() or login_name()
+        return self.key_holder or self.declared_actor or login_name()
+
+    @cached_property
+    def signing_key(self) -> "Ed25519PrivateKey":
+        from commands.keys import private_key
+
+        return private_key(Path(self.key_file))
 
     @property
     def shareable_location(self) -> str:

@@ -1,6 +1,7 @@
 """An event, and the bytes that it is stored and hashed as (docs/format.md)."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -15,11 +16,18 @@ from ledger.facts import BY_TOPIC, Fact
 from ledger.values import Frozen
 
 F = TypeVar("F", bound=Fact, covariant=True)
+Sign = Callable[[bytes], bytes]
 
 NO_HASH = "0" * 64
 _OPENING, _BEFORE_HASH, _CLOSING = b'{"event":', b',"hash":"', b'"}'
 _HASH_START = -len(NO_HASH) - len(_CLOSING)
 _BODY_START, _BODY_END = len(_OPENING), _HASH_START - len(_BEFORE_HASH)
+_SIGNING_DOMAIN = b"indexledger-event.v1\n"
+"""Keeps an event's signature from passing for that of anything else that the same key signs."""
+_SOURCE = b',"source":{'
+"""The signature stands just before the last of these: keys are sorted, and no text holds a bare quote."""
+_SIGNATURE = re.compile(rb',"signature":"([0-9a-f]{128})"')
+_SIGNATURE_BYTES = len(',"signature":""') + 128
 
 
 class Record(NamedTuple):
@@ -91,6 +99,8 @@ class Event(Frozen, Generic[F]):
     """The positions whose facts this one corrects."""
     proposal: int | None = None
     """Under four eyes: the first position of the events that wait, with this one, for one approval."""
+    signature: str | None = None
+    """From the ledger's first actor on. `encode` makes it."""
     fact: F
 
     def __class_getitem__(cls, _kind: object) -> type["Event[Any]"]:
@@ -102,7 +112,7 @@ def canonical_json(value: object) -> bytes:
     return json.dumps(value, sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode()
 
 
-def encode(event: Event[Fact]) -> Record:
+def encode(event: Event[Fact], sign: Sign | None = None) -> Record:
     source = event.source
     body: dict[str, object] = {
         "actor": event.actor,
@@ -115,8 +125,19 @@ def encode(event: Event[Fact]) -> Record:
     }
     optional = {"proposal": event.proposal, "reason": event.reason, "replaces": event.replaces}
     hashed = canonical_json(body | {key: value for key, value in optional.items() if value})
+    if sign:
+        at, signature = hashed.rindex(_SOURCE), sign(_SIGNING_DOMAIN + hashed).hex().encode()
+        hashed = b'%s,"signature":"%s"%s' % (hashed[:at], signature, hashed[at:])
     state = b"".join((_OPENING, hashed, _BEFORE_HASH, sha256(hashed).hexdigest().encode(), _CLOSING))
     return Record(event.position, event.fact.topic, state)
+
+
+def signed_content(record: Record) -> tuple[bytes, bytes] | None:
+    """The signature, and the bytes that it must be of. None unless there is one in its place."""
+    body = record.state[_BODY_START:_BODY_END]
+    end = max(body.rfind(_SOURCE), 0)
+    found = _SIGNATURE.fullmatch(body, max(end - _SIGNATURE_BYTES, 0), end)
+    return (bytes.fromhex(found[1].decode()), _SIGNING_DOMAIN + body[: found.start()] + body[end:]) if found else None
 
 
 def kind_of(record: Record) -> type[Fact]:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from commands.append.admission import Admitted
 from commands.open_ledger import OpenLedger
-from ledger.event import Event, Record, Source, encode
+from ledger.event import Event, Record, Sign, Source, encode
 from ledger.facts import BULKY_TOPICS, Fact
 from ledger.sources import FileList, in_runs
 from ledger.store.interface import Mapped
@@ -25,6 +25,7 @@ class Change:
     """The positions that count only once a second actor approves them."""
     is_judgement: bool = False
     """It needs a reason and a second actor, whatever its events are."""
+    sign: Sign | None = None
 
     @property
     def positions(self) -> range:
@@ -44,7 +45,7 @@ class Change:
 
     @cached_property
     def _chain(self) -> list[tuple[Event[Fact], Record]]:
-        """A bulky record is let go once its hash is known."""
+        """A bulky record is let go once its hash is known. Ed25519 gives it the same signature again."""
         chain, previous, waiting = [], self.before.hash, set(self.waiting)
         for position, admitted, source in zip(self.positions, self.admitted, self._sources(), strict=True):
             event: Event[Fact] = Event.model_construct(
@@ -58,7 +59,7 @@ class Change:
                 proposal=self.waiting[0] if position in waiting else None,
                 fact=admitted.fact,
             )
-            record = _encoded(event, admitted)
+            record = _encoded(event, admitted, self.sign)
             chain.append((event, record._replace(state=b"") if record.topic in BULKY_TOPICS else record))
             previous = record.hash
         return chain
@@ -75,7 +76,7 @@ class Change:
 
     def _whole_record(self, number: int) -> Record:
         event, record = self._chain[number]
-        return record if record.state else _encoded(event, self.admitted[number])
+        return record if record.state else _encoded(event, self.admitted[number], self.sign)
 
 
 def change_of(ledger: OpenLedger, facts: Facts, admitted: Sequence[Admitted], reason: str | None) -> Change:
@@ -84,7 +85,7 @@ def change_of(ledger: OpenLedger, facts: Facts, admitted: Sequence[Admitted], re
     return Change(facts, admitted, ledger.actor, recorded_at, reason)
 
 
-def _encoded(event: Event[Fact], admitted: Admitted) -> Record:
+def _encoded(event: Event[Fact], admitted: Admitted, sign: Sign | None) -> Record:
     if event.fact.topic in BULKY_TOPICS and admitted.draft.attachment:
         event = event.model_copy(update={"fact": admitted.draft.attachment()})
-    return encode(event)
+    return encode(event, sign)

@@ -16,6 +16,7 @@ from ledger.facts import (
     Fact,
     Instrument,
     InterestRates,
+    KeyChange,
     Recommendation,
     Ruling,
     SidePocket,
@@ -31,6 +32,7 @@ from projections.actions.exits import successor_in
 from projections.index.disruption_spans import Disruptions
 from projections.index.inputs import inputs_of
 from projections.index.limits import judge, unequal_weights
+from projections.known.actors import Actors
 from projections.known.currencies import Currencies
 from projections.known.facts import Facts
 from projections.market.calendars import business_days, recorded_years
@@ -168,6 +170,13 @@ def _(fact: Instrument, facts: Facts) -> Iterator[str]:
             f"{fact.instrument} changes to {fact.currency} on {first.fact.date}, and its own currency is that of the "
             f'closes before.\n  If those are in {fact.currency} too: indexledger void {first.position} --reason "…"'
         )
+
+
+@_faults_of_its_kind.register
+def _(fact: KeyChange, facts: Facts) -> Iterator[str]:
+    for refused in facts.view(Actors).refused:
+        if (refused.fact, refused.counts_from) == (fact, facts.position):
+            yield f"{refused.fault}.\n  {refused.remedy}"
 
 
 def remarks(new_facts: list[Fact], facts: Facts, today: date) -> Iterator[str]:

@@ -10,10 +10,11 @@ from commands.append.drafts import Draft
 from commands.append.exchange_days import add_exchange_calendars
 from commands.append.impact import weigh
 from commands.append.receipt import Receipt, receipt_for
+from commands.append.signing import authenticate
 from commands.append.validating import validate
 from commands.open_ledger import OpenLedger
 from ledger.event import Source
-from ledger.facts import Fact
+from ledger.facts import ActorAdded, Fact
 from projections.known.facts import Facts
 
 __all__ = ["TO_CORRECT_A_FILE", "Receipt", "append", "append_facts", "from_command", "supposing"]
@@ -21,14 +22,25 @@ __all__ = ["TO_CORRECT_A_FILE", "Receipt", "append", "append_facts", "from_comma
 TO_CORRECT_A_FILE = 'To replace it, add --correct --reason "…".'
 
 
-def append(ledger: OpenLedger, decide: Callable[[Facts], Admission], reason: str | None, dry_run: bool) -> Receipt:
-    """Appends all that `decide` admits, or nothing. It decides again whenever another writer gets in first."""
+def append(
+    ledger: OpenLedger,
+    decide: Callable[[Facts], Admission],
+    reason: str | None,
+    dry_run: bool,
+    newcomer: ActorAdded | None = None,
+) -> Receipt:
+    """Appends all that `decide` admits, or nothing. It decides again whenever another writer gets in first.
+
+    A newcomer who is the ledger's first actor signs.
+    """
     races_lost = 0
     while True:
         facts = ledger.facts()
+        signing = authenticate(ledger, facts, newcomer, dry_run)
         admission = decide(facts)
+        admission.warnings += signing.warnings
         add_exchange_calendars(admission, facts, ledger.clock().year)
-        change = validate(ledger, facts, admission, reason, dry_run)
+        change = validate(ledger, facts, admission, reason, dry_run, signing.sign)
         impact = weigh(change)
         change = hold_for_approval(change, impact, dry_run)
         receipt = receipt_for(ledger, admission, change, impact, dry_run)

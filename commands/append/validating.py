@@ -10,18 +10,20 @@ from commands.append.consistency import faults
 from commands.append.outdated import outdated_by
 from commands.open_ledger import OpenLedger
 from ledger.errors import InputError
-from ledger.event import Event
+from ledger.event import Event, Sign
 from ledger.facts import Batch, CalendarYears, Fact, Publication, Recommendation, Restatement
 from ledger.facts.base import Key
 from projections.known.facts import Facts
 
 
-def validate(ledger: OpenLedger, facts: Facts, admission: Admission, reason: str | None, dry_run: bool) -> Change:
+def validate(
+    ledger: OpenLedger, facts: Facts, admission: Admission, reason: str | None, dry_run: bool, sign: Sign | None
+) -> Change:
     if admission.problems:
         raise InputError(*admission.problems, *([f"The rest: {admission.tally()}."] if dry_run else []))
     admitted = list(_with_attachments(_not_yet_proposed(admission, facts)))
     change = change_of(ledger, facts, admitted, (reason or "").strip() or None)
-    change = replace(change, is_judgement=admission.is_judgement)
+    change = replace(change, is_judgement=admission.is_judgement, sign=sign)
     if problems := [each.draft.where() + fault for each in admitted for fault in faults(each.fact, change.after)]:
         raise InputError(*problems)
     return change

@@ -31,6 +31,7 @@ _BY_TASK = {
         "index": Listed(
             "cli.subcommands.index_group:app", None, "Draft, add, list, show, amend and terminate indices."
         ),
+        "actor": Listed("cli.subcommands.actor_group:app", None, "Add, revoke and list the actors who sign."),
         "controls": Listed("verbs.controlling:controls", print_receipt, "Set what needs a second actor."),
         "calendars": Listed("verbs.calendar_names:calendars", print_table, "List the calendars and exchanges."),
     },

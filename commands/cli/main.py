@@ -43,11 +43,17 @@ def _global_options(
         str | None,
         typer.Option(envvar="INDEXLEDGER_ACTOR", metavar="NAME", help="Who acts.", show_default="your login name"),
     ] = None,
+    sign_with: Annotated[
+        str | None,
+        typer.Option(
+            envvar="INDEXLEDGER_SIGNING_KEY", metavar="KEY", help="Your private key, if the ledger has actors."
+        ),
+    ] = None,
     _version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    context.obj.ledger, context.obj.actor = ledger, actor
+    context.obj.ledger, context.obj.actor, context.obj.sign_with = ledger, actor, sign_with
 
 
 @cache
@@ -60,7 +66,7 @@ def _root() -> Callable[..., object]:
 
 def run(arguments: Sequence[str]) -> int:
     """Runs one command, and returns its exit code."""
-    arguments = _ledger_first(arguments)
+    arguments = _global_options_first(arguments)
     words = _after_global_options(arguments)
     invocation = Invocation(shlex.join(["indexledger", *words]))
     try:
@@ -109,22 +115,26 @@ def main() -> None:
     sys.exit(code)
 
 
-def _ledger_first(arguments: Sequence[str]) -> list[str]:
-    """--ledger may stand anywhere. Left behind the command, a password in it would be echoed or recorded."""
+def _global_options_first(arguments: Sequence[str]) -> list[str]:
+    """--ledger and --sign-with may stand anywhere. Left behind the command, a password would be echoed or recorded."""
     first: list[str] = []
     rest: list[str] = []
     words = iter(arguments)
     for word in words:
-        if word == "--ledger" or word.startswith("--ledger="):
-            first += [word] if "=" in word else [word, *islice(words, 1)]
+        flag = word.partition("=")[0]
+        if flag == "--ledger" or (flag == "--sign-with" and "--" not in rest):
+            option = [word] if "=" in word else [word, *islice(words, 1)]
+            if option == [flag]:
+                return option  # It lacks its value, and would take the command for that.
+            first += option
         else:
             rest.append(word)
-    return first + rest if len(first) != 1 or "=" in first[0] else first
+    return first + rest
 
 
 def _after_global_options(arguments: Sequence[str]) -> list[str]:
     words = list(arguments)
-    while words and words[0].startswith(("--ledger", "--actor")):
+    while words and words[0].startswith(("--ledger", "--actor", "--sign-with")):
         del words[: 1 if "=" in words[0] else 2]
     return words
 

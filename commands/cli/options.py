@@ -38,6 +38,7 @@ class Invocation:
     """As it is recorded: without the options before it, where a password may be."""
     ledger: str | None = None
     actor: str | None = None
+    sign_with: str | None = None
     appends: bool = False
 
 
@@ -93,7 +94,13 @@ def opened(context: typer.Context, appends: bool = False) -> Iterator["OpenLedge
 
     invocation: Invocation = context.obj
     invocation.appends = appends
-    ledger = OpenLedger(invocation.ledger or DEFAULT_LEDGER, invocation.actor, invocation.command, terminal_progress)
+    ledger = OpenLedger(
+        invocation.ledger or DEFAULT_LEDGER,
+        invocation.actor,
+        invocation.command,
+        terminal_progress,
+        sign_with=invocation.sign_with,
+    )
     try:
         yield ledger
     finally:

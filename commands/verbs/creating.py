@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from commands.append.pipeline import Receipt
+from commands.append.signing import unused_key
 from commands.open_ledger import OpenLedger
 from commands.parameters import DryRun, Reason, switch
 from ledger.errors import InputError
@@ -49,4 +50,4 @@ def create(
         fact=LedgerCreated(format=FORMAT, four_eyes=four_eyes, simulated=simulated),
     )
     create_store(ledger.location, [encode(created)])
-    return Receipt(range(1, 2), f"Created {ledger.store.name} at position 1.")
+    return Receipt(range(1, 2), f"Created {ledger.store.name} at position 1.", warnings=unused_key(ledger))

@@ -8,6 +8,7 @@ from commands.append.drafts import Draft, Reading
 from commands.append.keeping import stated_terms, with_kept_terms
 from commands.append.leftovers import leftovers
 from commands.append.pipeline import TO_CORRECT_A_FILE, Receipt, append
+from commands.append.signing import authenticate
 from commands.arguments import checked
 from commands.importers.kinds import kind_named, read_files
 from commands.importers.read_options import read_options, table_options
@@ -53,6 +54,8 @@ def import_files(
     how, needless = read_options(options, kind_named(kind).options, kind)
     if how.index:
         ledger.facts().rulebook(how.index)
+    # Now, or the progress bar would draw over the question for a passphrase.
+    authenticate(ledger, ledger.facts(), None, dry_run)
     with ledger.progress(f"Importing {kind}") as advance:
         reading = read_files(kind, expanded(data), how, ledger.facts(), advance, may_lack_terms=keep)
         reading.warnings[:0] = needless

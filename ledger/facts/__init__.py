@@ -1,5 +1,6 @@
 """Every kind of fact, by its stored topic."""
 
+from ledger.facts.actors import ActorAdded, ActorRevoked, KeyChange
 from ledger.facts.base import Batch, Fact, Key
 from ledger.facts.control import Controls, LedgerCreated, Note, Override, Review, Void
 from ledger.facts.corporate_actions import Action
@@ -14,6 +15,8 @@ from ledger.facts.research import AnnualFiling, Attributes, FilingText, Holdings
 
 __all__ = [
     "Action",
+    "ActorAdded",
+    "ActorRevoked",
     "Adjustment",
     "Alias",
     "Amendment",
@@ -37,6 +40,7 @@ __all__ = [
     "Instrument",
     "InterestRates",
     "Key",
+    "KeyChange",
     "LedgerCreated",
     "Note",
     "Override",

@@ -6,13 +6,14 @@ from itertools import islice
 
 from ledger.errors import IntegrityError
 from ledger.event import Event, Record, chained, decode
-from ledger.facts import BULKY_TOPICS, Fact, LedgerCreated, Override, Review, Void
+from ledger.facts import BULKY_TOPICS, ActorAdded, ActorRevoked, Fact, KeyChange, LedgerCreated, Override, Review, Void
 from projections.known.entries import Entry, Wanted
 from projections.known.event_index import MemoryIndex
 from projections.known.log import Log
 
 _PAGE = 10_000
 _HASH_BYTES = 32
+_KEY_TOPICS = (ActorAdded.topic, ActorRevoked.topic)
 
 
 class CheckedLog(Log):
@@ -58,8 +59,11 @@ class CheckedLog(Log):
     def _entries(self, records: Iterable[Record]) -> Iterator[Entry]:
         before: Event[Fact] | None = None
         latest = datetime.min.replace(tzinfo=UTC)
+        key_changes: set[int] = set()
         for record in chained(records):
             event = decode(record)
+            if key_changes or event.signature is not None or record.topic in _KEY_TOPICS:
+                _check_signing(event, key_changes)
             self._hashes += bytes.fromhex(record.hash)
             if record.topic in BULKY_TOPICS:
                 self._bulky[record.position] = record.topic
@@ -82,3 +86,17 @@ def _check_place(event: Event[Fact], before: Event[Fact] | None, latest: datetim
     targets = fact.targets if isinstance(fact, Review) else [fact.target] if isinstance(fact, Void | Override) else []
     if any(not 0 < each < position for each in (*targets, *event.replaces)):
         raise IntegrityError(position, "refers to an event that does not come before it")
+
+
+def _check_signing(event: Event[Fact], key_changes: set[int]) -> None:
+    """What needs no key to check. It adds to `key_changes`, the positions of the actors' own events so far."""
+    position, fact = event.position, event.fact
+    if not key_changes and not (isinstance(fact, ActorAdded) and event.proposal is None):
+        raise IntegrityError(position, "belongs to a ledger with actors, but none was added before it")
+    if event.signature is None:
+        raise IntegrityError(position, "is not signed, as every event must be from the first actor on")
+    if isinstance(fact, KeyChange):
+        key_changes.add(position)
+    targets = [fact.target] if isinstance(fact, Void | Override) else []
+    if key_changes.intersection((*targets, *event.replaces)) or (position in key_changes and event.replaces):
+        raise IntegrityError(position, "voids, corrects or overrides, which is never done to an actor's key or by it")

@@ -14,6 +14,7 @@ from ledger.facts import (
     HoldingsReport,
     Instrument,
     InterestRates,
+    KeyChange,
     Note,
     Publication,
     Recommendation,
@@ -31,7 +32,7 @@ from projections.known.recommendations import Timed, recommendations_of
 from projections.performance import months_before
 from projections.read_model.invalidation import subjects_of
 
-_NEVER_READ = (Controls, InterestRates, Note, Publication, Restatement, Termination)
+_NEVER_READ = (Controls, InterestRates, KeyChange, Note, Publication, Restatement, Termination)
 _SPARE_DAYS = timedelta(days=14)
 _MOST_DIFFERENCES = 8
 

@@ -11,6 +11,7 @@ from commands.verbs.audit.event_search import Matcher, history_of, kind_name
 from ledger.event import Event, Source
 from ledger.facts import (
     BULKY_TOPICS,
+    ActorAdded,
     Batch,
     Fact,
     Recommendation,
@@ -18,6 +19,7 @@ from ledger.facts import (
 from ledger.sources import sources_of_parts
 from ledger.wording import listed
 from projections.index.inputs import inputs_of
+from projections.known.actors import Actors
 from projections.known.facts import Facts
 
 _MAIN_COLUMNS = (
@@ -76,20 +78,38 @@ def log(
     elif position is None:
         positions = matcher.candidates()
     rows: list[list[Cell]] = []
-    hides_files = False
+    hides_files, is_signed = False, facts.view(Actors).signed_from is not None
     for each in reversed(positions):
         if last is not None and len(rows) >= last:
             break
         if matcher.matches(event := facts.log.outline(each)):
             fact, by_file = matcher.narrowed(event.fact), bool(position or day or instrument)
             pieces = _by_file(facts, event, fact) if event.source.parts and by_file else [(event.source, fact)]
-            rows += [_row(facts, event, some, source, position is not None) for source, some in reversed(pieces)]
+            signer = [_signer(facts, event)] if is_signed else []
+            rows += [
+                [*_row(facts, event, some, source, position is not None), *signer] for source, some in reversed(pieces)
+            ]
             hides_files = hides_files or bool(event.source.parts and not by_file)
     rows = rows[:last]
     shown = {row[0] for row in rows}
     losses = losses_of_proposals(facts, [event for event in facts.waiting if event.position in shown])
     notes = [*losses, _TO_SEE_FILES] if hides_files else list(losses)
-    return ResultTable(_MAIN_COLUMNS + _MORE_COLUMNS, rows[::-1], notes, main_columns=_MAIN_COLUMNS)
+    added = ("signed_by",) if is_signed else ()
+    return ResultTable(_MAIN_COLUMNS + _MORE_COLUMNS + added, rows[::-1], notes, main_columns=_MAIN_COLUMNS + added)
+
+
+def _signer(facts: Facts, event: Event[Fact]) -> str | None:
+    """A name is shown only if the signature holds. A filing's text stays on disk: the filing signs its hash."""
+    from projections.audit.signatures import signature_fault
+
+    actors = facts.view(Actors)
+    if event.position < (actors.signed_from or 0):
+        return None
+    if event.fact.topic in BULKY_TOPICS and event.position < facts.position:
+        event = facts.log.event(event.position + 1)
+    fault = signature_fault(actors, event, facts.log.record(event.position))
+    # No actor's name holds a comma.
+    return f"NOBODY, for it {fault}" if fault else event.actor
 
 
 def _by_file(facts: Facts, event: Event[Fact], fact: Fact) -> list[tuple[Source, Fact]]:
@@ -122,6 +142,8 @@ def _state(facts: Facts, event: Event[Fact], fact: Fact) -> str:
     if not facts.counts_from(event):
         review = facts.reviews.get(event.position)
         return f"rejected by {review.position}" if review else "waiting for approval"
+    if isinstance(fact, ActorAdded) and (key := facts.view(Actors).keys.get(fact.public_key)) and key.until:
+        return f"{key.ending} by {key.until}"
     if voids := facts.voids.get(event.position):
         parts = [*fact.parts()] if isinstance(fact, Batch) else []
         if own := [void.position for void in voids if not void.fact.only or set(void.fact.only).intersection(parts)]:

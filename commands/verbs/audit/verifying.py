@@ -18,10 +18,12 @@ from commands.verbs.per_index import for_each_index
 from commands.wildcards import expanded, only_match
 from ledger.errors import InputError, IntegrityError
 from ledger.facts import Publication, Restatement
+from ledger.facts.actors import fingerprint
 from ledger.readable import Readable, printable
 from ledger.wording import counted
 from projections.audit.caches import falsified_events, falsified_results
 from projections.audit.recalculation import Fault, Proof, prove
+from projections.known.actors import Actors
 from projections.known.facts import Facts
 from projections.read_model.results import ResultCache
 
@@ -118,6 +120,7 @@ def _verified(
         raise InputError(f"{since} is of position {after}, which comes after --known-at.\n  Leave out one of the two.")
     if after:
         result.proved.append(f"What was published or selected up to position {after} was not recalculated.")
+    _check_signatures(ledger, facts, after, result)
     result.faults += bypassed_controls(facts, after)
     _recalculate(ledger, facts, after, jobs, result, with_read_model=not (pack or after))
     result.faults.sort(key=lambda fault: fault.position or facts.position + 1)
@@ -131,6 +134,27 @@ def _read_checkpoints(files: Sequence[Path], public_key: Path | None) -> "dict[P
     from commands.verbs.audit.checkpoints import Signed
 
     return {file: Signed(file, public_key) for file in files}
+
+
+def _check_signatures(ledger: OpenLedger, facts: Facts, after: int, result: Verification) -> None:
+    actors = facts.view(Actors)
+    if actors.signed_from is None:
+        return
+    from projections.audit.signatures import signature_faults
+
+    faults = [Fault(each.counts_from, f"changes keys against the rules. {each.fault}") for each in actors.refused]
+    positions = range(max(actors.signed_from, after + 1), facts.position + 1)
+    with ledger.progress("Checking the signatures") as advance:
+        faults += signature_faults(facts, positions, advance)
+    result.faults += faults
+    if not faults:
+        first = next(iter(actors.keys.values()))
+        were = "event was" if len(positions) == 1 else "events were"
+        earlier = f" The signatures up to position {after} were not checked again." if after >= first.since else ""
+        result.proved.append(
+            f"{len(positions):,} {were} signed, each with its actor's key. Signing began at position "
+            f"{first.since}, with the key {fingerprint(first.public_key)} of {first.name}.{earlier}"
+        )
 
 
 def _whole_pack(pack: Path) -> Facts:

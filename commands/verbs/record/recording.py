@@ -15,6 +15,8 @@ from commands.verbs.record.all_forms import form_of
 from commands.verbs.record.naming import resolved, telling_the_reading
 from ledger.errors import InputError
 from ledger.facts import (
+    ActorAdded,
+    ActorRevoked,
     Amendment,
     Batch,
     CalendarYears,
@@ -39,6 +41,8 @@ from projections.index.published import published
 from projections.known.facts import Facts
 
 _PERMANENT: dict[type[Fact], str] = {
+    ActorAdded: "To end the key, use actor revoke.",
+    ActorRevoked: "A key is revoked for good. To give its actor a new one, use actor add.",
     LedgerCreated: "It created the ledger.",
     CalendarYears: "To change a day, use record closure.",
     Controls: "To change them, use controls --four-eyes.",

@@ -13,6 +13,8 @@ from ledger.errors import InputError
 from ledger.event import Event
 from ledger.facts import (
     BULKY_TOPICS,
+    ActorAdded,
+    ActorRevoked,
     Amendment,
     Batch,
     CalendarYears,
@@ -31,8 +33,11 @@ from ledger.wording import counted, listed
 from projections.index.published import published
 from projections.known.facts import Facts
 
+_OTHER_KEYS = "Keys change only through actor add and actor revoke. What still waits can be rejected."
 _GIVEN_OUT = "What was published is changed by correcting or undoing its inputs, and then restate."
 _FOR_GOOD: dict[type[Fact], str] = {
+    ActorAdded: _OTHER_KEYS,
+    ActorRevoked: _OTHER_KEYS,
     LedgerCreated: "It created the ledger.",
     Controls: "To change them, use controls --four-eyes.",
     Publication: _GIVEN_OUT,

@@ -29,7 +29,7 @@ def test_the_pack_is_verified_alone_and_restores_the_same_hashes(exported):
 
 
 def test_the_manuals_script_checks_the_chain_without_our_code(exported):
-    (script,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/format.md").read_text(encoding="utf-8"), re.S)
+    script, _ = re.findall(r"```python\n(.*?)```", (ROOT / "docs/format.md").read_text(encoding="utf-8"), re.S)
 
     def check():
         return subprocess.run([sys.executable, "-I", "-c", script], cwd="pack", capture_output=True, text=True)
