@@ -11,6 +11,7 @@ __all__ = [
     "InputError",
     "IntegrityError",
     "Ledger",
+    "ProvedLevel",
     "Receipt",
     "Reconciliation",
     "StoreError",
@@ -22,6 +23,7 @@ __all__ = [
 if TYPE_CHECKING:
     from commands.api import Ledger
     from commands.append.pipeline import Receipt
+    from commands.verbs.audit.proving import ProvedLevel
     from commands.verbs.audit.verifying import Verification
     from commands.verbs.reconciling import Reconciliation
     from projections.working import Working

@@ -26,7 +26,8 @@ from commands.verbs import (
     reporting,
     selecting,
 )
-from commands.verbs.audit import checkpoints, events, explaining, packs, verifying
+from commands.verbs.audit import checkpoints, events, explaining, packs, proving, verifying
+from commands.verbs.audit.proving import ProvedLevel
 from commands.verbs.audit.verifying import Verification
 from commands.verbs.index import adding, amending, listing, starting
 from commands.verbs.indicative import indicative as indicative_levels
@@ -42,7 +43,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
 # indexledger.py fetches its classes from here.
-__all__ = ["Ledger", "Receipt", "Reconciliation", "Verification", "Working"]
+__all__ = ["Ledger", "ProvedLevel", "Receipt", "Reconciliation", "Verification", "Working"]
 
 P = ParamSpec("P")
 Result = TypeVar("Result")
@@ -145,6 +146,12 @@ class Ledger:
         return verifying.verify(_opened(pack), pack, checkpoints=checkpoints, public_key=public_key)
 
     @staticmethod
+    def verify_proof(file: Place, *, public_key: Place, since: Place | None = None) -> ProvedLevel:
+        """Checks a proof, without a ledger. One that does not hold raises InputError."""
+        public_key, since = checked("public_key", public_key, Place), checked("since", since, Place | None)
+        return proving.verify_proof(_opened(checked("file", file, Place)), file, public_key=public_key, since=since)
+
+    @staticmethod
     def new_index(file: Place, like: str) -> Path:
         """Writes a short commented rulebook to edit, without a ledger."""
         return starting.new_index(_opened(file), checked("file", file, Place), like=checked("like", like, str)).path
@@ -206,6 +213,7 @@ class Ledger:
     diff = _converting(explaining.diff, _frame)
     verify = _method(verifying.verify)
     checkpoint = _converting(checkpoints.checkpoint, _json)
+    prove = _method(proving.prove)
     export = _converting(packs.export, _nothing)
     backup = _converting(packs.backup, _nothing)
 

@@ -73,6 +73,10 @@ _BY_TASK = {
         "checkpoint": Listed(
             "verbs.audit.checkpoints:checkpoint", printers.print_checkpoint, "Sign the head of the log."
         ),
+        "prove": Listed("verbs.audit.proving:prove", printers.print_proof, "Prove that a level was published."),
+        "verify-proof": Listed(
+            "verbs.audit.proving:verify_proof", printers.print_proved_level, "Check a proof, without a ledger."
+        ),
         "export": Listed("verbs.audit.packs:export", printers.print_text, "Write an audit pack."),
         "backup": Listed("verbs.audit.packs:backup", printers.print_text, "Copy the log to a new ledger."),
         "restore": Listed("verbs.audit.packs:restore", print_receipt, "Create a ledger from an audit pack."),

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +15,7 @@ from ledger.wording import counted
 
 if TYPE_CHECKING:
     from commands.verbs.audit.checkpoints import Checkpoint
+    from commands.verbs.audit.proving import ProvedLevel
     from commands.verbs.audit.verifying import Verification
     from commands.verbs.index.starting import NewRulebook
     from commands.verbs.reconciling import Reconciliation
@@ -88,6 +90,27 @@ def print_checkpoint(
         say(f"Wrote {output}, for position {checkpoint.position}. Keep it away from the ledger.")
     else:
         print(checkpoint.json, end="")
+
+
+def print_proof(
+    proved: "ProvedLevel",
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help="By default, standard output.")] = None,
+) -> None:
+    from commands.verbs.audit.proving import write_proof
+
+    if output:
+        write_proof(output, proved.proof)
+        say(f"Wrote {output}.", *proved.lines)
+    else:
+        # As bytes, since text would get CRLF on Windows.
+        sys.stdout.buffer.write(proved.proof)
+
+
+def print_proved_level(proved: "ProvedLevel", form: AsFormat = Format.table) -> None:
+    if form is Format.table:
+        say(*proved.lines, "This does not show that the level was right, or that it was not restated later.")
+    else:
+        print_table(proved.table, form)
 
 
 def print_reconciliation(result: "Reconciliation", form: AsFormat = Format.table) -> None:

@@ -94,6 +94,11 @@ class FollowedLog(Log):
         record.check_hash()
         return record
 
+    def let_go(self) -> None:
+        """Of the stored entries that were read so far, for whoever walks through the whole log."""
+        if self._stored:
+            self._stored.let_go()
+
     def recover(self, trouble: Unusable) -> None:
         """Follows the log from its start. A file that fails twice in a row is done without."""
         length, last = len(self), self._last

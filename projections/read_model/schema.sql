@@ -7,3 +7,5 @@ CREATE INDEX events_by_date ON events (topic, "group", mark, first);
 CREATE TABLE pages (
     "index" TEXT, variant TEXT, series TEXT, number INTEGER, content TEXT, PRIMARY KEY ("index", variant, series, number)
 );
+CREATE TABLE tiles (tier INTEGER, number INTEGER, hashes BLOB, PRIMARY KEY (tier, number));
+CREATE TABLE first_leaves (position INTEGER PRIMARY KEY, number INTEGER);

@@ -23,6 +23,7 @@ from ledger.readable import Readable, printable
 from ledger.wording import counted
 from projections.audit.caches import falsified_events, falsified_results
 from projections.audit.recalculation import Fault, Proof, prove
+from projections.audit.stored_tree import falsified_tree
 from projections.known.actors import Actors
 from projections.known.facts import Facts
 from projections.read_model.results import ResultCache
@@ -176,6 +177,7 @@ def _recalculate(
     result.faults += [fault for proof in proofs for fault in proof.faults]
     if with_read_model:
         result.faults += falsified_events(ledger.followed_log.file, facts)
+        result.faults += falsified_tree(ledger.followed_log.file, facts)
     if not any(fault.position for proof in proofs for fault in proof.faults):
         count = sum(proof.levels for proof in proofs)
         result.proved.append(f"{count:,} published levels are what the log gave when they were published.")

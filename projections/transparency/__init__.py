@@ -1,0 +1,1 @@
+"""The published levels as a transparency log: an RFC 6962 Merkle tree that is derived from the ledger."""
