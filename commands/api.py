@@ -19,6 +19,7 @@ from commands.verbs import (
     checking,
     controlling,
     creating,
+    delivering,
     importing,
     oversight,
     publishing,
@@ -207,6 +208,7 @@ class Ledger:
     indicative = _converting(indicative_levels, _frame)
     reconcile = _method(reconciling.reconcile)
     report = _method(reporting.report)
+    deliver = _converting(delivering.deliver, _frame)
 
     # Auditing
     explain = _method(explaining.explain)

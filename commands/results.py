@@ -1,5 +1,7 @@
 """What a query answers with."""
 
+import csv
+import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -63,3 +65,11 @@ def as_csv_cell(cell: Cell) -> str:
     if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) and not _NEGATIVE_NUMBER.fullmatch(cell):
         return f"'{cell}"
     return text_of(cell)
+
+
+def csv_bytes(columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows(map(as_csv_cell, row) for row in rows)
+    return text.getvalue().encode()

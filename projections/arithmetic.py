@@ -84,6 +84,11 @@ def shown(number: Decimal, places: int | None = None) -> Decimal:
     return bare.quantize(ONE, context=EXACT) if bare == bare.to_integral_value(context=EXACT) else bare
 
 
+def as_recorded(number: Decimal) -> Decimal:
+    """An input keeps the places that it was typed with. Only a result has so many digits that it needs `shown`."""
+    return number if len(number.as_tuple().digits) < 20 else shown(number)
+
+
 def all_shown(numbers: list[Decimal], places: int | None) -> list[Decimal]:
     """`shown` for each of many positive numbers, without a Python call for each."""
     if places is None or not numbers or max(numbers).adjusted() + places >= _SETTLED.prec - 2:

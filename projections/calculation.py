@@ -74,15 +74,19 @@ class Calculation:
     @calculating
     def next_holdings(self, variant: str, day: date) -> Holdings:
         """The next day's opening units and divisor, at this day's prices after the next day's actions."""
-        number, days = self.number_of(variant, day) + 1, self.inputs.days
-        following = days.level_dates(number + 1)[number:]
-        if not following or following[0] > (self.inputs.terminated_on or date.max):
+        number = self.number_of(variant, day) + 1
+        if (following := self.day_after(number - 1)) is None:
             raise InputError(f"{self.inputs.id} has no calculation day after {day}: it has ended or is suspended.")
         engine = self._engine_before(variant, number)
         components = at_opening(opening := engine.open(number))
         if isinstance(engine, ConstantMix):
             components = [each._replace(units=each.units * engine.state.value) for each in components]
-        return Holdings(following[0], components, engine.state.divisor, opening.flags.warnings)
+        return Holdings(following, components, engine.state.divisor, opening.flags.warnings)
+
+    def day_after(self, number: int) -> date | None:
+        """The date of the next level, unless the index has ended or is suspended."""
+        following = self.inputs.days.level_dates(number + 2)[number + 1 :]
+        return following[0] if following and following[0] <= (self.inputs.terminated_on or date.max) else None
 
     @calculating
     def opened(self, variant: str, number: int) -> tuple[DayFlags, Collection[str]]:

@@ -43,6 +43,7 @@ _BY_TASK = {
     "Publishing": {
         "check": Listed("verbs.checking:check", printers.print_findings, "List what needs a person before publishing."),
         "publish": Listed("verbs.publishing:publish", print_receipt, "Record the unpublished levels."),
+        "deliver": Listed("verbs.delivering:deliver", print_table, "Write a published day's files for licensees."),
     },
     "Asking": {
         "levels": Listed("verbs.levels:levels", print_table, "Show an index's levels."),

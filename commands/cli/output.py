@@ -96,7 +96,7 @@ def print_tree(working: "Working") -> None:
 
 
 def _print_workbook(table: ResultTable) -> None:
-    from commands.report.xlsx import workbook
+    from commands.display.xlsx import workbook
 
     content, notes = workbook(table)
     sys.stdout.buffer.write(content)

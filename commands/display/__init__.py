@@ -1,1 +1,1 @@
-"""Lays results out for the eye, in a terminal or a notebook."""
+"""Lays results out for the eye, in a terminal, a notebook or a workbook."""

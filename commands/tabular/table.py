@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import chain
 from typing import NamedTuple, TypeVar, cast
 
+from commands.results import as_csv_cell
 from commands.tabular.beside import with_values_beside
 from commands.tabular.body import read_body
 from commands.tabular.date_formats import AmbiguousDates, DateReader, date_reader, looks_like_date
@@ -232,6 +233,14 @@ class Table:
         name = unicodedata.normalize("NFC", text)
         if self.header.sheet.encoding_is_assumed and not name.isascii() and not self.file.knows(name):
             raise ValueError("depends on the code page; name it with --encoding, such as --encoding cp1252")
+        # Our own CSV puts an apostrophe before an id that a spreadsheet would run.
+        if (
+            name[:1] == "'"
+            and as_csv_cell(name[1:]) == name
+            and self.file.knows(name[1:])
+            and not self.file.knows(name)
+        ):
+            return name[1:]
         return parse_name(name)
 
     def words(self, text: str) -> str:

@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated
 
+from commands.delivery.files import published_basket
 from commands.open_ledger import OpenLedger
 from commands.parameters import (
     Argument,
@@ -13,7 +14,6 @@ from commands.parameters import (
     KnownAt,
     LastDay,
     VariantName,
-    day_from,
     optional_day,
     switch,
 )
@@ -22,6 +22,8 @@ from ledger.errors import InputError
 from ledger.rulebook.model import Rulebook
 from projections.arithmetic import shown
 from projections.calculation import Calculation
+from projections.delivery.composition import composition_of
+from projections.delivery.published_day import PublishedDay
 from projections.index.live_history import history_of
 from projections.index.published import published
 from projections.known.facts import Facts
@@ -128,32 +130,30 @@ def holdings(
         bool, switch("The next day's opening units and divisor, after its rebalancing and actions.")
     ] = False,
     known_at: KnownAt = None,
+    published: Annotated[bool, switch("As known when it was published or restated, as deliver has it.")] = False,
 ) -> ResultTable:
     """Show the units, prices and weights that a day's level was made of.
 
     Example: indexledger holdings VENN 2021-02-19
     """
-    facts = ledger.facts(known_at)
+    facts, day = ledger.facts(known_at), optional_day("date", date)
     name = facts.rulebook(index).variant_named(variant)
     with ledger.progress(f"Calculating {index}") as advance:
-        calculation = ledger.calculation(facts, index, advance)
-        on = calculation.last_day(name) if date is None else day_from("date", date)
-        found = calculation.next_holdings(name, on) if next else calculation.holdings(name, on)
-    places = calculation.inputs.rules.on(found.date).rounding.units
+        if published:
+            basket = published_basket(ledger, PublishedDay(facts, index, day), name)
+            calculation, found = basket.calculation, basket.opening() if next else basket.closing()
+        else:
+            calculation = ledger.calculation(facts, index, advance)
+            on = day or calculation.last_day(name)
+            held = calculation.next_holdings(name, on) if next else calculation.holdings(name, on)
+            found = composition_of(calculation.inputs, held, on)
     columns = ["instrument", "units", "price", "fx", "weight", *(["divisor", "date"] if next else [])]
-    opening: list[Cell] = [shown(found.divisor), found.date] if next else []
+    opening: list[Cell] = [found.divisor, found.date] if next else []
     rows: list[list[Cell]] = [
-        [
-            each.instrument,
-            shown(each.units, places),
-            _as_recorded(each.price),
-            shown(each.fx),
-            shown(each.weight),
-            *opening,
-        ]
-        for each in found.components
+        [each.instrument, each.units, each.price, each.fx, each.weight, *opening] for each in found.rows
     ]
     notes = [*calculation.inputs.disregarded.values(), *found.warnings]
+    notes += [f"The row without an instrument is cash: {each.name}." for each in found.rows if not each.instrument]
     if cash := calculation.inputs.cash:
         notes.append(
             f"{index} holds no instrument. On {found.date} it is cash: {cash.interest_on(found.date).in_words}."
@@ -161,7 +161,3 @@ def holdings(
     elif (rulebook := calculation.rulebook).currency_of(name) != rulebook.currency:
         notes.append(f"This is the basket in {rulebook.currency}. The variant {name} converts its level.")
     return ResultTable(columns, rows, notes)
-
-
-def _as_recorded(price: Decimal) -> Decimal:
-    return price if len(price.as_tuple().digits) < 20 else shown(price)

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import repeat
 from typing import NamedTuple
 
-from ledger.facts import Publication
+from ledger.facts import Publication, Restatement
 from ledger.facts.publications import PublishedLevels, Status
 from projections.arithmetic import WORKING, round_result
 from projections.calculation import Calculation
@@ -36,6 +36,12 @@ class Difference(NamedTuple):
 def basis_points(old: Decimal, new: Decimal) -> Decimal:
     change = round_result(WORKING.divide(WORKING.multiply(WORKING.subtract(new, old), 10_000), old), 2)
     return change if change else change.copy_abs()
+
+
+def changes_in(restatement: Restatement) -> Iterator[Difference]:
+    for each in restatement.levels:
+        old, new = (None if text is None else Decimal(text) for text in (each.old, each.new))
+        yield Difference(each.variant, each.date, old, new, None, None if new is None else each.status)
 
 
 def stated(levels: Levels) -> Stated:

@@ -32,7 +32,10 @@ class ConstantMix(Engine):
     _level_before: Decimal
 
     def holdings(self) -> list[Holding]:
-        """The weights that the day's return is earned on, and the units that they stand for."""
+        """The weights that the day's return is earned on, and the units that they stand for.
+
+        What the day's actions brought in has units, but no weight of its own.
+        """
         day, prices = self.days[len(self.run.levels) - 1], self.prices
         return [
             Holding(
@@ -42,7 +45,7 @@ class ConstantMix(Engine):
                 prices.fx_of(name, day),
                 weight,
             )
-            for name, weight in sorted(self._weights.items())
+            for name, weight in sorted((dict.fromkeys(self.state.units, ZERO) | self._weights).items())
         ]
 
     def _prices_at_opening(self, day: date) -> Prices:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import date
-from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
@@ -28,7 +27,7 @@ from ledger.facts import (
 from ledger.rulebook.cash import first_day_moved
 from ledger.wording import counted, listed
 from projections.arithmetic import ZERO
-from projections.audit.differences import Difference
+from projections.audit.differences import Difference, changes_in
 from projections.index.inputs import IndexInputs
 from projections.index.published import published
 from projections.read_model.invalidation import first_day_affected_by, subjects_of
@@ -84,18 +83,9 @@ def restatements(inputs: IndexInputs, first: date, last: date) -> list[Restated]
     """Each with its levels between two days."""
     found = []
     for event in published(inputs.facts, inputs.id).restatements:
-        changes = [
-            Difference(each.variant, each.date, _number(each.old), _number(each.new), None, each.status)
-            for each in event.fact.levels
-            if first <= each.date <= last
-        ]
-        if changes:
+        if changes := [each for each in changes_in(event.fact) if first <= each.date <= last]:
             found.append(Restated(event, sorted(changes, key=lambda each: each.date)))
     return found
-
-
-def _number(text: str | None) -> Decimal | None:
-    return None if text is None else Decimal(text)
 
 
 def corrections(inputs: IndexInputs, basket: BasketHistory, first: date, last: date) -> Iterator[TimelineEntry]:

@@ -25,7 +25,7 @@ from ledger.facts import Review, Void
 from ledger.readable import one_line
 from ledger.sources import named_sources
 from ledger.wording import capitalised, counted, named_positions
-from projections.arithmetic import shown
+from projections.arithmetic import as_recorded
 from projections.audit.differences import differences
 from projections.calculation import Calculation
 from projections.index.published import published as publications_of
@@ -69,7 +69,7 @@ def working_table(working: Working) -> ResultTable:
         [
             depth,
             part.label,
-            _value(part.value),
+            None if part.value is None else as_recorded(part.value),
             part.formula,
             " ".join(map(str, sorted(set(part.positions)))),
             part.clause,
@@ -77,10 +77,6 @@ def working_table(working: Working) -> ResultTable:
         for depth, part in working.walk()
     ]
     return ResultTable(("depth", "label", "value", "formula", "positions", "clause"), rows)
-
-
-def _value(value: Decimal | None) -> Decimal | None:
-    return value if value is None or len(value.as_tuple().digits) < 20 else shown(value)
 
 
 def diff(

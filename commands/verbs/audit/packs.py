@@ -1,7 +1,5 @@
 """The audit pack: a folder that holds the whole log and can be checked without the ledger (docs/format.md)."""
 
-import csv
-import io
 import json
 import re
 import shutil
@@ -17,7 +15,7 @@ from uuid import uuid4
 from commands.append.receipt import Receipt
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, KnownAt, Place
-from commands.results import as_csv_cell
+from commands.results import csv_bytes
 from commands.verbs.audit.sql_export import publication_rows, write_tables
 from ledger.errors import InputError, IntegrityError
 from ledger.event import Record, chained
@@ -77,11 +75,8 @@ def _readable_files(facts: Facts) -> Iterator[tuple[str, bytes]]:
                 f"rulebooks/{name}.{event.position}.json",
                 json.dumps(as_stored, indent=2, ensure_ascii=False).encode(),
             )
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(("index", "variant", "date", "level", "status", "position", "calculated_at", "product_version"))
-    writer.writerows(map(as_csv_cell, row) for row in publication_rows(facts))
-    yield "publications.csv", text.getvalue().encode()
+    columns = ("index", "variant", "date", "level", "status", "position", "calculated_at", "product_version")
+    yield "publications.csv", csv_bytes(columns, publication_rows(facts))
 
 
 def log_in(folder: Path) -> Log:

@@ -9,7 +9,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from commands.cli.main import run
-from commands.report import xlsx as workbooks
+from commands.display import xlsx as workbooks
 from commands.results import ResultTable
 
 
