@@ -16,7 +16,7 @@ TIMELINE_LABELS: dict[TimelineKind, str] = {
     "action": "Action",
     "dividend": "Dividend",
 }
-_ROUTINE: dict[TimelineKind, str] = {"rebalancing": "rebalancing", "action": "corporate action", "dividend": "dividend"}
+ROUTINE: dict[TimelineKind, str] = {"rebalancing": "rebalancing", "action": "corporate action", "dividend": "dividend"}
 _MOST_DIVIDENDS_A_YEAR = 8
 
 
@@ -36,18 +36,18 @@ class Agenda:
     """Newest first."""
 
     def __init__(self, timeline: list[TimelineEntry]) -> None:
-        self.exceptions = [AgendaItem(entry) for entry in reversed(timeline) if entry.kind not in _ROUTINE]
-        routine = [entry for entry in timeline if entry.kind in _ROUTINE]
+        self.exceptions = [AgendaItem(entry) for entry in reversed(timeline) if entry.kind not in ROUTINE]
+        routine = [entry for entry in timeline if entry.kind in ROUTINE]
         self.years = [_year(year, list(entries)) for year, entries in groupby(routine, lambda each: each.date.year)]
         self.years.reverse()
 
 
 def _year(year: int, entries: list[TimelineEntry]) -> Year:
-    by_kind = {kind: [entry for entry in entries if entry.kind == kind] for kind in _ROUTINE}
+    by_kind = {kind: [entry for entry in entries if entry.kind == kind] for kind in ROUTINE}
     rows = [AgendaItem(entry) for entry in entries if entry.kind != "dividend"]
     dividends = by_kind["dividend"]
     rows += [_folded(dividends)] if len(dividends) > _MOST_DIVIDENDS_A_YEAR else map(AgendaItem, dividends)
-    summary = ", ".join(counted(len(found), _ROUTINE[kind]) for kind, found in by_kind.items() if found)
+    summary = ", ".join(counted(len(found), ROUTINE[kind]) for kind, found in by_kind.items() if found)
     return Year(year, summary, sorted(rows, key=lambda row: (row.entry.date, row.entry.positions), reverse=True))
 
 

@@ -29,7 +29,7 @@ from commands.report.variants import ReportedVariant
 from projections.index.live_history import history_of
 
 ROLLING_RETURNS = 63
-_LEAST_LABELLED = 0.007
+_LEAST_LABELLED = Decimal("0.007")
 """No label fits a smaller weight, and measuring hundreds of them takes a browser seconds."""
 _PERCENT_AXIS = {"tickformat": ".3~%"}
 _FROM_ZERO = _PERCENT_AXIS | {"rangemode": "tozero"}
@@ -168,25 +168,25 @@ class _Charts:
 
     def weights(self) -> Json:
         components = self._contents.components
-        weights = [float(each.holding.weight) for each in components]
+        weights = [float(each.weight) for each in components]
         trace = {
             "type": "treemap",
             "ids": [f"c{number}" for number in range(len(components))],
             "parents": [""] * len(components),
-            "labels": [label(each.holding.instrument) for each in components],
+            "labels": [label(each.instrument) for each in components],
             "values": weights,
             "text": [
-                f"{label(holding.instrument)}<br>{percent(holding.weight)}" if weight >= _LEAST_LABELLED else ""
-                for (holding, _), weight in zip(components, weights, strict=True)
+                f"{label(each.instrument)}<br>{percent(each.weight)}" if each.weight >= _LEAST_LABELLED else ""
+                for each in components
             ],
             "textinfo": "text",
             "hoverinfo": "text",
             "hovertext": [
                 "<br>".join(
-                    [paragraph(text) for text in (holding.instrument, instrument.name) if text]
-                    + [f"<b>{percent(holding.weight, 4)}</b>"]
+                    [paragraph(text) for text in (each.instrument, each.row.name) if text]
+                    + [f"<b>{percent(each.weight, 4)}</b>"]
                 )
-                for holding, instrument in components
+                for each in components
             ],
             "marker": {
                 "colors": weights,

@@ -1,24 +1,21 @@
-"""Everything that a report says, before it is worded or drawn."""
+"""What every report says, before it is worded or drawn."""
 
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
+from commands.report.agenda import ROUTINE
 from commands.report.variants import ReportedVariant
-from ledger.errors import InputError
-from ledger.event import Event
-from ledger.facts import Instrument, Publication
-from projections.arithmetic import WORKING, exact_sum, shown
-from projections.basket.holdings import Holding
+from projections.arithmetic import WORKING, exact_sum
 from projections.calculation import Calculation
-from projections.index.published import published
-from projections.known.currencies import Currencies
-from projections.market.figures import Dated
+from projections.delivery.composition import Composition, Row
+from projections.index.inputs import inputs_of
+from projections.index.live_history import history_of
+from projections.known.facts import Facts
 from projections.performance import Return, Statistics
-from projections.read_model.invalidation import first_day_affected_by
-from projections.timeline.chronology import timeline
+from projections.timeline.chronology import in_order, timeline
 from projections.timeline.correction_history import restatements
 
 _MONTHS = {"1 month": 1, "3 months": 3, "6 months": 6, "1 year": 12, "3 years": 36, "5 years": 60, "10 years": 120}
@@ -35,53 +32,48 @@ class PeriodReturns(NamedTuple):
 
 
 class Component(NamedTuple):
-    holding: Holding
-    instrument: Instrument
+    instrument: str
+    row: Row
+    weight: Decimal
+    country: str | None
 
 
 class Contents:
-    def __init__(self, calculation: Calculation, start: date | None, end: date | None) -> None:
+    """What the reports for the staff and for clients have in common."""
+
+    for_clients: ClassVar[bool]
+
+    def __init__(
+        self, calculation: Calculation, facts: Facts, every: list[ReportedVariant], start: date | None, end: date | None
+    ) -> None:
+        """`facts` are those of the report's position. The calculation may be on earlier ones."""
         inputs, first, last = calculation.inputs, start or date.min, end or date.max
-        self.inputs, self.facts, self.start, self.end = inputs, inputs.facts, start, end
-        every = [ReportedVariant(calculation, name, first, last) for name in inputs.rulebook.variant_names]
+        self.inputs, self.facts, self.start, self.end = inputs, facts, start, end
         self.variants = [variant for variant in every if variant.dates]
-        if not self.variants:
-            raise InputError(_why_no_levels(calculation, start, end))
         self.main = self.variants[0]
         self.first_day = min(variant.dates[0] for variant in self.variants)
         self.last_day = max(variant.dates[-1] for variant in self.variants)
         self.rulebook = inputs.rules.on(self.last_day)
-        self.head = self.facts.log.event(self.facts.position)
+        self.head = facts.log.event(facts.position)
+        self.terminated_on = inputs_of(facts, inputs.id).terminated_on
+        self.restatements = restatements(facts, inputs.id, first, last)
 
-        self.unrestated = [difference for variant in every for difference in variant.unrestated]
-        self.restatements = restatements(inputs, first, last)
-        self.publications: list[Event[Publication]] = [
-            event
-            for event in published(self.facts, inputs.id).publications
-            if event.fact.first <= last and first <= event.fact.last
-        ]
-        self.waiting = [each for each in self.facts.waiting if first_day_affected_by(inputs, each.fact) < date.max]
-        self.warnings = list(dict.fromkeys(text for variant in self.variants for text in variant.result.warnings))
-
-        run = calculation.run(self.main.name, end)
+        until = self.last_day if self.for_clients else end
+        entries = timeline(inputs, calculation.run(self.main.name, until), first, until or date.max)
         # A basket may start before its index, and its routine until then is no part of the index's history.
-        self.timeline = [
-            entry
-            for entry in timeline(inputs, run, first, last)
-            if entry.kind not in ("rebalancing", "action", "dividend")
-            or entry.overlaps(inputs.rulebook.start_date, last)
+        entries = [
+            each for each in entries if each.kind not in ROUTINE or each.overlaps(inputs.rulebook.start_date, last)
         ]
-        self.holdings = calculation.holdings(self.main.name, self.main.dates[-1])
-        places = inputs.rules.on(self.holdings.date).rounding.units
-        self.components = [
-            Component(each._replace(units=shown(each.units, places)), self._as_quoted(each.instrument))
-            for each in sorted(self.holdings.components, key=lambda each: each.weight, reverse=True)
-        ]
+        self.timeline = in_order([*entries, *(each.entry for each in self.restatements)])
 
-    def _as_quoted(self, name: str) -> Instrument:
-        """With the currency of the holdings' prices."""
-        currency = self.facts.view(Currencies).on(name, self.holdings.date)
-        return self.facts.instruments[name].model_copy(update={"currency": currency})
+    def _compose(self, composition: Composition, facts: Facts) -> None:
+        self.composition = composition
+        components = (
+            Component(row.instrument, row, row.weight, facts.instruments[row.instrument].country)
+            for row in composition.rows
+            if row.instrument and row.weight is not None
+        )
+        self.components = sorted(components, key=lambda each: each.weight, reverse=True)
 
     @property
     def periods(self) -> list[PeriodReturns]:
@@ -108,38 +100,18 @@ class Contents:
         return year.first.year == year.last.year or following.year == year.last.year or following == date.max
 
     def is_back_tested(self, day: date) -> bool:
-        return day < (self.inputs.rulebook.live_date or date.min)
-
-    @property
-    def last_fixing(self) -> Dated | None:
-        """What a cash index's last level earned. None on its first day."""
-        inputs, day = self.inputs, self.holdings.date
-        if inputs.cash is None or day == inputs.rulebook.basket_start:
-            return None
-        return inputs.cash.rates.latest(inputs.cash.interest_on(day).rate, inputs.days.before(day))
+        return history_of(self.inputs.rulebook, day) != "live"
 
     def weight_of_largest(self, count: int) -> Decimal:
-        return exact_sum(each.holding.weight for each in self.components[:count])
+        return exact_sum(each.weight for each in self.components[:count])
 
     def weights_by(self, attribute: Literal["currency", "country"]) -> list[tuple[str | None, Decimal]]:
         groups: dict[str | None, list[Decimal]] = {}
-        for holding, instrument in self.components:
-            groups.setdefault(getattr(instrument, attribute), []).append(holding.weight)
+        for each in self.components:
+            groups.setdefault(each.row.currency if attribute == "currency" else each.country, []).append(each.weight)
         totals = [(name, exact_sum(weights)) for name, weights in groups.items()]
         return sorted(totals, key=lambda each: each[1], reverse=True)
 
 
 def mean(numbers: list[Decimal]) -> Decimal:
     return WORKING.divide(exact_sum(numbers), len(numbers))
-
-
-def _why_no_levels(calculation: Calculation, start: date | None, end: date | None) -> str:
-    index, rulebook = calculation.inputs.id, calculation.rulebook
-    if end and end < rulebook.start_date:
-        return f"{index} has no level by {end}: it starts on {rulebook.start_date}.\n  Give a later --to."
-    dates = calculation.levels(rulebook.variant_names[0], end).dates
-    if not dates:
-        data = calculation.inputs.market_data
-        return f"{index} has no level yet: it starts on {rulebook.start_date}.\n  Import its {data} up to that day."
-    days = f"from {start} to {end}" if end else f"from {start} on"
-    return f"{index} has no level {days}. The last one before that is on {dates[-1]}.\n  Give an earlier --from."

@@ -1,35 +1,30 @@
 """Where a report is written: whole or not at all, and over nothing but an earlier report."""
 
 import os
-import re
 import secrets
 from contextlib import suppress
-from hashlib import sha256
 from pathlib import Path
 
+from commands.file_names import safe_name
 from ledger.errors import InputError
+from ledger.store import is_address
 
 SIGNATURE = '<!DOCTYPE html>\n<html lang="en" data-generator="indexledger report">\n'
 """How every report begins."""
 
 _LEDGER_SUFFIXES = ("", "-wal", "-shm", "-journal", ".cache", ".cache-journal")
-_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
-_LONGEST_STEM = 50
 
 
-def default_name(index: str) -> Path:
-    """An id that is no safe file name gets a hash, so that two ids never share a report."""
-    stem = re.sub(r"[^\w.-]+", "_", index).strip("._-")[:_LONGEST_STEM]
-    if stem != index or _DEVICE.match(stem):
-        stem = f"{stem.replace('.', '_') or 'index'}-{sha256(index.encode()).hexdigest()[:8]}"
-    return Path(f"{stem}.html")
+def default_name(index: str, for_clients: bool = False) -> Path:
+    """The two kinds differ in name, so that the staff's is not sent out by mistake."""
+    return Path(safe_name(index) + (".clients.html" if for_clients else ".html"))
 
 
 def check_destination(path: Path, ledger: str) -> None:
     try:
         target = path.resolve()
         # The ledger's files are never opened here: closing one would drop SQLite's locks on it.
-        own_files = [Path(f"{ledger}{suffix}").resolve() for suffix in _LEDGER_SUFFIXES if "://" not in ledger]
+        own_files = [Path(f"{ledger}{suffix}").resolve() for suffix in _LEDGER_SUFFIXES if not is_address(ledger)]
         if target in own_files:
             raise InputError(f"{path} belongs to the ledger.\n  Name another file with --output.")
         if not target.parent.is_dir():

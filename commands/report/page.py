@@ -76,6 +76,7 @@ def _policy(scripts: list[str]) -> str:
 def _command(contents: Contents) -> str:
     options = {"--from": contents.start, "--to": contents.end, "--known-at": contents.facts.position}
     words = [word for flag, value in options.items() if value for word in (flag, str(value))]
+    words += ["--for-clients"] if contents.for_clients else []
     index = contents.inputs.id
     arguments = [*words, "--", index] if index.startswith("-") else [index, *words]
     return shlex.join(["indexledger", "report", *arguments])

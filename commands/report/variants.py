@@ -6,12 +6,12 @@ from decimal import Decimal
 from ledger.rulebook.overlays import RiskControl
 from projections.audit.differences import compare, stated
 from projections.calculation import Calculation
-from projections.index.published import published
+from projections.index.published import Published
 from projections.performance import Statistics
 
 
 class ReportedVariant:
-    def __init__(self, calculation: Calculation, name: str, first: date, last: date) -> None:
+    def __init__(self, calculation: Calculation, record: Published, name: str, first: date, last: date) -> None:
         inputs, result = calculation.inputs, calculation.levels(name, None if last == date.max else last)
         self._rules = inputs.rules
         self.name = name
@@ -23,7 +23,6 @@ class ReportedVariant:
         basis = self.levels if all(self.levels) else result.series.levels[-len(self.levels) :]
         self.statistics = Statistics(self.dates, basis)
 
-        record = published(inputs.facts, inputs.id)
         last_published = record.last_day or date.min
         self.published = record.levels(name, first, last)
         self.unpublished = [day for day in self.dates if day > last_published]

@@ -8,11 +8,12 @@ from ledger.errors import CalculationError, InputError
 from ledger.facts import Adjustment
 from ledger.version import VERSION
 from projections.arithmetic import ONE, as_recorded, calculating, exact_sum, shown
-from projections.audit.differences import stated
+from projections.audit.differences import Difference, stated
 from projections.basket.holdings import Holdings
 from projections.calculation import Calculation
 from projections.delivery.published_day import DeliveredLevel
 from projections.index.inputs import IndexInputs
+from projections.index.published import Given
 from projections.known.currencies import Currencies
 
 _NEGLIGIBLE = Decimal("1e-24")
@@ -108,17 +109,22 @@ class PublishedBasket:
 
 def _require_agreement(calculation: Calculation, given: DeliveredLevel) -> None:
     assert given.level is not None
-    index, day, fact = calculation.inputs.id, given.date, given.event.fact
+    day = given.date
     try:
         level, _ = stated(calculation.levels(given.variant, day).between(day, day)).get(day, (None, None))
     except (CalculationError, InputError):
         level = None
-    if level == Decimal(given.level):
-        return
-    name = index if given.variant == index else f"{index} {given.variant}"
-    found = "no level" if level is None else format(level, "f")
-    raise CalculationError(
-        f"{name} stands published at {given.level} on {day}, by version {fact.product_version}. From the same facts, "
-        f"version {VERSION} gets {found}, so its composition would contradict the published level.",
+    if level != Decimal(given.level):
+        difference = Difference(given.variant, day, Decimal(given.level), level, None, None)
+        raise contradiction(calculation.inputs.id, difference, given.event)
+
+
+def contradiction(index: str, difference: Difference, event: Given) -> CalculationError:
+    """For a level that this version does not get from the facts that it was published from."""
+    name = index if difference.variant == index else f"{index} {difference.variant}"
+    old, new = ("no level" if each is None else format(each, "f") for each in (difference.old, difference.new))
+    return CalculationError(
+        f"Version {event.fact.product_version} published {old} for {name} on {difference.date}, but version {VERSION} "
+        f"gets {new} from the same facts. Its composition would contradict what stands published.",
         f'See indexledger verify, and then: indexledger restate {index} --reason "…"',
     )

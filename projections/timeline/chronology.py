@@ -1,11 +1,12 @@
-"""An index's whole timeline."""
+"""An index's timeline. Its restatements come after the facts that they are calculated from, and are not in it."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from projections.basket.run import Run
 from projections.index.inputs import IndexInputs
 from projections.timeline.basket_history import BasketHistory
-from projections.timeline.correction_history import corrections, restatements
+from projections.timeline.correction_history import corrections
 from projections.timeline.decisions import decisions
 from projections.timeline.entry import TimelineEntry
 
@@ -17,7 +18,9 @@ def timeline(inputs: IndexInputs, run: Run, first: date = date.min, last: date =
         *basket.entries(),
         *decisions(inputs),
         *corrections(inputs, basket, first, last),
-        *(each.entry for each in restatements(inputs, first, last)),
     ]
-    within = (entry for entry in entries if entry.overlaps(first, last))
-    return sorted(within, key=lambda entry: (entry.date, entry.positions))
+    return in_order(entry for entry in entries if entry.overlaps(first, last))
+
+
+def in_order(entries: Iterable[TimelineEntry]) -> list[TimelineEntry]:
+    return sorted(entries, key=lambda entry: (entry.date, entry.positions))

@@ -30,6 +30,7 @@ from projections.arithmetic import ZERO
 from projections.audit.differences import Difference, changes_in
 from projections.index.inputs import IndexInputs
 from projections.index.published import published
+from projections.known.facts import Facts
 from projections.read_model.invalidation import first_day_affected_by, subjects_of
 from projections.timeline.basket_history import BasketHistory
 from projections.timeline.decisions import day_of
@@ -79,10 +80,10 @@ class Restated(NamedTuple):
         return entry.attributed_to(self.event)
 
 
-def restatements(inputs: IndexInputs, first: date, last: date) -> list[Restated]:
+def restatements(facts: Facts, index: str, first: date, last: date) -> list[Restated]:
     """Each with its levels between two days."""
     found = []
-    for event in published(inputs.facts, inputs.id).restatements:
+    for event in published(facts, index).restatements:
         if changes := [each for each in changes_in(event.fact) if first <= each.date <= last]:
             found.append(Restated(event, sorted(changes, key=lambda each: each.date)))
     return found
