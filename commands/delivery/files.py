@@ -90,6 +90,11 @@ def delivery_of(ledger: OpenLedger, day: PublishedDay) -> Delivery:
         f"  For what they give now: indexledger holdings {day.index} {day.date} --next"
         for name, why in withheld.items()
     ]
+    if first := day.earlier_day_with_notices():
+        warnings.append(
+            f"{day.index}: notices of restatement go with {first}, which was published together with {day.date}.\n"
+            f"  Deliver it too: indexledger deliver {day.index} {first} --output DIR"
+        )
     position = day.last_event.position
     return Delivery(
         day.index, day.date, position, day.facts.log.hash_at(position), levels, files, description, warnings

@@ -17,8 +17,8 @@ from projections.known.facts import Facts
 
 def deliver(
     ledger: OpenLedger,
-    index: Annotated[str | None, Argument("[INDEX]", "The index's id.")] = None,
-    date: Annotated[DayLike | None, Argument("[DATE]", "By default, the last published day.", name="day")] = None,
+    index: Annotated[str | None, Argument("INDEX", "The index's id.")] = None,
+    date: Annotated[DayLike | None, Argument("DATE", "By default, the last published day.", name="day")] = None,
     *,
     output: Annotated[Place, Option("DIR", "The files go into DIR/INDEX/DATE.")],
     all: Annotated[bool, switch("Every index that has published the day.")] = False,

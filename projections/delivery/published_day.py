@@ -57,9 +57,18 @@ class PublishedDay:
 
     def restatements(self) -> list[Event[Restatement]]:
         """Those since the day before was published, up to this day's last event."""
-        record, since = self._record, self._eve_published_at()
+        record, since = self._record, self._published_before(self.date)
         entries = (each for each in record.entries(Restatement) if since < each.position <= self.last_event.position)
         return self.facts.log.events(entries)
+
+    def earlier_day_with_notices(self) -> date | None:
+        """Of days that were published together, the first has the restatements that came before them."""
+        event = self.last_event
+        if not isinstance(event.fact, Publication) or event.fact.first == self.date:
+            return None
+        since = self._published_before(event.fact.first)
+        has_any = any(since < each.position < event.position for each in self._record.entries(Restatement))
+        return event.fact.first if has_any else None
 
     def with_restated(self) -> list[DeliveredLevel]:
         """Its own levels and those of its `restatements`, as they stood at its last event."""
@@ -69,10 +78,10 @@ class PublishedDay:
         given = [event for event in self._record.given(first, last) if event.position <= self.last_event.position]
         return [each for each in _levels_in(given, first, last) if (each.date, each.variant) in keys]
 
-    def _eve_published_at(self) -> int:
-        """The position of the last publication of an earlier day, which may be this day's own; 0 if there is none."""
-        for since in (self.date - _LONGER_THAN_HOLIDAYS, date.min):
-            entries = self._record.entries(Publication, since, self.date - DAY)
+    def _published_before(self, day: date) -> int:
+        """The position of the last publication of an earlier day, which may be the day's own too; 0 if there is none."""
+        for since in (day - _LONGER_THAN_HOLIDAYS, date.min):
+            entries = self._record.entries(Publication, since, day - DAY)
             if earlier := [each.position for each in entries if each.position <= self.last_event.position]:
                 return max(earlier)
         return 0

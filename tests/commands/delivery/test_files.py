@@ -92,11 +92,12 @@ def test_days_that_were_published_together(base):
     assert first.cells("actions", "date action") == [f"{THU} split"]
     assert second.cells("levels", "date level") == [f"{THU} 1150.00"]
     assert second.rows("actions") == second.rows("restatements") == []
+    assert f"deliver BASE {WED}" in base.run("deliver BASE --output out").err
 
 
 def test_a_withdrawn_day_is_refused_and_its_withdrawal_is_delivered(base):
     evenings(base, (110, 50), (120, 50))
-    base.run(f"record disruption all {WED} --until {WED} --force-majeure --reason x\nrestate BASE --reason shut")
+    base.run(f"record disruption all {WED} --until {WED} --reason x\nrestate BASE --reason shut")
     assert f"withdrawn at position {base.position}" in base.refused(f"deliver BASE {WED} --output out")
     assert deliver(base).cells("levels", LEVELS) == [f"{TUE} 1050.00 ok"]
     base.run(f"record price A {THU} 130\nrecord price B {THU} 50")
@@ -117,7 +118,7 @@ def test_each_variant_has_its_currency_and_the_facts_of_its_own_level(operator):
         overlays = [{ kind = "leverage", leverage = 2, cash = "R", start_date = 2021-03-04 }]
     """
     operator.start_base(variants)
-    operator.run(f"record fx {MON} EURUSD 1\nrecord fx {TUE} EURUSD 1.25\nrecord dividend A {TUE} 20")
+    operator.run(f"record fx EUR USD {MON} 1\nrecord fx EUR USD {TUE} 1.25\nrecord dividend A {TUE} 20")
     [published] = evenings(operator, (80, 50))
     operator.run(f"correct dividend A {TUE} 50 --reason x\nrestate BASE --reason x")
     folder = deliver(operator)
@@ -186,7 +187,8 @@ def test_a_constant_mix_adds_up_with_a_spin_off_a_payout_and_rounded_units(opera
         record price S {WED} 12
         record side-pocket-transaction S {WED} --proceeds 8
     """)
-    evenings(operator, (80, 40), (80, 40))
+    operator.prices(A=[100, 80, 80], B=[50, 40, 40])
+    operator.run(PUBLISH)
     tuesday, wednesday = deliver(operator, f"BASE {TUE}"), deliver(operator)
     assert tuesday.cells("closing", "instrument units price") == ["A 5 80", "B 10 40", "C 5 21", "S 5 20"]
     assert wednesday.cells("closing", "name units")[-1] == "Side pocket transactions 40.2"  # 10% × 1005 × 8 / 20
