@@ -140,11 +140,15 @@ class Ledger:
 
     @staticmethod
     def verify_pack(
-        pack: Place, *, checkpoints: Place | Iterable[Place] = (), public_key: Place | None = None
+        pack: Place,
+        *,
+        checkpoints: Place | Iterable[Place] = (),
+        public_key: Place | None = None,
+        since: Place | None = None,
     ) -> Verification:
         """Verifies an audit pack, without a ledger."""
-        public_key = checked("public_key", public_key, Place | None)
-        return verifying.verify(_opened(pack), pack, checkpoints=checkpoints, public_key=public_key)
+        public_key, since = checked("public_key", public_key, Place | None), checked("since", since, Place | None)
+        return verifying.verify(_opened(pack), pack, checkpoints=checkpoints, public_key=public_key, since=since)
 
     @staticmethod
     def verify_proof(file: Place, *, public_key: Place, since: Place | None = None) -> ProvedLevel:

@@ -68,6 +68,7 @@ Reason = Annotated[str | None, Option("TEXT", "Why; it is recorded with the even
 DryRun = Annotated[bool, switch("Show what would be recorded, and record nothing.")]
 # A Python program starts no processes unless it asks for them.
 Jobs = Annotated[int | str, Option("N|ADDRESS", "So many local processes, auto, or a Dask scheduler.", default="auto")]
+ORIGIN = Option("NAME", "The name of the log of levels, such as example.com/indices.", envvar="INDEXLEDGER_ORIGIN")
 
 
 def day_from(label: str, value: DayLike) -> date:

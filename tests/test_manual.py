@@ -37,7 +37,7 @@ def follow(operator, name):
 def test_the_walk_from_a_download_to_the_audit(blank):
     assert follow(blank, "getting-started") == 8
     assert (blank.folder / "PAIR.html").exists()
-    for name in ("deliveries", "operator", "corrections", "auditor"):
+    for name in ("deliveries", "operator", "corrections", "auditor", "proofs"):
         assert follow(blank, name)
     follow(blank, "api")
     assert (blank.folder / "api.db").exists()

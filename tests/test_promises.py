@@ -12,6 +12,7 @@ from ledger.facts import BY_TOPIC
 from ledger.version import FORMAT
 from tests.interface import promises
 from tests.machinery import ROOT, command_line, finish, start
+from tests.signers import with_keys
 
 FIXTURES = ROOT / "tests" / "fixtures"
 RENAMING = """
@@ -57,6 +58,17 @@ def test_a_ledger_of_many_files_names_the_file_of_a_close(blank):
     (row,) = blank.rows("log --instrument B --date 2021-03-02 --kind closes")
     assert (row["statement"], row["source"]) == ("49", "B.csv")
     assert row["source_sha256"] == "8722b9ab98deee0c29cfaa90645511128cdcaa07c320508999ae61edf52f3b04"
+
+
+def test_a_ledger_under_four_eyes_for_all_gives_the_proof_that_it_gave(blank):
+    shutil.copyfile(FIXTURES / "format-1-controls.db", blank.ledger)
+    operator = with_keys(blank)
+    # Simulated: 10 of A at 100, and then at 55, which was corrected to 110 and restated. A looser setting still waits.
+    assert list(operator.levels("PLAIN --published").values()) == ["1000.00", "1100.00"]
+    assert "Four eyes: all." in operator.run("controls").out
+    operator.run("prove PLAIN 2021-03-02 --key ada.key --origin example.com/simulated --output proof")
+    assert (blank.folder / "proof").read_bytes() == (FIXTURES / "format-1-controls.tlog-proof").read_bytes()
+    operator.run("verify\napprove 20 --sign-with ada.key\nverify")
 
 
 def test_outputs_keep_their_columns(old):

@@ -12,6 +12,7 @@ from ledger.facts import (
     Amendment,
     Controls,
     Fact,
+    KeyChange,
     Override,
     Publication,
     Restatement,
@@ -19,6 +20,7 @@ from ledger.facts import (
     Termination,
     Void,
 )
+from projections.known.actors import Actors
 from projections.known.facts import Facts
 
 ALWAYS_REVIEWED = (Amendment, Override, Termination, Void)
@@ -60,6 +62,8 @@ def waits_by_kind(fact: Fact, facts: Facts, position: int) -> bool | None:
             return False
         case Controls():
             return fact.loosens(four_eyes)
+        case KeyChange():
+            return four_eyes != "off" and len(facts.view(Actors).names_at(position - 1)) > 1
         case Publication():
             return four_eyes == "all" and bool(fact.accepted)
         case Restatement():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from commands.delivery.notices import CHANGE_COLUMNS, change_row
 from commands.open_ledger import OpenLedger
 from commands.results import Cell, csv_bytes
 from ledger.errors import CalculationError
@@ -25,7 +26,7 @@ _COLUMNS = {
     "opening.csv": _COMPOSITION,
     "actions.csv": ("date", "instrument", "action", *_TERMS),
     "changes.csv": ("variant", "date", "instrument", "name", "isin", "change", "weight"),
-    "restatements.csv": ("variant", "date", "old", "new", "bp", "status", "position", "reason"),
+    "restatements.csv": (*CHANGE_COLUMNS, "position", "reason"),
 }
 
 
@@ -121,8 +122,7 @@ def _level_rows(day: PublishedDay, levels: list[DeliveredLevel]) -> Iterator[lis
 def _restatement_rows(day: PublishedDay) -> Iterator[list[Cell]]:
     for event in day.restatements():
         for each in changes_in(event.fact):
-            status = each.new_status or "withdrawn"
-            yield [each.variant, each.date, each.old, each.new, each.bp, status, event.position, event.reason]
+            yield [*change_row(each), event.position, event.reason]
 
 
 def _composition_rows(basket: PublishedBasket, composition: Composition) -> Iterator[list[Cell]]:

@@ -1,5 +1,6 @@
 """Builds the demo's ledger, and tells what happens in it."""
 
+import csv
 from collections.abc import Iterator
 from contextlib import nullcontext
 from datetime import date
@@ -9,11 +10,15 @@ from tempfile import TemporaryDirectory
 
 from commands.demo.selections import SETTINGS, select_on_simulated_inputs
 from commands.demo.shipped_indices import SIMULATED, set_up
+from commands.demo.simulation import LAST_DAY
+from commands.keys import create_key
 from commands.open_ledger import OpenLedger
 from commands.results import Cell, ResultTable
 from commands.verbs.audit.explaining import explain
+from commands.verbs.audit.proving import verify_proof
 from commands.verbs.audit.verifying import verify
 from commands.verbs.creating import create
+from commands.verbs.delivering import deliver
 from commands.verbs.levels import levels
 from commands.verbs.publishing import publish, restate
 from commands.verbs.record.correcting import correct
@@ -42,6 +47,8 @@ def demo(ledger: OpenLedger, inputs: Path | None = None) -> Iterator[Scene]:
         yield from _the_indices(ledger)
         yield from _one_error(ledger)
         yield from _selections(ledger, Path(folder))
+    with TemporaryDirectory() as outbox:
+        yield from _delivery(ledger, Path(outbox))
     yield "\n" + "\n".join(verify(ledger).proved)
     yield "\nTry next:\n" + "\n".join(
         f"  indexledger --ledger {ledger.store.name} {command}"
@@ -51,6 +58,7 @@ def demo(ledger: OpenLedger, inputs: Path | None = None) -> Iterator[Scene]:
             f"explain FINVEX {_ERROR_DAY} --variant AR",
             "log --last 10",
             "report VENN",
+            "deliver --all --output outbox",
         )
     )
 
@@ -95,3 +103,20 @@ def _selections(ledger: OpenLedger, folder: Path) -> Iterator[Scene]:
     ]
     notes = [f"{index}: {note}" for index, table in tables.items() for note in table.notes]
     yield ResultTable(("index", "chosen", "instruments"), rows, notes)
+
+
+def _delivery(ledger: OpenLedger, outbox: Path) -> Iterator[Scene]:
+    public_key = create_key(key := outbox / "simulated.key")
+    deliver(ledger, "VENN", output=outbox, key=key, origin="example.com/simulated")
+    folder = outbox / "VENN" / str(LAST_DAY)
+    files = sorted(path.name for path in folder.glob("*.csv"))
+    yield (
+        f"\nVENN's licensees get a folder for {LAST_DAY}, with a manifest, a proof for each level, and these:\n"
+        f"{', '.join(files)}. The closing file begins:\n"
+    )
+    columns = ("instrument", "units", "price", "currency")
+    with (folder / "closing.csv").open(encoding="utf-8", newline="") as file:
+        yield ResultTable(columns, [[row[name] for name in columns] for row in csv.DictReader(file)][:3])
+    proof = folder / f"VENN.{LAST_DAY}.tlog-proof"
+    yield f"\nWith only a public key, a stranger learns this from the {proof.stat().st_size:,} bytes of the proof:\n"
+    yield str(verify_proof(ledger, proof, public_key=public_key))

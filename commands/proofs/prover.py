@@ -19,13 +19,10 @@ from projections.transparency.merkle import TreeHead, is_consistent
 _LONGEST_ORIGIN = 200
 
 
-class Prover:
-    """The tree is that of the facts' position. The same position, key and origin give the same bytes for good."""
+class LogKey:
+    """The key that signs the tree, and the name that it signs under."""
 
-    def __init__(
-        self, ledger: OpenLedger, facts: Facts, key_file: Path, origin: str, since: Path | None = None
-    ) -> None:
-        """With `since`, each proof also shows that its tree only added to that of this earlier one."""
+    def __init__(self, key_file: Path, origin: str) -> None:
         if not is_key_name(origin) or len(origin) > _LONGEST_ORIGIN:
             raise InputError(
                 f'--origin "{one_line(origin[:_LONGEST_ORIGIN])}" cannot name a log.\n'
@@ -33,8 +30,20 @@ class Prover:
             )
         self._key = private_key(key_file)
         self.verifier = Verifier(origin, self._key.public_key())
+
+    def checkpoint(self, head: TreeHead, consistency: Consistency | None) -> str:
+        origin = self.verifier.name
+        return signed(checkpoint_text(origin, head, consistency), origin, self._key)
+
+
+class Prover:
+    """The tree is that of the facts' position. The same position, key and origin give the same bytes for good."""
+
+    def __init__(self, ledger: OpenLedger, facts: Facts, key: LogKey, since: Path | None = None) -> None:
+        """With `since`, each proof also shows that its tree only added to that of this earlier one."""
         remedy = "Give --since a proof that was made with this key and origin."
-        self.earlier = checked_file(since, self.verifier, remedy) if since else None
+        self.earlier = checked_file(since, key.verifier, remedy) if since else None
+        self._key = key
         self._facts = facts
         self._tree = FollowedTree(ledger.followed_log, facts, ledger.progress)
         self._signed: tuple[TreeHead, str] | None = None
@@ -68,8 +77,7 @@ class Prover:
         )
 
     def _checkpoint(self, head: TreeHead) -> str:
-        consistency = self._consistency(self.earlier, head) if self.earlier else None
-        return signed(checkpoint_text(self.verifier.name, head, consistency), self.verifier.name, self._key)
+        return self._key.checkpoint(head, self._consistency(self.earlier, head) if self.earlier else None)
 
     def _consistency(self, earlier: Checked, head: TreeHead) -> Consistency:
         size = earlier.head.size

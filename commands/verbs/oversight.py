@@ -1,6 +1,7 @@
 """The administrator's override of a correction's treatment, and a second actor's review."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Annotated, Any
 
@@ -10,12 +11,16 @@ from commands.append.impact import first_day_concerned
 from commands.append.losses import losses_of_proposals
 from commands.append.outdated import outdated_by
 from commands.append.pipeline import Receipt, append, append_facts, from_command, supposing
+from commands.delivery.notices import CHANGE_COLUMNS, change_row, notice
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DryRun, Option, Reason
+from commands.results import Cell, ResultTable
 from ledger.errors import InputError
 from ledger.event import Event
 from ledger.facts import Attributes, Batch, CalendarYears, Fact, Override, Publication, Restatement, Review
+from ledger.facts.actors import is_same_actor
 from ledger.validation import build
+from projections.audit.differences import changes_in
 from projections.index.correction_policy import FORWARDABLE, MARKET_DATA
 from projections.index.inputs import inputs_of
 from projections.known.facts import Facts
@@ -72,7 +77,8 @@ def approve(ledger: OpenLedger, *positions: Proposals, reason: Reason = None, dr
 
     Example: indexledger --actor reviewer approve 42
     """
-    return _review(ledger, positions, True, reason, dry_run)
+    receipt = _review(ledger, positions, True, reason, dry_run)
+    return _with_notices(ledger, receipt) if receipt.positions and not dry_run else receipt
 
 
 def reject(ledger: OpenLedger, *positions: Proposals, reason: Reason = None, dry_run: DryRun = False) -> Receipt:
@@ -104,6 +110,21 @@ def _review(
     return append(ledger, decide, reason, dry_run)
 
 
+def _with_notices(ledger: OpenLedger, receipt: Receipt) -> Receipt:
+    """Of the restatements that an approval has let count."""
+    facts, notices, rows = ledger.facts(), list[str](), list[list[Cell]]()
+    review = facts.log.event(receipt.positions[0]).fact
+    assert isinstance(review, Review)
+    for event in map(facts.log.event, review.targets):
+        if isinstance(fact := event.fact, Restatement):
+            changes = list(changes_in(fact))
+            notices += notice(facts.rulebook(fact.index), changes, event.reason, ledger.clock().date())
+            rows += [[fact.index, *change_row(each)] for each in changes]
+    if not rows:
+        return receipt
+    return replace(receipt, details=tuple(notices), table=ResultTable(("index", *CHANGE_COLUMNS), rows))
+
+
 def _proposal_of(facts: Facts, position: int, approved: bool) -> int:
     event, earlier = facts.log.event(position), facts.reviews.get(position)
     if event.proposal is None:
@@ -117,10 +138,10 @@ def _proposal_of(facts: Facts, position: int, approved: bool) -> int:
 
 def _check_may_approve(ledger: OpenLedger, before: Facts, after: Facts, event: Event[Any]) -> None:
     fact = event.fact
-    if event.actor.casefold() == ledger.actor.casefold():
+    if is_same_actor(event.actor, ledger.actor):
+        remedy = "Have one sign the approval with their own key." if ledger.key_holder else "Name one with --actor."
         raise InputError(
-            f"{event.actor} recorded position {event.position}, so another actor must approve it.\n"
-            "  Name one with --actor."
+            f"{event.actor} recorded position {event.position}, so another actor must approve it.\n  {remedy}"
         )
     if isinstance(fact, Publication | Restatement) and (cause := outdated_by(event, after)):
         verb = "publish" if isinstance(fact, Publication) else "restate"

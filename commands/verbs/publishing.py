@@ -6,18 +6,17 @@ from datetime import date
 from typing import Annotated, NamedTuple
 
 from commands.append.pipeline import Receipt, append_facts
+from commands.delivery.notices import CHANGE_COLUMNS, change_row, notice
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DryRun, IndexId, Jobs, LastDay, Option, Reason, optional_day, switch
-from commands.results import Cell, ResultTable
+from commands.results import ResultTable
 from commands.verbs.per_index import for_each_index
 from ledger.errors import InputError
 from ledger.facts import Publication, Restatement
 from ledger.facts.publications import RestatedLevel
-from ledger.readable import one_line
 from ledger.values import plain
 from ledger.version import VERSION
 from ledger.wording import counted, listed, plural
-from projections.arithmetic import ZERO
 from projections.audit.differences import Difference, as_published, unrestated
 from projections.calculation import Calculation
 from projections.checks.findings import FUTURE, REMINDERS, STRAYS, UNACCEPTABLE, findings, last_level_before_future_data
@@ -70,12 +69,12 @@ def publish(
     last_day, accept = optional_day("--to", to), (accept or "").strip() or None
     if ids and not accept:
         raise InputError('--finding needs the reason why they are accepted.\n  Add --accept "REASON".')
-    held_back: list[str] = []
+    prepared: list[_Prepared] = []
 
     def publications(facts: Facts) -> list[Publication]:
         names = sorted(facts.rulebooks) if all else [facts.rulebook(index).id for index in indices]
         request = _Request(last_day, date_of(ledger.clock()), accept is not None and finding is None, ids)
-        prepared = for_each_index(ledger, facts, names, "Publishing", _prepare, (request,), jobs)
+        prepared[:] = for_each_index(ledger, facts, names, "Publishing", _prepare, (request,), jobs)
         refusals = [refusal for each in prepared for refusal in each.refusals]
         if unknown := sorted(ids.difference(*(each.finding_ids for each in prepared))):
             fault = f"No finding of {listed(names, 5)} has the {plural('id', len(unknown))} {listed(unknown)}."
@@ -85,11 +84,11 @@ def publish(
             )
         if refusals:
             raise InputError(*refusals)
-        held_back[:] = [each.held_back for each in prepared if each.held_back]
         return [each.publication for each in prepared if each.publication]
 
     receipt = append_facts(ledger, publications, "; ".join(filter(None, (reason, accept))), dry_run)
-    if not receipt.positions and not receipt.warnings:
+    held_back = [each.held_back for each in prepared if each.held_back]
+    if not any(each.publication for each in prepared):
         why = "the next level's day has not come" if held_back else "no level is unpublished"
         receipt = replace(receipt, summary=f"Nothing to publish: {why}.")
     return replace(receipt, warnings=(*receipt.warnings, *held_back))
@@ -200,13 +199,10 @@ def restate(ledger: OpenLedger, index: IndexId, *, reason: Reason = None, dry_ru
     receipt = append_facts(ledger, restatement, reason, dry_run)
     if not changes:
         return replace(receipt, summary=f"Nothing to restate: the published levels of {index} are what the facts give.")
-    rows: list[list[Cell]] = [
-        [each.variant, each.date, each.old, each.new, each.bp, each.new_status or "withdrawn"] for each in changes
-    ]
-    table = ResultTable(("variant", "date", "old", "new", "bp", "status"), rows)
-    # A notice must not go out before the restatement counts.
-    is_waiting = receipt.waiting or not receipt.positions
-    return replace(receipt, details=() if is_waiting else _notice(ledger, index, changes, reason), table=table)
+    receipt = replace(receipt, table=ResultTable(CHANGE_COLUMNS, list(map(change_row, changes))))
+    if receipt.waiting or not receipt.positions:
+        return receipt  # A notice must not go out before the restatement counts.
+    return replace(receipt, details=notice(ledger.facts().rulebook(index), changes, reason, ledger.clock().date()))
 
 
 def _refuse_days_to_come(inputs: IndexInputs, changes: list[Difference], today: date) -> None:
@@ -218,18 +214,3 @@ def _refuse_days_to_come(inputs: IndexInputs, changes: list[Difference], today: 
             f"  Wait for that day, or void the {inputs.market_data} that were recorded early; "
             f"see indexledger check {index}"
         )
-
-
-def _notice(ledger: OpenLedger, index: str, changes: list[Difference], reason: str | None) -> tuple[str, ...]:
-    rulebook, days = ledger.facts().rulebook(index), sorted({each.date for each in changes})
-    codes = [*rulebook.codes.values(), *(code for each in rulebook.variants.values() for code in each.codes.values())]
-    largest = max(changes, key=lambda each: (each.bp or ZERO).copy_abs())
-    span = f"of {days[0]} is" if len(days) == 1 else f"of {len(days)} days from {days[0]} to {days[-1]} are"
-    return (
-        f"Notice of restatement, {ledger.clock().date()}",
-        one_line(f"{rulebook.name} ({listed([index, *codes], 20)})"),
-        "",
-        f"The {plural('level', len(days))} {span} restated. Reason: {one_line(reason or '…')}",
-        *([f"The largest change is {largest.bp:+f} basis points, on {largest.date}."] if largest.bp else []),
-        "",
-    )

@@ -48,7 +48,7 @@ class Publication(_Calculated):
     @property
     def statement(self) -> str:
         days = str(self.last) if self.first == self.last else f"{self.first} to {self.last}"
-        return days + (f", {len(self.accepted)} findings accepted" if self.accepted else "")
+        return days + (f", {counted(len(self.accepted), 'finding')} accepted" if self.accepted else "")
 
     @property
     def in_full(self) -> str:

@@ -79,7 +79,7 @@ class PublishedDay:
         return [each for each in _levels_in(given, first, last) if (each.date, each.variant) in keys]
 
     def _published_before(self, day: date) -> int:
-        """The position of the last publication of an earlier day, which may be the day's own too; 0 if there is none."""
+        """The position of the last publication of an earlier day, which may be the day's own too, or else 0."""
         for since in (day - _LONGER_THAN_HOLIDAYS, date.min):
             entries = self._record.entries(Publication, since, day - DAY)
             if earlier := [each.position for each in entries if each.position <= self.last_event.position]:

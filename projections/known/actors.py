@@ -87,8 +87,8 @@ class Actors:
             )
         if isinstance(fact, ActorRevoked) and valid == [current]:
             return f"{fact.name} has the last key, without which nobody could append", "Add another actor first."
-        is_unchecked = event.proposal is None and len(valid) == 1 and self._facts.settings.four_eyes
-        if is_unchecked and latest and not current:
+        is_alone = event.proposal is None and len(valid) == 1
+        if is_alone and latest and not current and self._facts.four_eyes_for(event.position) != "off":
             return (
                 f"Under four eyes, {fact.name} gets a key again only with an approval, and nobody is left to give one",
                 "Add another actor first.",

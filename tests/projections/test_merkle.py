@@ -80,7 +80,7 @@ def test_a_tree_of_three_tiers_that_is_put_away_between_leaves():
     while tiles.size < len(leaves):
         grown(leaves[tiles.size : tiles.size + random.randrange(1, 3000)], tiles)
         kept |= tiles.filled
-        tiles = Tiles(tiles.edge, lambda *place: kept[place])
+        tiles = Tiles(tiles.edge, lambda *place, kept=kept: kept[place])
     for size in (255, 256, 257, 513, 65_536, len(leaves)):
         number = random.randrange(size)
         assert tiles.head(size).root == model.root(leaves[:size])

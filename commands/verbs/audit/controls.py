@@ -10,13 +10,13 @@ from commands.append.impact import changes_levels, may_touch, published_days_tou
 from commands.append.outdated import outdated_by
 from ledger.errors import IndexLedgerError, IntegrityError
 from ledger.event import Event
-from ledger.facts import BULKY_TOPICS, Batch, Controls, Publication, Restatement, Review
+from ledger.facts import BULKY_TOPICS, Batch, Controls, KeyChange, Publication, Restatement, Review
 from ledger.wording import listed
 from projections.audit.recalculation import Fault
 from projections.index.published import published
 from projections.known.facts import Facts
 
-_JUDGED_BY_KIND = (Controls, Publication, Restatement)
+_JUDGED_BY_KIND = (Controls, KeyChange, Publication, Restatement)
 
 
 def refuse_own_approvals(facts: Facts) -> None:

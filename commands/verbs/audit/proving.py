@@ -10,9 +10,9 @@ from typing import Annotated
 
 from commands.keys import write_new
 from commands.open_ledger import OpenLedger
-from commands.parameters import Argument, DayLike, IndexId, KnownAt, Option, Place, VariantName, day_from
+from commands.parameters import ORIGIN, Argument, DayLike, IndexId, KnownAt, Option, Place, VariantName, day_from
 from commands.proofs.checking import Checked, check_growth, checked_file, checked_proof, trusted_key
-from commands.proofs.prover import Prover
+from commands.proofs.prover import LogKey, Prover
 from commands.results import ResultTable
 from ledger.readable import Readable, one_line
 from ledger.wording import counted
@@ -66,7 +66,7 @@ def prove(
     date: Annotated[DayLike, Argument("DATE", name="day")],
     *,
     key: Annotated[Place, Option("FILE", "An Ed25519 private key.", envvar="INDEXLEDGER_KEY")],
-    origin: Annotated[str, Option("NAME", "The log's name, such as example.com/indices.", envvar="INDEXLEDGER_ORIGIN")],
+    origin: Annotated[str, ORIGIN],
     variant: VariantName = None,
     since: Annotated[Place | None, Option("PROOF", "Also show that levels were only added since this one.")] = None,
     known_at: KnownAt = None,
@@ -75,9 +75,9 @@ def prove(
 
     Example: indexledger prove VENN 2021-05-12 --key signing.key --origin example.com/indices --output venn.tlog-proof
     """
-    day = day_from("DATE", date)
-    prover = Prover(ledger, ledger.facts(known_at), Path(key), origin, None if since is None else Path(since))
-    return _proved(checked_proof("The new proof", prover.proof(index, variant, day), prover.verifier), prover.earlier)
+    day, facts, log_key = day_from("DATE", date), ledger.facts(known_at), LogKey(Path(key), origin)
+    prover = Prover(ledger, facts, log_key, None if since is None else Path(since))
+    return _proved(checked_proof("The new proof", prover.proof(index, variant, day), log_key.verifier), prover.earlier)
 
 
 def verify_proof(
@@ -110,7 +110,13 @@ def write_proof(path: Path, proof: bytes) -> None:
 def _proved(checked: Checked, earlier: Checked | None) -> ProvedLevel:
     leaf = checked.leaf
     return ProvedLevel(
-        **leaf._asdict() | {"level": None if leaf.level is None else Decimal(leaf.level)},
+        index=leaf.index,
+        variant=leaf.variant,
+        date=leaf.date,
+        level=None if leaf.level is None else Decimal(leaf.level),
+        status=leaf.status,
+        position=leaf.position,
+        hash=leaf.hash,
         origin=checked.verifier.name,
         tree_size=checked.head.size,
         earlier_size=earlier.head.size if earlier else None,

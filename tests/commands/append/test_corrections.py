@@ -168,5 +168,5 @@ def test_findings_hold_up_a_publication_until_they_are_accepted(base):
     assert "--accept" in base.refused("publish BASE")
     base.run("publish BASE --accept 'a takeover bid'")
     row = base.rows("log --last 1")[0]
-    assert row["reason"] == "a takeover bid" and "1 findings accepted" in row["statement"]
+    assert row["reason"] == "a takeover bid" and "1 finding accepted" in row["statement"]
     assert "A went from 100 to 200" in base.run(f"log {base.position}").out

@@ -100,6 +100,7 @@ def test_the_demo_shows_every_index_and_never_overwrites(blank, capsys):
     assert run(["demo"]) == 0
     out = capsys.readouterr().out
     assert all(word in out for word in ("SIMULATED", "VENN", "ENSEMBLE", "FINVEX", "H2O", "AI8", "restatement"))
+    assert "closing.csv" in out and "example.com/simulated published VENN at" in out
     assert (blank.folder / "demo.db").read_text() == "mine"
     blank.ledger = "demo-2.db"
     assert "never overwrites" in blank.refused("demo")

@@ -190,7 +190,8 @@ def test_a_constant_mix_adds_up_with_a_spin_off_a_payout_and_rounded_units(opera
     operator.prices(A=[100, 80, 80], B=[50, 40, 40])
     operator.run(PUBLISH)
     tuesday, wednesday = deliver(operator, f"BASE {TUE}"), deliver(operator)
-    assert tuesday.cells("closing", "instrument units price") == ["A 5 80", "B 10 40", "C 5 21", "S 5 20"]
+    # A's 500 points buy it at 100 × 80%, and its side pocket is held only from the next day.
+    assert tuesday.cells("closing", "instrument units price") == ["A 6.25 80", "B 10 40", "C 5 21"]
     assert wednesday.cells("closing", "name units")[-1] == "Side pocket transactions 40.2"  # 10% × 1005 × 8 / 20
     assert is_near(wednesday.worth(), 1005)
 

@@ -5,7 +5,7 @@ from tests.transparency_model import SIGNING
 
 
 @pytest.fixture(autouse=True)
-def key(blank, monkeypatch):
+def signing_key(blank, monkeypatch):
     for name in ("INDEXLEDGER_KEY", "INDEXLEDGER_ORIGIN", "INDEXLEDGER_KEY_PASSPHRASE"):
         monkeypatch.delenv(name, raising=False)
     create_key(blank.folder / "key")

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from commands.open_ledger import OpenLedger
-from commands.proofs.prover import Prover
+from commands.proofs.prover import LogKey, Prover
 from indexledger import InputError, Ledger
 from projections.transparency import level_tree
 from tests import transparency_model as model
@@ -25,7 +25,7 @@ CHECK = "verify-proof --public-key key.pub"
 def assert_all_as_modelled(operator, known_at=None, leaves=None):
     leaves = leaves or model.leaves_of(operator.ledger)
     with closing(OpenLedger(operator.ledger)) as ledger:
-        prover = Prover(ledger, ledger.facts(known_at), Path("key"), ORIGIN)
+        prover = Prover(ledger, ledger.facts(known_at), LogKey(Path("key"), ORIGIN))
         for (index, variant, day), number in model.last_words(leaves).items():
             assert prover.proof(index, variant, date.fromisoformat(day)) == model.proof(leaves, number)
 

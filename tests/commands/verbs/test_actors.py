@@ -15,7 +15,7 @@ from commands.open_ledger import OpenLedger
 from projections.known.actors import Actors
 from tests.commands.cli.test_command_line import LISTING_IMPORTS
 from tests.machinery import command_line, finish, require, start
-from tests.signers import adding, key_of, propose, public, revoking, signed, stored, with_ada_and_ben, with_keys
+from tests.signers import adding, key_of, propose, public, revoking, signed, stored, with_ada_and_ben, with_keys, write
 from tests.test_manual import follow
 
 ADA, BEN = "--sign-with ada.key", "--sign-with ben.key"
@@ -268,3 +268,21 @@ def test_python_signs_and_sees_a_revocation_by_another_process(blank):
             ledger.revoke_actor("ben")
         assert list(ledger.list_actors()["state"]) == ["revoked", "valid"]
         assert ledger.verify().ok
+
+
+@pytest.mark.parametrize("change", ["add cy cy.key.pub", "add ben ben-2.key.pub", "revoke ben"])
+def test_under_four_eyes_a_change_of_two_actors_waits(watched, change):
+    before = watched.rows("actor list")
+    assert "another actor approves" in watched.run(f"actor {change} --sign-with ada.key").out
+    position = watched.position
+    assert "already proposes" in watched.run(f"actor {change} --sign-with ada.key").err
+    assert "their own key" in watched.refused(f"approve {position} --sign-with ada.key")
+    assert watched.rows("actor list") == before
+    watched.run(f"approve {position} --sign-with ben.key\nverify")
+    assert watched.rows("actor list") != before
+
+
+@pytest.mark.parametrize("change", [adding("cy"), revoking("ben")], ids=["added", "revoked"])
+def test_verify_fails_a_change_of_actors_that_did_not_wait(watched, change):
+    write(watched, "ada", *change)
+    assert "without a second actor's approval" in watched.attempt("verify").out + watched.attempt("verify").err

@@ -192,3 +192,12 @@ def test_withdrawn_days_are_unpublished_once_that_is_approved(strict):
         approve(strict)
     strict.run("record price A 2021-03-02 110\nrecord price B 2021-03-02 50\npublish BASE\nverify")
     assert published(strict) == ["1000.00", "1050.00"]
+
+
+def test_the_notice_of_a_restatement_comes_with_its_approval(slipped):
+    slipped.run(f"{ACCEPTING}\n{CORRECTING}")
+    set_to(slipped, "all")
+    assert "Notice" not in slipped.run("restate BASE --reason 'a wrong close'").out
+    assert "Notice" not in slipped.named("second").run(f"approve {slipped.position} --dry-run").out
+    out = approve(slipped).out
+    assert "The level of 2021-03-02 is restated. Reason: a wrong close" in out and "775.00" in out and "1050.00" in out
