@@ -89,14 +89,18 @@ def create_key(path: Path) -> Path:
 
 def read_small(path: Path, what: str) -> bytes:
     """The bytes of a key or a signed statement. A large file is refused unread."""
-    try:
-        with path.open("rb") as stream:
-            content = stream.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}.") from None
+    content = first_bytes(path, _MOST_BYTES + 1)
     if len(content) > _MOST_BYTES:
         raise InputError(f"{path} is not {what}: it has more than {_MOST_BYTES:,} bytes.")
     return content
+
+
+def first_bytes(path: Path, count: int) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            return stream.read(count)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from None
 
 
 def write_new(path: Path, content: bytes, mode: int = 0o644) -> None:

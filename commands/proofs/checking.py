@@ -10,7 +10,7 @@ from typing import NamedTuple
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 from pydantic import TypeAdapter
 
-from commands.keys import public_key
+from commands.keys import first_bytes, public_key
 from commands.proofs.signed_note import VERIFIER_KEY, Refused, Verifier, parse_verifier
 from commands.proofs.tlog_proof import MOST_BYTES, Consistency, parse_proof
 from ledger.errors import InputError
@@ -40,7 +40,7 @@ def trusted_key(given: str) -> Trusted:
     """A verifier key, or a file with that or with a public key."""
     name, text = "The verifier key", given.strip()
     if os.path.isfile(given):  # noqa: PTH113 (Path.is_file raises for a name that is too long)
-        name, text = given, _read(Path(given)).decode("utf-8-sig", "replace").strip()
+        name, text = given, first_bytes(Path(given), MOST_BYTES).decode("utf-8-sig", "replace").strip()
     if not VERIFIER_KEY.fullmatch(text):
         return public_key(Path(given))
     with _refusing(name, "Copy it again, whole."):
@@ -48,7 +48,7 @@ def trusted_key(given: str) -> Trusted:
 
 
 def checked_file(file: Path, trusted: Trusted, remedy: str = _ASK_AGAIN) -> Checked:
-    return checked_proof(str(file), _read(file), trusted, remedy)
+    return checked_proof(str(file), first_bytes(file, MOST_BYTES + 1), trusted, remedy)
 
 
 def checked_proof(name: str, content: bytes, trusted: Trusted, remedy: str = _ASK_AGAIN) -> Checked:
@@ -86,14 +86,6 @@ def _leaf(content: bytes) -> Leaf:
         if fits_status and leaf.encoded() == content:
             return leaf
     raise Refused("proves a leaf that is not a published level")
-
-
-def _read(file: Path) -> bytes:
-    try:
-        with file.open("rb") as stream:
-            return stream.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{file}: {error.strerror}.") from None
 
 
 @contextmanager

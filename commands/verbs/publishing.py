@@ -19,6 +19,7 @@ from ledger.version import VERSION
 from ledger.wording import counted, listed, plural
 from projections.audit.differences import Difference, as_published, unrestated
 from projections.calculation import Calculation
+from projections.checks.divided_corrections import divided_corrections
 from projections.checks.findings import FUTURE, REMINDERS, STRAYS, UNACCEPTABLE, findings, last_level_before_future_data
 from projections.checks.labels import FINDING_ID, by_id, with_names
 from projections.checks.window import Finding
@@ -177,10 +178,12 @@ def restate(ledger: OpenLedger, index: IndexId, *, reason: Reason = None, dry_ru
     Example: indexledger restate VENN --reason "a wrong close for one stock"
     """
     changes: list[Difference] = []
+    doubts: list[Finding] = []
 
     def restatement(facts: Facts) -> list[Restatement]:
         calculation = ledger.calculation(facts, index)
         changes[:] = unrestated(calculation)
+        doubts[:] = (each.finding for each in divided_corrections(calculation.inputs))
         _refuse_days_to_come(calculation.inputs, changes, date_of(ledger.clock()))
         levels = tuple(
             RestatedLevel(
@@ -199,7 +202,8 @@ def restate(ledger: OpenLedger, index: IndexId, *, reason: Reason = None, dry_ru
     receipt = append_facts(ledger, restatement, reason, dry_run)
     if not changes:
         return replace(receipt, summary=f"Nothing to restate: the published levels of {index} are what the facts give.")
-    receipt = replace(receipt, table=ResultTable(CHANGE_COLUMNS, list(map(change_row, changes))))
+    warnings = (*receipt.warnings, *(f"{each.text}\n  {each.remedy}" for each in doubts))
+    receipt = replace(receipt, table=ResultTable(CHANGE_COLUMNS, list(map(change_row, changes))), warnings=warnings)
     if receipt.waiting or not receipt.positions:
         return receipt  # A notice must not go out before the restatement counts.
     return replace(receipt, details=notice(ledger.facts().rulebook(index), changes, reason, ledger.clock().date()))

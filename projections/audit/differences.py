@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from itertools import repeat
 from typing import NamedTuple
 
 from ledger.facts import Publication, Restatement
 from ledger.facts.publications import PublishedLevels, Status
+from ledger.values import plain
 from projections.arithmetic import WORKING, round_result
 from projections.calculation import Calculation
 from projections.index.published import Given, published, standing_levels, variants_in
@@ -49,11 +49,10 @@ def stated(levels: Levels) -> Stated:
 
 
 def as_published(levels: Levels) -> PublishedLevels:
-    return PublishedLevels(
-        dates=",".join(map(_iso, levels.dates)),
-        levels=",".join(map(format, levels.rounded, repeat("f"))),
-        disrupted=tuple(levels.disrupted),
-    )
+    text = ",".join(map(str, levels.rounded))
+    if "E" in text.upper():  # `str` is three times as quick, but gives a tiny number an exponent.
+        text = ",".join(map(plain, levels.rounded))
+    return PublishedLevels(dates=",".join(map(_iso, levels.dates)), levels=text, disrupted=tuple(levels.disrupted))
 
 
 def compare(variant: str, old: Stated, new: Stated) -> Iterator[Difference]:

@@ -207,6 +207,8 @@ def _text(series: str, items: list[Any]) -> str:
         return _flags().dump_json(items).decode()
     if series.endswith(VARIANCES):
         return ",".join(" ".join(map(str, each)) for each in items)
+    if items[0] is items[-1] and items.count(items[0]) == len(items):  # As with most pages of divisors.
+        return ",".join([str(items[0])] * len(items))
     return ",".join(map(str, items))
 
 

@@ -73,6 +73,7 @@ def test_a_void_and_a_record_with_two_treatments_name_the_way_to_one(
     assert ("twice" if booked == "03-02" else "not at all") in warning
     assert "one correction" in story.findings()
     assert "one correction" in operator.refused("publish BASE --accept anything")
+    assert "one correction" in operator.run("restate BASE --reason late --dry-run").err
     operator.run(re.findall(r"override \d+ --index BASE --treatment \w+", warning)[choice] + " --reason one")
     assert "one correction" not in story.findings()
     assert story.units() == {"A": 10, "B": 10}

@@ -20,6 +20,7 @@ _JUDGED_BY_KIND = (Controls, KeyChange, Publication, Restatement)
 
 
 def refuse_own_approvals(facts: Facts) -> None:
+    """Names are compared as the first release did, less strictly than `approve` does, so that its ledgers pass."""
     for event in facts.log.events(facts.entries(Review)):
         proposers = {facts.log.event(each).actor.casefold() for each in event.fact.targets}
         if event.fact.approved and event.actor.casefold() in proposers:
