@@ -29,6 +29,7 @@ from projections.index.recorded_actions import ex_dates_of
 from projections.known.facts import Facts
 from projections.read_model.invalidation import (
     MOVABLE,
+    back_over_assumed_days,
     first_day_affected,
     first_day_affected_by,
     first_day_to_recalculate,
@@ -134,7 +135,8 @@ def changed_levels(ledger: OpenLedger, before: Facts, after: Facts) -> ResultTab
             continue
         try:
             old, new = ledger.calculation(before, index), ledger.calculation(after, index)
-            changes = differences(old, new, first_day_to_recalculate(inputs, new_positions))
+            since = back_over_assumed_days(inputs, first_day_to_recalculate(inputs, new_positions))
+            changes = differences(old, new, since)
             otherwise = "restate" if any(each.date <= was_published for each in changes) else "unpublished"
             treatment = "/".join(sorted({*_treatments(inputs, new_positions)})) or otherwise
         except (CalculationError, InputError) as error:

@@ -7,7 +7,7 @@ from commands.append.admission import Admitted
 from commands.append.drafts import Draft
 from ledger.event import Event, Source
 from ledger.facts import BULKY_TOPICS, Batch, Fact, Key
-from ledger.sources import sources_of_parts
+from ledger.sources import named_sources, sources_of_parts
 from ledger.wording import counted, listed
 from projections.known.facts import Facts
 
@@ -26,16 +26,19 @@ def leftovers(drafts: Sequence[Draft], admitted: Iterable[Admitted], facts: Fact
         stated.setdefault((type(fact), fact.key), []).append(fact)
     for command, files in _corrected_files(corrected, facts).items():
         left: dict[Source, list[str]] = {file: [] for file in files}
-        for event in (facts.log.event(at) for at in command if facts.log.kind_at(at).topic not in BULKY_TOPICS):
+        events = [facts.log.event(at) for at in command if facts.log.kind_at(at).topic not in BULKY_TOPICS]
+        for event in events:
             if event.source.parts or event.source in files:
                 for source, subject in _standing(event, stated, names, facts):
                     if source in left:
                         left[source].append(subject)
+        imported = named_sources(event.source for event in events)
         for file, subjects in left.items():
             if subjects:
+                whole = "that whole import" if imported == file.name else f"that whole import, of {imported},"
                 yield (
                     f"This leaves {counted(len(subjects), 'fact')} from {file.name} standing: {listed(subjects, 5)}.\n"
-                    f'  If that whole import was wrong: indexledger undo {files[file]} --reason "…"'
+                    f'  If {whole} was wrong: indexledger undo {files[file]} --reason "…"'
                 )
 
 

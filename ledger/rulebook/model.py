@@ -172,12 +172,17 @@ class Rulebook(Frozen):
     @property
     def calendar_names(self) -> set[str]:
         """The calendars whose closures must be in the log."""
+        return self.calendars_read - {WEEKDAYS}
+
+    @property
+    def calendars_read(self) -> set[str]:
+        """Those whose closures count. Days from the data are weekdays at most."""
         rules: list[CalendarRule | None] = [self.calendar, self.rebalance.calendar, self.checks.fx_calendar]
         if self.rebalance.schedule:
             rules.append(self.rebalance.schedule.calendar)
         if self.money_market:
             rules += [self.money_market.fixing_calendar, self.money_market.resets.calendar]
-        return {name for rule in rules if rule for name in rule.names} - {WEEKDAYS, FROM_DATA}
+        return {WEEKDAYS if name == FROM_DATA else name for rule in rules if rule for name in rule.names}
 
     @property
     def instruments_named(self) -> list[str]:

@@ -12,7 +12,7 @@ from projections.actions.step import Step
 from projections.arithmetic import ONE, ZERO, exact_sum
 from projections.basket.action_working import explain_exit
 from projections.basket.opening import Cash, Opening
-from projections.basket.state import BookedExit
+from projections.basket.state import BookedExit, Notice
 from projections.index.pricing import LocalTerms
 from projections.index.share_counts import shares_per_old_share
 from projections.working import Working
@@ -33,10 +33,10 @@ def apply_exit(
     units, fx, carried_at = state.units[name], opening.fx(name), opening.value_of([name])
     part = opening.note(f"{action.subject}: {action.statement}", step.positions, "leaving")
     booked = opening.book(BookedExit(name, step.date, opening.day, step.positions, units))
-    successor, reinvested_on = successor_in(action), _end_of_notice(opening, action)
+    successor, notice, days = successor_in(action), _running_notice(opening, action), opening.inputs.days
     per_old_share = shares_per_old_share(action, max(action.date, opening.eve), opening.prices, opening.day)
     is_held = opening.holds_acquirer(action.other) if acquirer_is_held is None else acquirer_is_held
-    in_shares = pays_in_shares(action, opening.conventions.rulebook) and (is_held or reinvested_on is not None)
+    in_shares = pays_in_shares(action, opening.conventions.rulebook) and (is_held or notice is not None)
     # One that leaves for cash on cash terms is noted too, since a correction may turn those into shares.
     if opening.follows_counts and (in_shares or not action.ratio):
         state.taken_over[name] = opening.day
@@ -49,8 +49,9 @@ def apply_exit(
             opening.add_units(other, gained)
             opening.note_hand_out(step, other, gained)
             shares_worth += gained * opening.unit_value(other)
-            if reinvested_on and not is_held:
-                state.leaving[other] = max(reinvested_on, state.leaving.get(other, date.min))
+            if notice and not is_held:
+                notices = notice, state.leaving.get(other, notice)
+                state.leaving[other] = max(notices, key=lambda each: (each.reinvested_on(days), each))
             if part:
                 formula = "{} × {} / {}" if per_share == 1 else "{} × {} / {} × {}"
                 part.add(f"units of {other} gained", gained, formula, units / per_old_share, *action.ratio, per_share)
@@ -66,12 +67,13 @@ def apply_exit(
         cash += further_cash
         price = cash / (units * fx)
     opening.realise(name, carried_at, shares_worth + cash)
-    if reinvested_on and cash and not successor:
-        booked.stays, state.proceeds[name], state.leaving[name] = True, price, reinvested_on
+    if notice and cash and not successor:
+        booked.stays, state.proceeds[name], state.leaving[name] = True, price, notice
         state.proceeds_fixed_on[name] = opening.eve
         opening.reprice(name, price)
         if part:
-            part.add(f"held at these proceeds until {reinvested_on}")
+            end = notice.reinvested_on(days)
+            part.add(f"held at these proceeds until {end if end < date.max else 'the end of the notice period'}")
         return None
     opening.set_units(name, ZERO)
     if successor:
@@ -107,7 +109,8 @@ def invest(opening: Opening, instrument: str, cash: Decimal, part: Working | Non
 
 def end_notice_periods(opening: Opening) -> None:
     """Ad hoc positions that were held through their notice period become cash."""
-    for name in sorted(name for name, day in opening.state.leaving.items() if day <= opening.day):
+    notices, days = opening.state.leaving, opening.inputs.days
+    for name in sorted(name for name, notice in notices.items() if notice.reinvested_on(days) <= opening.day):
         label, cash, units = (
             f"the end of the notice period of {name}",
             opening.value_of([name]),
@@ -160,11 +163,10 @@ def spread(opening: Opening, sums: Sequence[Cash], but: Collection[str] = ()) ->
         )
 
 
-def _end_of_notice(opening: Opening, action: Action) -> date | None:
-    """In an ad hoc situation, the day on which the position is reinvested, if that is still ahead."""
-    notice = opening.conventions.rulebook.basket.ad_hoc_notice
-    if action.treatment != "ad_hoc" or notice is None or opening.conventions.formula == "weights":
+def _running_notice(opening: Opening, action: Action) -> Notice | None:
+    """In an ad hoc situation whose reinvestment is still ahead."""
+    days = opening.conventions.rulebook.basket.ad_hoc_notice
+    if action.treatment != "ad_hoc" or days is None or opening.conventions.formula == "weights":
         return None
-    days = opening.inputs.days
-    day = days.later(days.on_or_before(action.announced or action.date), notice + 1)
-    return day if day > opening.day else None
+    notice = Notice(action.announced or action.date, days)
+    return notice if notice.reinvested_on(opening.inputs.days) > opening.day else None

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from ledger.rulebook.basket import Formula
 from projections.arithmetic import ONE, ZERO
+from projections.index.days import Days
 
 K = TypeVar("K")
 
@@ -46,6 +47,17 @@ class BookedExit:
     """What its cash did: the units that it bought; or under a divisor, its size over the value that stayed."""
 
 
+class Notice(NamedTuple):
+    """Of an ad hoc situation. Its end is no date yet, because the days ahead can still change."""
+
+    announced: date
+    days: int
+
+    def reinvested_on(self, days: Days) -> date:
+        """`date.max` if that lies further ahead than the days that are known."""
+        return days.later(days.on_or_before(self.announced), self.days + 1)
+
+
 class HandOut(NamedTuple):
     """Units that came from another component, by a spin-off, a share deal or a replacement."""
 
@@ -80,8 +92,8 @@ class State:
     kept_since: dict[str, date] = field(default_factory=dict)
     """Components that the last rebalancing passed over, and the close that last reset them."""
     proceeds: dict[str, Decimal] = field(default_factory=dict)
-    leaving: dict[str, date] = field(default_factory=dict)
-    """Ad hoc situations: the fixed price of a position, and the day on which it is reinvested."""
+    leaving: dict[str, Notice] = field(default_factory=dict)
+    """Ad hoc situations: the fixed price of a position, and the notice after which it is reinvested."""
     proceeds_fixed_on: dict[str, date] = field(default_factory=dict)
     """The close in whose currency each such price is."""
     mix: dict[str, Decimal] = field(default_factory=dict)

@@ -38,7 +38,6 @@ from ledger.facts import (
     Withholding,
 )
 from ledger.rulebook.cash import first_day_moved
-from ledger.rulebook.dates import FROM_DATA, WEEKDAYS
 from ledger.rulebook.model import Rulebook
 from projections.index.correction_policy import FORWARDABLE
 from projections.index.inputs import IndexInputs
@@ -47,6 +46,7 @@ from projections.index.taxes import Taxes
 from projections.known.entries import BY_INDEX, MARKED, Entry
 from projections.known.facts import Facts
 from projections.known.log import Log
+from projections.market.calendars import DAY
 
 _INERT: tuple[type[Fact], ...] = (
     Alias,
@@ -108,6 +108,16 @@ def first_day_changed_after(inputs: IndexInputs, position: int, last_day: date) 
             return entry.first
         changed = min(changed, first_day_to_recalculate(inputs, [entry.position]))
     return changed
+
+
+def back_over_assumed_days(inputs: IndexInputs, changed: date) -> date:
+    """After the last close, days from the data are only assumed, and a valuation lag dates levels on them.
+
+    So a change reaches back to the day after the last one that has its closes, on either side of the change.
+    """
+    if changed in (date.min, date.max) or not any(each.rulebook.calendar.is_from_data for each in inputs.rules.periods):
+        return changed
+    return inputs.days.before(min(changed, inputs.last_close + DAY)) + DAY
 
 
 def _shared_entries(facts: Facts, after: int) -> tuple[list[Entry], list[Entry]]:
@@ -180,13 +190,18 @@ def _may_be_screened(fact: Attributes, rulebooks: Sequence[Rulebook]) -> bool:
     return bool(fact.instrument) and any(each.limits.screens for each in rulebooks)
 
 
+def _may_decide_the_opening(fact: Fact, inputs: IndexInputs, rulebooks: Sequence[Rulebook]) -> bool:
+    """Under a valuation lag, the opening composition is valued at closes before its own date."""
+    decides = isinstance(fact, Recommendation) or (isinstance(fact, Attributes) and _may_be_screened(fact, rulebooks))
+    return decides and (fact.day or date.min) <= inputs.rulebook.basket_start
+
+
 def _reach(inputs: IndexInputs, fact: Fact) -> date:
     if isinstance(fact, _INERT) or fact.scope not in (None, inputs.id):
         return date.max
     rulebooks = [period.rulebook for period in inputs.rules.periods]
     if isinstance(fact, CalendarYears | Closure):
-        used = {name for rulebook in rulebooks for name in rulebook.calendar_names | {*rulebook.calendar.names}}
-        if fact.calendar not in used and not (fact.calendar == WEEKDAYS and FROM_DATA in used):
+        if not any(fact.calendar in rulebook.calendars_read for rulebook in rulebooks):
             return date.max
         # A closure can move dates before it: a month's last business day, or a date counted back.
         return date.min if isinstance(fact, CalendarYears) else date.fromordinal(fact.date.toordinal() - 62)
@@ -202,12 +217,11 @@ def _reach(inputs: IndexInputs, fact: Fact) -> date:
         taxes, known = inputs.facts.view(Taxes), inputs.universe & inputs.facts.instruments.keys()
         if not any(taxes.country(name, by) == fact.country for name in known for by in ("country", "isin")):
             return date.max
-    # Under a valuation lag, the opening composition is valued at closes before its own date.
-    if isinstance(fact, IndexAdded) or (isinstance(fact, Recommendation) and fact.date <= inputs.rulebook.basket_start):
-        return date.min
     named = fact.instruments_named
     if named and not fact.scope and not any(name in inputs.universe for name in named):
         return date.max
+    if isinstance(fact, IndexAdded) or _may_decide_the_opening(fact, inputs, rulebooks):
+        return date.min
     if isinstance(fact, Termination):
         return date.fromordinal(fact.date.toordinal() + 1)
     return fact.day or date.min

@@ -11,7 +11,7 @@ from projections.index.inputs import IndexInputs, inputs_of
 from projections.index.settled import Settled
 from projections.market.calendars import DAY
 from projections.overlays.overlaid import Overlaid
-from projections.read_model.invalidation import first_day_changed_after
+from projections.read_model.invalidation import back_over_assumed_days, first_day_changed_after
 
 
 @dataclass
@@ -67,7 +67,7 @@ def _still_true(kept: Results, inputs: IndexInputs) -> Results | None:
     try:
         changed = first_day_changed_after(inputs_of(later, index), first, kept.last_day)
         inputs.resume(kept.settled(), changed)
-        days = inputs.days
+        days, changed = inputs.days, back_over_assumed_days(inputs, changed)
     except (CalculationError, InputError):
         return None
     before = later.before_all_counted_after(first)

@@ -128,6 +128,8 @@ class Matcher:
     def _is_in_period(self, fact: Fact) -> bool:
         if isinstance(fact, InterestRates):
             return any(self._covers(day, day) for day in fact.percents)
+        if isinstance(fact, Restatement):
+            return any(self._covers(each.date, each.date) for each in fact.levels)
         return fact.day is not None and self._covers(fact.day, fact.last if isinstance(fact, Publication) else fact.day)
 
     def _covers(self, first: date, last: date) -> bool:

@@ -126,6 +126,7 @@ def test_a_correction_names_its_files_and_what_it_leaves_of_the_old_ones(stocks)
     outcome = stocks.run(f"import prices {' '.join(files)} --correct --reason wrong")
     assert f"This leaves 1 fact from A.csv standing: A on {TUE}." in outcome.err
     assert outcome.err.count("This leaves") == 1
+    assert "If that whole import, of 3 files, was wrong" in outcome.err
     assert logged(stocks, f"--date {WED}", "state", "replaces", "source_sha256") == [
         ("replaced by 8", "", file("A.csv")[1]),
         ("replaced by 8", "", file("B.csv")[1]),

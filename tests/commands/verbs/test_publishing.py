@@ -126,5 +126,4 @@ def test_an_isin_has_its_name_or_ticker_beside_it(operator, lines, name):
 def test_a_tiny_level_is_published_without_an_exponent(operator):
     operator.start_base(start_level="0.0000002", rounding__level=9)
     operator.run("publish BASE")
-    with closing(OpenLedger(operator.ledger)) as ledger:
-        assert b'"levels":"0.000000200"' in ledger.store.head().state
+    assert operator.stored_fact()["variants"]["BASE"]["levels"] == "0.000000200"

@@ -14,12 +14,15 @@ FIRST_SEED = int(os.environ.get("INDEXLEDGER_FIRST_SEED", "0"))
 LEVELS_ONLY = {"corrections.market_data": "levels_only"}
 CARRY = {"rounding.carry": True}
 FROM_DATA = {"calendar": "data", "basket.formula": "weights"}
+NOTICES = {"basket.ad_hoc_notice": 4, "calendar": "XNYS", "rebalance.calendar": "weekdays", "rebalance.lag": 3}
 LIVES = {
     "decrements with carry": ("decrements", 310, CARRY),
     "levels only under risk control": ("risk control", 90, LEVELS_ONLY),
     "decayed volatility with carry": ("decayed volatility", 310, CARRY),
     "a valuation lag": ("leverage", 90, {"basket.valuation_lag": 2}),
     "days from data": ("decayed volatility", 70, FROM_DATA | LEVELS_ONLY),
+    "days from data under a lag": ("decrements", 70, {"calendar": "data", "basket.valuation_lag": 2}),
+    "notices, and a second calendar": ("decrements", 70, NOTICES),
     "risk control under a window": ("risk control", 70, {"corrections.window": 1}),
 }
 

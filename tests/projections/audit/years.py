@@ -82,7 +82,8 @@ class Years(Evenings):
         for country in ("US", "DE"):
             self.ledger.record("withholding", country, self.days[0], "15%")
         self.ledger.record("rate", "RATE", "2020-01-01", 1)
-        self.variants = {}
+        self.variants, self.has_notices = {}, "basket.ad_hoc_notice" in settings
+        self.skips_days = settings.get("calendar") == "data"
         self._add(INDEX, DESIGNS[design] | settings)
         self._add(SIBLING, {"variants.PRICE": {"returns": "price"}})
         self.questions = Questions(self.ledger, random, self.variants, STOCKS)
@@ -140,7 +141,9 @@ class Years(Evenings):
         sometimes = [day for day in days if random.random() >= 10 * gaps]
         fixings = [(str(day), "EUR", "USD", str(random.randint(118, 122) / 100)) for day in sometimes]
         rates = [(str(day), "RATE", str(random.randint(0, 50) / 10)) for day in sometimes]
-        closes = [(str(day), name, self._close()) for day in days for name in self.names if random.random() >= gaps]
+        # Where the days come from the data, an import may pass over one that was assumed.
+        traded = days[1:] if self.skips_days and gaps and len(days) > 1 and random.random() < 0.5 else days
+        closes = [(str(day), name, self._close()) for day in traded for name in self.names if random.random() >= gaps]
         for kind, columns, rows in (
             ("fx", ["date", "base", "quote", "rate"], fixings),
             ("rates", ["date", "name", "rate"], rates),
@@ -187,6 +190,7 @@ class Years(Evenings):
             [self.next_move] * 10
             + [self.undo, self.moved_dividend, self.old_close] * 2
             + [self.dividend, self.amendment]
+            + [self.ad_hoc_exit] * 3 * self.has_notices
         )
         move = random.choice(moves)()
         try:
@@ -264,6 +268,13 @@ class Years(Evenings):
     def dividend(self):
         name, day = self.random.choice([*STOCKS, "KEEP"]), self._day()
         return self._tell("dividend", lambda: ((name, day, self.random.randint(1, 4)), {}))
+
+    def ad_hoc_exit(self):
+        """Its notice is still running, and the next decision may put force majeure into it."""
+        name, day = self.random.choice(STOCKS), self.days[self.count - 1]
+        ahead = day + timedelta(days=self.random.randint(1, 4))
+        self.pending = partial(self._tell, "disruption", lambda: (("all", ahead), {"until": ahead}))
+        return self._tell("delisting", lambda: ((name, day), {"price": 80, "treatment": "ad_hoc"}))
 
     def moved_dividend(self):
         """Into another month, and so into another page of the read model."""

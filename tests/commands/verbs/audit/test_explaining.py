@@ -120,6 +120,13 @@ def test_the_logs_filters(base, options, positions):
     assert [int(row["position"]) for row in base.rows(f"log {options}")] == positions
 
 
+def test_a_restatement_is_found_by_any_day_that_it_changed(base):
+    base.prices(A=[100, 110, 120], B=[50, 50, 50])
+    base.run("publish BASE\nrecord dividend A 2021-03-02 1 --reason late\nrestate BASE --reason late")
+    found = [len(base.rows(f"log --kind restatement --date 2021-03-0{day}")) for day in (1, 2, 3)]
+    assert found == [0, 1, 1]
+
+
 def test_a_note_keeps_its_attachments_hash(base):
     (base.folder / "mail.eml").write_bytes(b"abc")
     base.run("record note 'A licensee objects.' --category complaint --index BASE --attach mail.eml")
