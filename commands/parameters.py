@@ -12,6 +12,8 @@ from inspect import Parameter
 from os import PathLike
 from typing import Annotated
 
+from ledger.errors import InputError
+
 DayLike = str | date
 Place = str | PathLike[str]
 PositionOrTime = int | str | datetime | date
@@ -81,3 +83,8 @@ def day_from(label: str, value: DayLike) -> date:
 
 def optional_day(label: str, value: DayLike | None) -> date | None:
     return None if value is None else day_from(label, value)
+
+
+def refuse_reversed(first: date | None, last: date | None) -> None:
+    if first and last and first > last:
+        raise InputError(f"--from {first} lies after --to {last}.\n  Swap them.")

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Annotated, Any, Literal, get_args
 
 from commands.arguments import checked
-from commands.parameters import FieldsAsOptions, Option, switch
+from commands.parameters import FieldsAsOptions, Option, refuse_reversed, switch
 from commands.tabular.headers import key_of
 from commands.tabular.layout import DateOrder, DecimalMark
 from ledger.errors import InputError
@@ -206,8 +206,7 @@ class ReadOptions:
         for name, marker in _PARSED.items():
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, parsed(_FLAGS[name], value, marker.parse))
-        if self.start and self.to and self.start > self.to:
-            raise InputError(f"--from {self.start} is after --to {self.to}.")
+        refuse_reversed(self.start, self.to)
 
 
 _ANNOTATIONS = {each.name: each.type for each in fields(ReadOptions)}

@@ -10,7 +10,18 @@ from commands.append.change import change_of
 from commands.append.pipeline import Receipt, append, from_command
 from commands.open_ledger import Advance, OpenLedger
 from commands.parallel import on_all_cores
-from commands.parameters import DayLike, DryRun, IndexId, KnownAt, LastDay, Option, Reason, day_from, optional_day
+from commands.parameters import (
+    DayLike,
+    DryRun,
+    IndexId,
+    KnownAt,
+    LastDay,
+    Option,
+    Reason,
+    day_from,
+    optional_day,
+    refuse_reversed,
+)
 from commands.results import Cell, ResultTable
 from commands.verbs.selecting import Correct, broken_limits, refuse_broken_limits
 from ledger.errors import InputError
@@ -83,8 +94,7 @@ def record_back_test(
 
 def _span(start: DayLike, to: DayLike | None) -> tuple[date, date | None]:
     first, last = day_from("--from", start), optional_day("--to", to)
-    if last and last < first:
-        raise InputError(f"--from {first} lies after --to {last}.\n  Swap them.")
+    refuse_reversed(first, last)
     return first, last
 
 

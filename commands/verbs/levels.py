@@ -15,10 +15,10 @@ from commands.parameters import (
     LastDay,
     VariantName,
     optional_day,
+    refuse_reversed,
     switch,
 )
 from commands.results import Cell, ResultTable
-from ledger.errors import InputError
 from ledger.rulebook.model import Rulebook
 from projections.arithmetic import shown
 from projections.calculation import Calculation
@@ -49,8 +49,7 @@ def levels(
     rulebook = facts.rulebook(index)
     name = rulebook.variant_named(variant)
     first, last = optional_day("--from", start) or date.min, optional_day("--to", to)
-    if last and first > last:
-        raise InputError(f"--from {first} lies after --to {last}.")
+    refuse_reversed(first, last)
     if published:
         table = _published(facts, rulebook, name, detail, first, last or date.max)
     else:

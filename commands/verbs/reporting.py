@@ -1,12 +1,20 @@
 """Writes an index's report."""
 
-from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 from commands.open_ledger import OpenLedger
-from commands.parameters import FirstDay, IndexId, KnownAt, LastDay, Option, Place, optional_day, switch
-from ledger.errors import InputError
+from commands.parameters import (
+    FirstDay,
+    IndexId,
+    KnownAt,
+    LastDay,
+    Option,
+    Place,
+    optional_day,
+    refuse_reversed,
+    switch,
+)
 
 
 def report(
@@ -36,8 +44,7 @@ def report(
     index = facts.rulebook(index).id
     path = default_name(index, for_clients) if output is None else Path(output)
     first, last = optional_day("--from", start), optional_day("--to", to)
-    if (first or date.min) > (last or date.max):
-        raise InputError(f"--from {first} lies after --to {last}.")
+    refuse_reversed(first, last)
     check_destination(path, ledger.location)
     with ledger.progress(f"Calculating {index}") as advance:
         if for_clients:

@@ -81,4 +81,4 @@ def test_the_range_from_the_command_line(operator):
         "position 3: closes on 2021-03-02: A=2"
         in operator.prices(A=[1, 2, 3], options="--from 2021-03-02 --to 2021-03-02").out
     )
-    assert "is after --to" in operator.refused("import prices absent.csv --from 2021-03-02 --to 2021-03-01")
+    assert "lies after --to" in operator.refused("import prices absent.csv --from 2021-03-02 --to 2021-03-01")
