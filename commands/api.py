@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Concatenate, ForwardRef, ParamSpec, Self, TypeVar
 
 from commands.append.receipt import Receipt
-from commands.arguments import checked, tidy, unmarked
+from commands.arguments import checked, read_end_as_to, tidy, unmarked
 from commands.open_ledger import OpenLedger
 from commands.parameters import Place
 from commands.results import ResultStream, ResultTable
@@ -36,7 +36,6 @@ from commands.verbs.levels import holdings as index_holdings
 from commands.verbs.levels import levels as index_levels
 from commands.verbs.reconciling import Reconciliation
 from commands.verbs.record import correcting, recording, undoing
-from ledger.errors import InputError
 from projections.arithmetic import calculating
 from projections.working import Working
 
@@ -64,10 +63,8 @@ def _converting(
 
     @calculating
     def method(self: "Ledger", /, *args: P.args, **kwargs: P.kwargs) -> Returned:
-        if takes_end and (end := kwargs.pop("end", None)) is not None:
-            if kwargs.get("to") is not None:
-                raise InputError("end and to are two names for the last day.\n  Give one of them.")
-            kwargs["to"] = checked("end", end, declared.parameters["to"].annotation)
+        if takes_end:
+            read_end_as_to(kwargs)
         try:
             call = declared.bind(self._opened, *args, **kwargs)
         except TypeError as error:

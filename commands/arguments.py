@@ -11,6 +11,7 @@ from typing import Annotated, Any, ForwardRef, get_args, get_origin
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
+from commands.parameters import DayLike
 from ledger.errors import InputError
 
 _EXPECTED = {
@@ -63,6 +64,14 @@ def checked(name: str, value: Any, annotation: Any) -> Any:
     if inside := [error for error in errors if error["input"] is not value]:
         raise InputError(f"{name} holds {repr(inside[0]['input'])[:60]}, which must be {_expected(inside)}.")
     raise InputError(f"{name} must be {_expected(errors)}, not {repr(value)[:60]}.")
+
+
+def read_end_as_to(keywords: dict[str, Any]) -> None:
+    """Beside `start`, a Python caller may name the last day `end`. The verbs know it as `to`."""
+    if (end := keywords.pop("end", None)) is not None:
+        if keywords.get("to") is not None:
+            raise InputError("end and to are two names for the last day.\n  Give one of them.")
+        keywords["to"] = checked("end", end, DayLike | None)
 
 
 def unmarked(annotation: Any) -> Any:

@@ -9,7 +9,7 @@ from commands.append.keeping import stated_terms, with_kept_terms
 from commands.append.leftovers import leftovers
 from commands.append.pipeline import TO_CORRECT_A_FILE, Receipt, append
 from commands.append.signing import authenticate
-from commands.arguments import checked
+from commands.arguments import checked, read_end_as_to
 from commands.importers.kinds import kind_named, read_files
 from commands.importers.read_options import read_options, table_options
 from commands.open_ledger import OpenLedger
@@ -49,8 +49,7 @@ def import_files(
     keep = checked("keep", options.pop("keep", None) or False, bool)
     if keep and not correct:
         raise InputError("--keep says how to correct.\n  Add --correct, or leave it out.")
-    if (end := options.pop("end", None)) is not None and options.setdefault("to", end) is not end:
-        raise InputError("end and to are two names for the last day.\n  Give one of them.")
+    read_end_as_to(options)
     how, needless = read_options(options, kind_named(kind).options, kind)
     if how.index:
         ledger.facts().rulebook(how.index)

@@ -43,6 +43,14 @@ def test_end_pairs_with_start(ledger):
         assert {"to", "end"} <= inspect.signature(getattr(ledger, name)).parameters.keys()
 
 
+def test_an_import_takes_end_as_the_other_methods_do(ledger):
+    closes = pd.DataFrame({"date": ["2021-03-04", "2021-03-05"], "instrument": "A", "close": [103, 104]})
+    with pytest.raises(indexledger.InputError, match="Give one of them"):
+        ledger.import_("prices", closes, to="2021-03-04", end="2021-03-04")
+    ledger.import_("prices", closes, to=None, end="2021-03-04")
+    assert str(ledger.levels("BASE").level.iloc[-1]) == "1015.00"
+
+
 def test_levels_as_floats_on_a_datetime_index(ledger):
     series = ledger.level_series("BASE")
     assert isinstance(series.index, pd.DatetimeIndex) and series.dtype == float
