@@ -13,46 +13,34 @@ from commands.parameters import Argument, DayLike, DryRun, Option, Place, Reason
 from commands.verbs.index.significance import Significant, confirm_withdrawal
 from commands.verbs.record.all_forms import form_of
 from commands.verbs.record.naming import resolved, telling_the_reading
+from commands.verbs.record.permanent import why_permanent
 from ledger.errors import InputError
 from ledger.facts import (
-    ActorAdded,
-    ActorRevoked,
     Amendment,
     Batch,
     CalendarYears,
-    Controls,
     Disruption,
     DisruptionEnd,
     Fact,
     FilingText,
-    IndexAdded,
     Instrument,
-    LedgerCreated,
     Note,
-    Publication,
-    Restatement,
     Review,
     Void,
 )
 from ledger.rulebook.dates import calendar_name
 from ledger.validation import build
 from ledger.wording import listed
-from projections.index.published import published
 from projections.known.facts import Facts
 
-_PERMANENT: dict[type[Fact], str] = {
-    ActorAdded: "To end the key, use actor revoke.",
-    ActorRevoked: "A key is revoked for good. To give its actor a new one, use actor add.",
-    LedgerCreated: "It created the ledger.",
+_CANNOT_BE_VOIDED: dict[type[Fact], str] = {
     CalendarYears: "To change a day, use record closure.",
-    Controls: "To change them, use controls --four-eyes.",
     FilingText: "It counts only through the filing that follows it: void that.",
     Instrument: "To change it, use correct instrument … --keep.",
-    Publication: "What was published is changed by correcting its inputs, and then restate.",
-    Restatement: "What was published is changed by correcting its inputs, and then restate.",
     Review: "To undo what it approved, void that.",
     Void: "To bring the fact back, use undo, or record it again.",
 }
+"""Besides the permanent events. `undo` has its own way with each of these."""
 
 
 def record(
@@ -155,10 +143,8 @@ def voids_of(facts: Facts, position: int, only: Sequence[str]) -> Iterator[Void]
     event = facts.log.event(position)
     fact: Fact = event.fact
     refusal = f"Position {position}, {fact.subject}, cannot be voided."
-    if type(fact) in _PERMANENT:
-        raise InputError(f"{refusal}\n  {_PERMANENT[type(fact)]}")
-    if isinstance(fact, IndexAdded) and published(facts, fact.scope).latest and facts.is_only_version(event):
-        raise InputError(f"{refusal}\n  It has published levels: use index add --correct, amend or terminate.")
+    if remedy := why_permanent(facts, event) or _CANNOT_BE_VOIDED.get(type(fact)):
+        raise InputError(f"{refusal}\n  {remedy}")
     if not facts.counts_from(event):
         raise InputError(f"{refusal}\n  It does not count: it was rejected, or waits for approve or reject.")
     parts = fact.parts().keys() if isinstance(fact, Batch) else set[str]()

@@ -9,40 +9,23 @@ from commands.append.pipeline import Receipt, append, from_command
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DryRun, Reason
 from commands.verbs.index.significance import Significant, confirm_return, confirm_withdrawal
+from commands.verbs.record.permanent import why_permanent
 from ledger.errors import InputError
 from ledger.event import Event
 from ledger.facts import (
     BULKY_TOPICS,
-    ActorAdded,
-    ActorRevoked,
     Amendment,
     Batch,
     CalendarYears,
-    Controls,
     Fact,
     IndexAdded,
     Instrument,
-    LedgerCreated,
-    Publication,
-    Restatement,
     Review,
     Void,
 )
 from ledger.sources import named_sources
 from ledger.wording import counted, listed
-from projections.index.published import published
 from projections.known.facts import Facts
-
-_OTHER_KEYS = "Keys change only through actor add and actor revoke. What still waits can be rejected."
-_GIVEN_OUT = "What was published is changed by correcting or undoing its inputs, and then restate."
-_FOR_GOOD: dict[type[Fact], str] = {
-    ActorAdded: _OTHER_KEYS,
-    ActorRevoked: _OTHER_KEYS,
-    LedgerCreated: "It created the ledger.",
-    Controls: "To change them, use controls --four-eyes.",
-    Publication: _GIVEN_OUT,
-    Restatement: _GIVEN_OUT,
-}
 
 
 def undo(
@@ -87,13 +70,11 @@ def _refuse_what_is_for_good(facts: Facts, events: Sequence[Event[Fact]]) -> Non
                 f"Position {event.position} is a review, and cannot be undone.\n"
                 f"  {way_on if fact.approved else 'Run the command that it rejected again.'}"
             )
-        if type(fact) in _FOR_GOOD:
-            raise InputError(f"{refusal}\n  {_FOR_GOOD[type(fact)]}")
-        if isinstance(fact, IndexAdded) and published(facts, fact.scope).latest and facts.is_only_version(event):
-            raise InputError(f"{refusal}\n  It has published levels: use index add --correct, or index terminate.")
         if event.proposal is not None and event.position not in facts.reviews:
             remedy = f'indexledger reject {event.position} --reason "…"'
             raise InputError(f"{refusal}\n  It still waits for approval. Turn it down: {remedy}")
+        if instead := why_permanent(facts, event):
+            raise InputError(f"{refusal}\n  {instead}")
 
 
 class _Undoing:
