@@ -17,9 +17,9 @@ from ledger.event import Source
 from ledger.facts import ActorAdded, Fact
 from projections.known.facts import Facts
 
-__all__ = ["TO_CORRECT_A_FILE", "Receipt", "append", "append_facts", "from_command", "supposing"]
+__all__ = ["TO_CORRECT", "Receipt", "append", "append_facts", "from_command", "supposing"]
 
-TO_CORRECT_A_FILE = 'To replace it, add --correct --reason "…".'
+TO_CORRECT = 'To replace it, add --correct --reason "…".'
 
 
 def append(

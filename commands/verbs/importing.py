@@ -7,7 +7,7 @@ from commands.append.admission import Admission, admit
 from commands.append.drafts import Draft, Reading
 from commands.append.keeping import stated_terms, with_kept_terms
 from commands.append.leftovers import leftovers
-from commands.append.pipeline import TO_CORRECT_A_FILE, Receipt, append
+from commands.append.pipeline import TO_CORRECT, Receipt, append
 from commands.append.signing import authenticate
 from commands.arguments import checked, read_end_as_to
 from commands.importers.kinds import kind_named, read_files
@@ -68,7 +68,7 @@ def _admit(reading: Reading, facts: Facts, correct: bool, keep: bool, dry_run: b
     if keep:
         reading, notes = _completed(reading, facts)
     may_drop_terms = any(not isinstance(each.fact, Batch) for each in reading.drafts)
-    admission = admit(reading.drafts, facts, correct, _TO_CORRECT_AND_KEEP if may_drop_terms else TO_CORRECT_A_FILE)
+    admission = admit(reading.drafts, facts, correct, _TO_CORRECT_AND_KEEP if may_drop_terms else TO_CORRECT)
     admission.details += notes
     admission.problems[:0] = reading.problems
     if dry_run and admission.problems:

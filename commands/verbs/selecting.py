@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Annotated, Any
 
 from commands.append.admission import Admission, admit
-from commands.append.pipeline import TO_CORRECT_A_FILE, Receipt, append, from_command
+from commands.append.pipeline import TO_CORRECT, Receipt, append, from_command
 from commands.open_ledger import OpenLedger
 from commands.parallel import on_all_cores
 from commands.parameters import Argument, DayLike, DryRun, IndexId, KnownAt, Reason, day_from, switch
@@ -74,7 +74,7 @@ def record_selection(
         sheet = worked_out(ledger, facts, index, selected_on, repeat_review)
         refuse_broken_limits(sheet)
         tables.append(_table(ledger, sheet, explain))
-        return admit(from_command(ledger, [recommendation_of(sheet)]), facts, correct, TO_CORRECT_A_FILE)
+        return admit(from_command(ledger, [recommendation_of(sheet)]), facts, correct, TO_CORRECT)
 
     receipt = append(ledger, decide, reason, dry_run)
     table = tables[-1]

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from commands.append.admission import Admission, admit
 from commands.append.drafts import Draft
-from commands.append.pipeline import Receipt, append, from_command, supposing
+from commands.append.pipeline import TO_CORRECT, Receipt, append, from_command, supposing
 from commands.calendars.resolving import calendars_for
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DayLike, DryRun, IndexId, Option, Place, Reason, day_from, switch
@@ -18,8 +18,6 @@ from ledger.rulebook.model import Rulebook
 from ledger.wording import listed
 from projections.index.inputs import inputs_of
 from projections.known.facts import Facts
-
-_TO_CORRECT = 'To replace it, add --correct --reason "…".'
 
 
 def amend(
@@ -66,7 +64,7 @@ def amend(
             if source
             else from_command(ledger, [*needed, amendment])
         )
-        admission = admit(drafts, facts, correct, _TO_CORRECT)
+        admission = admit(drafts, facts, correct, TO_CORRECT)
         if wanted.instruments != before.instruments:
             admission.warnings += terms_not_taken(wanted, supposing(ledger, facts, needed))
         if admission.admitted and not admission.problems and not significant:
@@ -95,7 +93,7 @@ def terminate(
     def decide(facts: Facts) -> Admission:
         if termination.date < (start := facts.rulebook(index).start_date):
             raise InputError(f"{index} starts on {start}, so it cannot end on {termination.date}.")
-        return admit(from_command(ledger, [termination]), facts, correct, _TO_CORRECT)
+        return admit(from_command(ledger, [termination]), facts, correct, TO_CORRECT)
 
     return append(ledger, decide, reason, dry_run)
 
