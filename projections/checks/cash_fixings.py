@@ -8,12 +8,17 @@ from itertools import pairwise
 
 from ledger.facts import InterestRates
 from ledger.values import plain
-from projections.checks.stray_closes import LEAST_GAP_DAYS, MOST_STRAY_DATES, Strays
+from projections.checks.strays import (
+    LEAST_GAP_DAYS,
+    Strays,
+    open_days_between,
+    possible_starts,
+    then_restate,
+)
 from projections.checks.window import Finding, Kind, Window, accepting, period
 from projections.index.cash_fixings import CashFixings
 from projections.index.inputs import IndexInputs
-from projections.index.published import published
-from projections.market.calendars import DAY, business_days
+from projections.market.calendars import DAY
 from projections.market.figures import Dated
 
 _SLIPS = ((Decimal("0.1"), 50), (Decimal(1), 5), (Decimal(3), 1))
@@ -37,15 +42,14 @@ def future_fixings(inputs: IndexInputs, cash: CashFixings, until: date | None, t
     end = min(until or date.max, inputs.terminated_on or date.max)
     if not dates or end <= cash.last_day(after):
         return None
-    is_published = dates[0] <= (published(inputs.facts, inputs.id).last_day or date.min)
-    then = f', then indexledger restate {inputs.id} --reason "…"' if is_published else ""
+    then = then_restate(inputs, dates[0])
     return Strays(after, list(_naming(inputs, cash, "future-fixing", dates, "recorded before the day came", then)))
 
 
 def far_fixings(window: Window, cash: CashFixings) -> Strays | None:
     """The last few fixings, where a long gap lies before them and the window reaches into it."""
     dates = cash.dates[: bisect_right(cash.dates, min(window.today, cash.last_before_strays))]
-    for at in range(max(len(dates) - MOST_STRAY_DATES, 1), len(dates)):
+    for at in possible_starts(dates):
         after, first = dates[at - 1], dates[at]
         is_reached = window.days[0] <= after and cash.last_day(after) < window.last and first >= window.after
         if is_reached and _is_far(window, after, first):
@@ -58,9 +62,7 @@ def far_fixings(window: Window, cash: CashFixings) -> Strays | None:
 def _is_far(window: Window, after: date, day: date) -> bool:
     if (day - after).days <= max(LEAST_GAP_DAYS, window.checks.stale_rate_days + 1):
         return False
-    between = business_days(window.inputs.facts, window.rulebook.calendar).between(after + DAY, day - DAY)
-    suspensions = window.inputs.disruptions.of_everything
-    return sum(not any(span.covers(each) for span in suspensions) for each in between) >= LEAST_GAP_DAYS
+    return len(open_days_between(window, after, day)) >= LEAST_GAP_DAYS
 
 
 def _naming(

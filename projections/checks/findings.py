@@ -14,7 +14,8 @@ from projections.checks.currency_changes import currency_changes
 from projections.checks.divided_corrections import divided_corrections
 from projections.checks.doubtful_counts import doubtful_counts
 from projections.checks.forward_changes import undecided
-from projections.checks.stray_closes import Strays, far_closes, future_closes, last_level_before_future_closes
+from projections.checks.stray_closes import far_closes, future_closes, last_level_before_future_closes
+from projections.checks.strays import Strays
 from projections.checks.window import Finding, Window, period
 from projections.index.inputs import IndexInputs
 from projections.index.published import published

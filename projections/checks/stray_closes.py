@@ -3,26 +3,23 @@
 from collections.abc import Iterator
 from datetime import date
 from itertools import islice, pairwise, takewhile
-from typing import NamedTuple
 
 from ledger.wording import listed, plural
+from projections.checks.strays import (
+    LEAST_GAP_DAYS,
+    MOST_STRAY_DATES,
+    Strays,
+    open_days_between,
+    possible_starts,
+    then_restate,
+)
 from projections.checks.voids import by_position, voiding
 from projections.checks.window import Finding, Kind, Window, period
 from projections.index.close_dates import close_dates_backwards
 from projections.index.inputs import IndexInputs
-from projections.index.published import published
-from projections.market.calendars import DAY, business_days
+from projections.market.calendars import DAY
 
-LEAST_GAP_DAYS = 10
-MOST_STRAY_DATES = 3
-"""More dates after a gap are a history with a hole in it."""
 _USUAL_GAPS = 12
-
-
-class Strays(NamedTuple):
-    after: date
-    """The date of the last close before them."""
-    findings: list[Finding]
 
 
 def future_closes(inputs: IndexInputs, until: date | None, today: date) -> Strays | None:
@@ -35,9 +32,7 @@ def future_closes(inputs: IndexInputs, until: date | None, today: date) -> Stray
     end = min(until or date.max, inputs.terminated_on or date.max)
     if end < min(dates[0], inputs.days.later(after + DAY, inputs.days.lag)):
         return None
-    then = ""
-    if dates[0] <= (published(inputs.facts, inputs.id).last_day or date.min):
-        then = f', then indexledger restate {inputs.id} --reason "…"'
+    then = then_restate(inputs, dates[0])
     if len(dates) > MOST_STRAY_DATES:
         position = max(_by_position(inputs, dates[0]))
         text = f"There are closes of {len(dates)} days {period(dates[0], dates[-1])}, recorded before their days came."
@@ -68,7 +63,7 @@ def far_closes(window: Window) -> Strays | None:
     """The last few dates with closes, where a long gap lies before them and the window reaches into it."""
     inputs, today = window.inputs, window.today
     dates = sorted(islice(_real_closes(inputs, today), MOST_STRAY_DATES + _USUAL_GAPS))
-    for at in range(max(len(dates) - MOST_STRAY_DATES, 1), len(dates)):
+    for at in possible_starts(dates):
         after, first = dates[at - 1], dates[at]
         if window.days[0] <= after < window.last and first > window.after and _is_far(window, dates[:at], first):
             fault = f"lies far ahead of the others, which end on {after}"
@@ -89,12 +84,8 @@ def _is_far(window: Window, earlier: list[date], day: date) -> bool:
         if not gaps or day - after <= 3 * max(gaps):
             return False
     names = [name for name in inputs.closes.instruments_on(day) if name in inputs.universe]
-    unexplained = [
-        each
-        for each in business_days(inputs.facts, calendar).between(after + DAY, day - DAY)
-        if not any(span.covers(each) for span in inputs.disruptions.of_everything)
-        and not all(inputs.disruptions.span(name, each) for name in names)
-    ]
+    open_days = open_days_between(window, after, day)
+    unexplained = [each for each in open_days if not all(inputs.disruptions.span(name, each) for name in names)]
     return len(unexplained) >= max(LEAST_GAP_DAYS, window.checks.stale_close_days + 1)
 
 
