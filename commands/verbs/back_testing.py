@@ -1,9 +1,10 @@
 """Selects on every selection day of a span, and records all of it or nothing."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
-from typing import Annotated, Any, NamedTuple
+from functools import partial
+from typing import Annotated, NamedTuple
 
 from commands.append.admission import Admission, admit
 from commands.append.change import change_of
@@ -23,7 +24,7 @@ from commands.parameters import (
     refuse_reversed,
 )
 from commands.results import Cell, ResultTable
-from commands.verbs.selecting import Correct, broken_limits, refuse_broken_limits
+from commands.verbs.selecting import Correct, limits_warning, refuse_broken_limits
 from ledger.errors import InputError
 from ledger.facts import Recommendation
 from ledger.wording import counted, listed
@@ -110,8 +111,8 @@ def _run(
             sheet = choose(facts, index, day, _spread(advance, done, len(days)))
             if is_for_the_record:
                 refuse_broken_limits(sheet)
-            elif broken := broken_limits(sheet):
-                sheet.note(f"As a recommendation, this would be disregarded: {broken}.")
+            elif warning := limits_warning(sheet):
+                sheet.note(warning)
             for note in sheet.notes:
                 days_of_note.setdefault(note, []).append(day)
             recommendations.append(selected := recommendation_of(sheet))
@@ -134,10 +135,7 @@ def _spread(advance: Advance, days_done: int, days: int) -> Spread:
     def within_the_day(done: int, total: int) -> None:
         advance(_STEPS_IN_A_DAY * days_done + _STEPS_IN_A_DAY * done // total, _STEPS_IN_A_DAY * days)
 
-    def spread(work: Callable[[Any], Any], items: Iterable[Any], count: int) -> Iterator[Any]:
-        return on_all_cores(work, items, count, within_the_day)
-
-    return spread
+    return partial(on_all_cores, advance=within_the_day)
 
 
 def _row(sheet: Worksheet, admission: Admission) -> list[Cell]:

@@ -1,10 +1,11 @@
 """Selects an index's components, and records the result."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Annotated, Any
+from functools import partial
+from typing import Annotated
 
 from commands.append.admission import Admission, admit
 from commands.append.pipeline import TO_CORRECT, Receipt, append, from_command
@@ -48,8 +49,8 @@ def select(
     """
     sheet = worked_out(ledger, ledger.facts(known_at), index, day_from("date", date), repeat_review)
     table = _table(ledger, sheet, explain)
-    if broken := broken_limits(sheet):
-        table.notes.insert(0, f"As a recommendation, this would be disregarded: {broken}.")
+    if warning := limits_warning(sheet):
+        table.notes.insert(0, warning)
     return table
 
 
@@ -85,19 +86,20 @@ def worked_out(
     ledger: OpenLedger, facts: Facts, index: str, day: date, repeat_review: bool, as_first_released: bool = False
 ) -> Worksheet:
     with ledger.progress(f"Selecting {index}") as advance:
-
-        def spread(work: Callable[[Any], Any], items: Iterable[Any], count: int) -> Iterator[Any]:
-            return on_all_cores(work, items, count, advance)
-
-        return choose(facts, index, day, spread, repeat_review, as_first_released)
+        return choose(facts, index, day, partial(on_all_cores, advance=advance), repeat_review, as_first_released)
 
 
-def broken_limits(sheet: Worksheet) -> str:
+def _broken_limits(sheet: Worksheet) -> str:
     return "; ".join(judge(recommendation_of(sheet), sheet.rulebook, sheet.facts).broken[:5])
 
 
+def limits_warning(sheet: Worksheet) -> str | None:
+    broken = _broken_limits(sheet)
+    return f"As a recommendation, this would be disregarded: {broken}." if broken else None
+
+
 def refuse_broken_limits(sheet: Worksheet) -> None:
-    if broken := broken_limits(sheet):
+    if broken := _broken_limits(sheet):
         raise InputError(
             f"The selection of {sheet.inputs.id} on {sheet.day} breaks the rulebook's own limits: {broken}.\n"
             "  Bring [selection] and [limits] into line: indexledger index amend"

@@ -1,5 +1,6 @@
 """The composition that a selection follows."""
 
+from collections.abc import Collection
 from datetime import date
 
 from projections.index.inputs import IndexInputs
@@ -14,3 +15,8 @@ def composition_before(inputs: IndexInputs, day: date) -> Target | None:
     if target is None and opening and start < day:
         target = Target.of_rulebook(inputs.rules)
     return target and target._replace(given={name: each for name, each in target.amounts.items() if each})
+
+
+def members_before(inputs: IndexInputs, day: date) -> Collection[str]:
+    previous = composition_before(inputs, day)
+    return previous.amounts.keys() if previous else ()

@@ -9,6 +9,7 @@ from ledger.facts.research import manager_id
 from projections.arithmetic import EXACT, ZERO, exact_sum
 from projections.known.facts import Facts
 from projections.known.identifiers import Identifiers
+from projections.selection.worksheet import Worksheet
 
 IMPORT_HOLDINGS = "indexledger import holdings FILE"
 _WITHIN_A_DAY = (None, "restatement", "new_holdings")
@@ -25,6 +26,12 @@ class Portfolio(NamedTuple):
 
     def weights(self) -> dict[str, Decimal]:
         return {name: value / self.total for name, value in self.values.items()}
+
+
+def require_whole(sheet: Worksheet, manager: str, portfolio: Portfolio) -> None:
+    if not portfolio.is_whole:
+        text = "There are new holdings, but not the filing that they add to, for"
+        sheet.gap(text, f"{manager} ({portfolio.period})", IMPORT_HOLDINGS)
 
 
 class Portfolios:

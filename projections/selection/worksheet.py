@@ -162,9 +162,14 @@ class Worksheet:
         return None if value is None else spelled(value)
 
     def flag(self, instrument: str, name: str, day: date | None = None) -> bool | None:
-        value = self.attribute(instrument, name, day)
+        return self._flag(instrument, name, self.attribute(instrument, name, day))
+
+    def flag_of_manager(self, manager: str, name: str, day: date) -> bool | None:
+        return self._flag(manager, name, self.attributes.of_manager(manager, name, day))
+
+    def _flag(self, subject: str, name: str, value: Value | None) -> bool | None:
         if value is not None and as_flag(value) is None:
-            self.gap(f"{name} is neither true nor false for", f"{instrument} ({spelled(value)})")
+            self.gap(f"{name} is neither true nor false for", f"{subject} ({spelled(value)})")
         return None if value is None else as_flag(value)
 
     def number(self, instrument: str, name: str, day: date | None = None, positive: bool = False) -> Decimal | None:

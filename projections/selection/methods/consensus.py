@@ -8,10 +8,9 @@ from ledger.rulebook.selection_methods import Consensus
 from ledger.values import as_percent
 from ledger.wording import counted
 from projections.arithmetic import exact_sum, round_result, shown
-from projections.known.attribute_book import as_flag, spelled
 from projections.market.schedules import dates_of
 from projections.selection.issuers import ISSUER, WITHOUT_ISSUER
-from projections.selection.portfolios import IMPORT_HOLDINGS, Portfolio, Portfolios
+from projections.selection.portfolios import Portfolio, Portfolios, require_whole
 from projections.selection.weighting import equal
 from projections.selection.worksheet import Candidate, Worksheet, ranked, take_top
 
@@ -95,19 +94,14 @@ class _ManagerPanel:
 
     def _flag_fault(self, name: str, day: date) -> str | None:
         flag = self._rules.manager_flag
-        value = self._sheet.attributes.of_manager(name, flag, day)
-        if value is not None and as_flag(value) is None:
-            self._sheet.gap(f"{flag} is neither true nor false for", f"{name} ({spelled(value)})")
-        return None if value is not None and as_flag(value) else f"it was not marked {flag} on {day}"
+        return None if self._sheet.flag_of_manager(name, flag, day) else f"it was not marked {flag} on {day}"
 
     def _portfolio_fault(self, name: str, portfolio: Portfolio | None) -> str | None:
         rules = self._rules
         if portfolio is None:
             self._sheet.note(f"Left out, since the ledger has no filing by {self._fixed_on} from these managers", name)
             return "it had filed no holdings"
-        if not portfolio.is_whole:
-            text = "There are new holdings, but not the filing that they add to, for"
-            self._sheet.gap(text, f"{name} ({portfolio.period})", IMPORT_HOLDINGS)
+        require_whole(self._sheet, name, portfolio)
         if portfolio.total <= rules.portfolio_above:
             return f"its portfolio of {portfolio.period}, {portfolio.total:f}, is not above {rules.portfolio_above:f}"
         if (share := self._concentration(portfolio)) <= rules.concentration_above:

@@ -17,6 +17,7 @@ from projections.market.calendars import DAY, business_days
 from projections.performance import months_before
 from projections.selection.corpus import Counts, Search, Spread, bm25, text_of
 from projections.selection.history import MarketHistory
+from projections.selection.members import composition_before, members_before
 from projections.selection.statistics import mean, root
 from projections.selection.weighting import capped, floored, proportional
 from projections.selection.worksheet import Candidate, Worksheet, ranked, take_top
@@ -161,11 +162,10 @@ def _last_undisrupted_day(sheet: Worksheet, instrument: str) -> date:
 def _components(sheet: Worksheet) -> Collection[str]:
     """The index's components on the day before. If it cannot be calculated yet, those of its latest recommendation."""
     inputs, start = sheet.inputs, sheet.inputs.rulebook.basket_start
-    targets = [each for each in inputs.standing_targets if each.date < sheet.day and not inputs.verdict(each).broken]
-    if start < sheet.day and (inputs.rulebook.basket.opening or (targets and targets[0].date <= start)):
+    if start < sheet.day and composition_before(inputs, start + DAY):
         run = Calculation(sheet.facts, inputs.id).run(inputs.rulebook.variant_names[0], sheet.day - DAY)
         return run.components_on(len(run.levels) - 1)
-    return [name for name, amount in targets[-1].amounts.items() if amount] if targets else ()
+    return members_before(inputs, sheet.day)
 
 
 def _weigh(

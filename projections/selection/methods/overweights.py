@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ledger.rulebook.selection_methods import Conviction
 from projections.arithmetic import ZERO, exact_sum, shown
-from projections.selection.portfolios import IMPORT_HOLDINGS, Portfolios
+from projections.selection.portfolios import IMPORT_HOLDINGS, Portfolios, require_whole
 from projections.selection.worksheet import Worksheet
 
 _OLD_ESTIMATE = timedelta(days=100)
@@ -54,12 +54,12 @@ class Overweights:
 
     def _weights(self, manager: str, day: date) -> dict[str, Decimal]:
         portfolio = self._book.latest(manager, day)
-        if portfolio and not portfolio.is_whole:
-            text = "There are new holdings, but not the filing that they add to, for"
-            self._sheet.gap(text, f"{manager} ({portfolio.period})", IMPORT_HOLDINGS)
-        if portfolio and day - portfolio.period > _OLD_ESTIMATE:
+        if portfolio is None:
+            return {}
+        require_whole(self._sheet, manager, portfolio)
+        if day - portfolio.period > _OLD_ESTIMATE:
             self._sheet.note(f"Holdings over {_OLD_ESTIMATE.days} days old had to serve for", manager)
-        return portfolio.weights() if portfolio else {}
+        return portfolio.weights()
 
 
 def success_rate(levels: list[Decimal], benchmark: list[Decimal], span: int) -> Decimal:

@@ -4,7 +4,7 @@ from ledger.rulebook.selection_methods import Buffer, Plain
 from ledger.wording import listed
 from projections.selection.amounts import CAPITALISATIONS
 from projections.selection.issuers import one_line_each
-from projections.selection.members import composition_before
+from projections.selection.members import members_before
 from projections.selection.methods.plain_weights import weigh
 from projections.selection.worksheet import Candidate, Worksheet, ranked, take_top
 
@@ -52,8 +52,7 @@ def _universe(sheet: Worksheet, rules: Plain, attributes: list[str]) -> list[str
 
 def _buffered(sheet: Worksheet, buffer: Buffer, order: list[Candidate], count: int) -> list[Candidate]:
     """All up to `enter`, then the members up to `stay`, then the rest."""
-    previous = composition_before(sheet.inputs, sheet.day)
-    members = previous.amounts if previous else {}
+    members = members_before(sheet.inputs, sheet.day)
     chosen = set(order[: buffer.enter])
     staying = [each for each in order[buffer.enter : buffer.stay] if each.name in members][: count - len(chosen)]
     chosen.update(staying)
