@@ -20,7 +20,8 @@ from projections.index.share_counts import shares_per_old_share
 from projections.market.calendars import LONGEST_CLOSURE
 from projections.market.figures import Figures, closes_in, volumes_in
 from projections.performance import months_before
-from projections.selection.worksheet import IMPORT_PRICES, Worksheet
+from projections.selection.remarks import IMPORT_PRICES
+from projections.selection.worksheet import Worksheet
 
 
 def month_end(year: int, month: int, months_earlier: int = 0) -> date:

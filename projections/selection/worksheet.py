@@ -15,13 +15,10 @@ from projections.index.taxes import Taxes
 from projections.known.attribute_book import AttributeBook, Value, as_flag, misfit, screen_fault, spelled
 from projections.selection.amounts import CAPITALISATIONS, Amounts, RecordedAmounts
 from projections.selection.carried_fixings import MarketPrices, WatchedPrices
+from projections.selection.remarks import IMPORT_ATTRIBUTES, IMPORT_PRICES, MOST_NAMES, Remarks
 
 CandidateKind = Literal["instrument", "manager", "fund", "sector"]
 Figure = Decimal | int | str | bool | date | None
-
-IMPORT_ATTRIBUTES = "indexledger import attributes FILE"
-IMPORT_PRICES = "indexledger import prices FILE"
-_MOST_NAMES = 50
 
 
 @dataclass(eq=False)
@@ -79,7 +76,11 @@ class Worksheet:
         """Whether a low score is a good one."""
         prices = WatchedPrices if as_first_released else MarketPrices
         self.prices = prices(inputs, self.rulebook.checks.stale_fx_days)
-        self.amounts = RecordedAmounts(self) if as_first_released else Amounts(self)
+        self._remarks = Remarks()
+        self.note, self.gap = self._remarks.note, self._remarks.gap
+        self.amounts = (
+            RecordedAmounts(self.attributes) if as_first_released else Amounts(inputs, day, self.prices, self._remarks)
+        )
         self._countries = ("listing_country",) if as_first_released else ("listing_country", "country")
         """The attributes that fall back on the instrument's own country."""
         # These are recorded with the weights, as the fields of `Recommendation` that have their names.
@@ -87,8 +88,6 @@ class Worksheet:
         self.funds: dict[str, tuple[str, ...]] = {}
         self.funds_from: int | None = None
         self.repeats_review = False
-        self._notes: dict[str, set[str]] = {}
-        self._gaps: dict[tuple[str, str], set[str]] = {}
 
     def add(self, name: str, kind: CandidateKind = "instrument") -> Candidate:
         self.candidates.append(candidate := Candidate(name, kind))
@@ -111,27 +110,13 @@ class Worksheet:
 
     # What the user must hear of
 
-    def note(self, text: str, *names: str) -> None:
-        """Notes of the same text become one, which lists their names."""
-        self._notes.setdefault(text, set()).update(names)
-
     @property
     def notes(self) -> list[str]:
-        notes = [f"{text}: {listed(sorted(names))}." if names else text for text, names in self._notes.items()]
-        return [*notes, *self.prices.stale_fixings()]
-
-    def gap(self, text: str, name: str, remedy: str = IMPORT_ATTRIBUTES) -> None:
-        """Notes missing data that rules out a result. `stop_at_gaps` refuses later, so that one run names them all."""
-        self._gaps.setdefault((text, remedy), set()).add(name)
+        return [*self._remarks.notes, *self.prices.stale_fixings()]
 
     def stop_at_gaps(self) -> None:
-        if self._gaps:
-            self.refuse(
-                *(
-                    f"{text}: {listed(sorted(names), _MOST_NAMES)}.\n    Mend it: {remedy}"
-                    for (text, remedy), names in self._gaps.items()
-                )
-            )
+        if gaps := self._remarks.gaps:
+            self.refuse(*gaps)
 
     def refuse(self, *reasons: str) -> NoReturn:
         raise CalculationError("\n  ".join((f"{self.inputs.id} cannot select on {self.day}.", *reasons)))
@@ -140,7 +125,7 @@ class Worksheet:
         """Refuses a list that is too short, and says where the others went."""
         self.stop_at_gaps()
         if len(found) < count:
-            names, present = listed(sorted(each.name for each in found), _MOST_NAMES), set(found)
+            names, present = listed(sorted(each.name for each in found), MOST_NAMES), set(found)
             dropped = [each for each in ranked(among, lowest_first=self.lowest_first) if each not in present]
             self.refuse(
                 f"Too few {what}: it needs {count}, and has {len(found)}{f' ({names})' if found else ''}.",

@@ -12,8 +12,9 @@ from projections.market.calendars import DAY, LONGEST_CLOSURE
 from projections.performance import months_before
 from projections.selection import statistics
 from projections.selection.history import MarketHistory
+from projections.selection.remarks import IMPORT_PRICES
 from projections.selection.statistics import Risk, mean, median, risk_scores, z_scores
-from projections.selection.worksheet import IMPORT_PRICES, Worksheet
+from projections.selection.worksheet import Worksheet
 
 Scores = dict[str, Decimal]
 """By sector."""

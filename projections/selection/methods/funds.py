@@ -10,8 +10,9 @@ from projections.market.calendars import DAY, business_days
 from projections.selection.history import MarketHistory, month_end
 from projections.selection.methods.overweights import Overweights, success_rate
 from projections.selection.methods.replay import Plan, Replay, reset_days
+from projections.selection.remarks import IMPORT_PRICES
 from projections.selection.statistics import mean
-from projections.selection.worksheet import IMPORT_PRICES, Candidate, Worksheet, take_top
+from projections.selection.worksheet import Candidate, Worksheet, take_top
 
 _NO_DATA = "Eliminated, since some of their data is missing"
 

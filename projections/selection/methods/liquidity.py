@@ -10,8 +10,9 @@ from projections.market.calendars import DAY, business_days
 from projections.performance import months_before
 from projections.selection.history import MarketHistory
 from projections.selection.issuers import one_line_each
+from projections.selection.remarks import IMPORT_ATTRIBUTES
 from projections.selection.statistics import quantile
-from projections.selection.worksheet import IMPORT_ATTRIBUTES, Candidate, Worksheet, ranked, take_top
+from projections.selection.worksheet import Candidate, Worksheet, ranked, take_top
 
 
 def candidates_on(sheet: Worksheet, rules: Sectors, day: date) -> list[Candidate]:

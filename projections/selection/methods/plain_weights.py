@@ -9,6 +9,7 @@ from ledger.wording import counted, listed
 from projections.arithmetic import ONE, ZERO, exact_sum, round_result, shown
 from projections.selection.group_caps import TOLERANCE, Grouping, within_groups
 from projections.selection.issuers import ISSUER, WITHOUT_ISSUER
+from projections.selection.remarks import MOST_NAMES
 from projections.selection.weighting import Weights, capped, equal, proportional
 from projections.selection.worksheet import Candidate, Worksheet, ranked
 
@@ -69,7 +70,8 @@ def _within_caps(sheet: Worksheet, rules: Plain, uncapped: Weights, groupings: S
         weights, left = capped(uncapped, caps)
         if left:
             sheet.refuse(
-                f"{listed(sorted(weights), 50)} fill only {as_percent(1 - left)} at a cap of {as_percent(rules.cap)}.",
+                f"{listed(sorted(weights), MOST_NAMES)} fill only {as_percent(1 - left)} "
+                f"at a cap of {as_percent(rules.cap)}.",
                 f"Raise selection.cap, {_WIDEN}",
             )
     if not groupings:

@@ -14,7 +14,8 @@ from projections.index.disruption_spans import Disruptions
 from projections.market.calendars import LONGEST_CLOSURE
 from projections.selection.history import MarketHistory, month_end
 from projections.selection.methods.overweights import Overweight
-from projections.selection.worksheet import IMPORT_PRICES, Worksheet
+from projections.selection.remarks import IMPORT_PRICES
+from projections.selection.worksheet import Worksheet
 
 Plan = list[dict[str, Overweight]]
 """A fund's overweights on each reset day."""

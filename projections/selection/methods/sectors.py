@@ -12,6 +12,7 @@ from projections.performance import months_before
 from projections.selection.history import MarketHistory
 from projections.selection.methods.factors import Factors, QuarterScores, predictability
 from projections.selection.methods.liquidity import candidates_on, largest, liquid
+from projections.selection.remarks import MOST_NAMES
 from projections.selection.statistics import Risk, risk_scores, z_scores
 from projections.selection.weighting import equal
 from projections.selection.worksheet import Candidate, Worksheet, ranked, take_top
@@ -25,7 +26,7 @@ def select(sheet: Worksheet, rules: Sectors) -> None:
     indices = [rules.market_index, *rules.sector_indices.values()]
     if unknown := [name for name in indices if name not in sheet.facts.instruments]:
         sheet.refuse(
-            f"It needs the total return indices {listed(unknown, 50)}, which the ledger does not have.",
+            f"It needs the total return indices {listed(unknown, MOST_NAMES)}, which the ledger does not have.",
             "Register them and import their closes, or name yours in selection.sector_indices and market_index.",
         )
     stocks = candidates_on(sheet, rules, sheet.day)
@@ -65,7 +66,7 @@ def _by_sector(sheet: Worksheet, rules: Sectors, stocks: list[Candidate], day: d
             stock.working[_SECTOR] = sector
             members[sector].append(stock.name)
         else:
-            sheet.gap(f"The sector is none of {listed(members, 50)} for", f"{stock.name} ({written})")
+            sheet.gap(f"The sector is none of {listed(members, MOST_NAMES)} for", f"{stock.name} ({written})")
     return members
 
 
