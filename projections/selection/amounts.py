@@ -42,6 +42,10 @@ class RecordedAmounts:
     def warn_if_it_may_be_money(self, name: str, instruments: Iterable[str]) -> None:
         return None
 
+    def is_country(self, name: str) -> bool:
+        """Whether the attribute falls back on the instrument's own country."""
+        return name == "listing_country"
+
 
 class Amounts(RecordedAmounts):
     def __init__(self, inputs: IndexInputs, selection_day: date, prices: Prices, remarks: Remarks) -> None:
@@ -77,6 +81,9 @@ class Amounts(RecordedAmounts):
             if is_foreign and not own_currency(book, instrument, name, day):
                 remedy = f"If it is money, record {currency_attribute(name)}"
                 self._remarks.note(f"{name} is not converted. {remedy} for those with another currency", instrument)
+
+    def is_country(self, name: str) -> bool:
+        return attribute_name(name) in ("listing_country", "country")
 
     def _value(self, instrument: str, name: str, day: date) -> Value | None:
         recorded = self._book.of_instrument(instrument, name, day)

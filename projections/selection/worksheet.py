@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Literal, NoReturn
 
 from ledger.errors import CalculationError
+from ledger.facts.research import attribute_name
 from ledger.rulebook.selection_methods import Filter
 from ledger.wording import listed
 from projections.arithmetic import shown
@@ -81,8 +82,6 @@ class Worksheet:
         self.amounts = (
             RecordedAmounts(self.attributes) if as_first_released else Amounts(inputs, day, self.prices, self._remarks)
         )
-        self._countries = ("listing_country",) if as_first_released else ("listing_country", "country")
-        """The attributes that fall back on the instrument's own country."""
         # These are recorded with the weights, as the fields of `Recommendation` that have their names.
         self.reserve: tuple[str, ...] = ()
         self.funds: dict[str, tuple[str, ...]] = {}
@@ -138,7 +137,7 @@ class Worksheet:
 
     def attribute(self, instrument: str, name: str, day: date | None = None) -> Value | None:
         value = self.amounts.value(instrument, name, day or self.day)
-        if value is None and name in self._countries and instrument in self.facts.instruments:
+        if value is None and self.amounts.is_country(name) and instrument in self.facts.instruments:
             return self.facts.view(Taxes).country(instrument, "country")
         return value
 
@@ -170,8 +169,8 @@ class Worksheet:
         return None
 
     def lacks(self, instrument: str, name: str, day: date | None = None) -> None:
-        remedy = IMPORT_PRICES if name == "close" else IMPORT_ATTRIBUTES
-        if name in CAPITALISATIONS:
+        remedy = IMPORT_PRICES if attribute_name(name) == "close" else IMPORT_ATTRIBUTES
+        if attribute_name(name) in CAPITALISATIONS:
             remedy += ", with it or with shares, which need a close"
         self.gap(f"{name} is missing on or before {day or self.day} for", instrument, remedy)
 

@@ -1,5 +1,6 @@
 """Screen by attributes, and take the top n, perhaps with a buffer for the members."""
 
+from ledger.facts.research import attribute_name
 from ledger.rulebook.selection_methods import Buffer, Plain
 from ledger.wording import listed
 from projections.selection.amounts import CAPITALISATIONS
@@ -42,10 +43,11 @@ def _universe(sheet: Worksheet, rules: Plain, attributes: list[str]) -> list[str
             )
         return sorted(set(rules.universe))
     known = {name for attribute in attributes for name in sheet.amounts.instruments_with(attribute, sheet.day)}
-    if attributes in (["listing_country"], ["country"]):
-        known.update(name for name in registered if sheet.attribute(name, attributes[0]))
+    if all(map(sheet.amounts.is_country, attributes)):
+        known.update(name for name in registered if any(sheet.attribute(name, each) for each in attributes))
     if others := registered - known:
-        sources = "no shares with a close, and " if set(attributes) & set(CAPITALISATIONS) else ""
+        reads_size = any(attribute_name(each) in CAPITALISATIONS for each in attributes)
+        sources = "no shares with a close, and " if reads_size else ""
         sheet.note(f"No candidates, since they have {sources}no {' or '.join(attributes)} by {sheet.day}", *others)
     return sorted(known)
 

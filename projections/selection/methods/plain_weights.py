@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from ledger.facts.research import attribute_name
 from ledger.rulebook.selection_methods import AggregateCap, Plain
 from ledger.values import as_percent
 from ledger.wording import counted, listed
@@ -56,7 +57,7 @@ def _grouping(sheet: Worksheet, chosen: list[Candidate], attribute: str, cap: De
         group = candidate.working[attribute] = sheet.text(candidate.name, attribute)
         if group:
             members.setdefault(group.casefold(), []).append(candidate.name)
-        elif attribute == ISSUER:
+        elif attribute_name(attribute) == ISSUER:
             sheet.note(WITHOUT_ISSUER, candidate.name)
             members[f"Only {candidate.name}"] = [candidate.name]  # No stated issuer has a capital.
         else:

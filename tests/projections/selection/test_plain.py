@@ -160,3 +160,38 @@ def test_other_commands_do_not_load_what_selection_needs(top):
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True, cwd=top.folder)
     assert result.stdout.splitlines()[-1] == "[0, 0, 0] []"
+
+
+@pytest.fixture
+def three(operator):
+    """A and B are registered as American, and C as German. None has an attribute for its country or issuer."""
+    operator.instruments("A", "B")
+    operator.instruments("C", country="DE")
+    operator.load("attributes", "date,instrument,size\n2021-02-26,A,600\n2021-02-26,B,200\n2021-02-26,C,200\n")
+    return operator
+
+
+@pytest.mark.parametrize(
+    ("rules", "expected"),
+    [
+        (
+            'weight_by = "size"\nscreens = [{ attribute = "Country", not_one_of = ["DE"], missing = "pass" }]',
+            {"A": "0.75", "B": "0.25"},
+        ),
+        ('weight_by = "size"\ngroup_caps = { Country = "60%" }', {"A": "0.45", "B": "0.15", "C": "0.4"}),
+        ('weight_by = "size"\ngroup_caps = { Issuer = "50%" }', {"A": "0.5", "B": "0.25", "C": "0.25"}),
+        (
+            'screens = [{ attribute = "country", one_of = ["US"] }, '
+            '{ attribute = "listing_country", one_of = ["US"] }]',
+            {"A": "0.5", "B": "0.5"},
+        ),
+    ],
+)
+def test_countries_and_issuers_have_their_defaults_in_any_spelling(three, rules, expected):
+    three.add_index("TOP", f'[selection]\nmethod = "plain"\n{rules}')
+    assert weights(three, ON) == {name: Decimal(weight) for name, weight in expected.items()}
+
+
+def test_a_missing_close_asks_for_prices_in_any_spelling(three):
+    three.add_index("TOP", '[selection]\nmethod = "plain"\nuniverse = ["A"]\nweight_by = "Close"')
+    assert "indexledger import prices FILE" in three.refused(f"select {ON}")
