@@ -7,7 +7,8 @@ from collections import Counter
 from copy import copy
 from dataclasses import replace
 
-from tests.projections.model import EXITS, ORDER, Model
+from tests.projections.model import Model
+from tests.projections.model_inputs import EXITS, ORDER
 
 SPLITS = ("split", "stock_dividend", "capital_reduction")
 

@@ -7,7 +7,8 @@ from itertools import pairwise
 from random import Random
 
 from tests.operator import MONDAY, weekdays
-from tests.projections.model import EXITS, ORDER, Action, Advice, Count, ImpossibleError, Model, Scenario
+from tests.projections.model import ImpossibleError, Model
+from tests.projections.model_inputs import EXITS, ORDER, Action, Advice, Count, Scenario
 
 LISTINGS = {
     "A": ("USD", "US"),

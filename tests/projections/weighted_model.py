@@ -5,7 +5,8 @@ from fractions import Fraction
 from math import prod
 
 from tests.projections.forward_model import ForwardModel, Retrace, undefined_if
-from tests.projections.model import EXITS, Model
+from tests.projections.model import Model
+from tests.projections.model_inputs import EXITS
 
 
 class WeightedModel(ForwardModel):

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 from tests.projections.audit.knowledge import Disruption, Policy, Quote
-from tests.projections.model import EXITS, ORDER, Action, Advice, Count
+from tests.projections.model_inputs import EXITS, ORDER, Action, Advice, Count
 from tests.projections.scenarios import EVERY_KIND, LISTINGS, between, draw_action, draw_advice, draw_count, simulate
 
 SHARE_COUNTS = ("split", "stock_dividend", "capital_reduction", "spin_off", "spin_off", "acquisition", "acquisition")

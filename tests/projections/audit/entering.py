@@ -6,7 +6,7 @@ from pandas import DataFrame
 
 from indexledger import Ledger
 from tests.projections.audit.knowledge import Disruption, Quote
-from tests.projections.model import Advice, Count
+from tests.projections.model_inputs import Advice, Count
 from tests.projections.scenarios import HOLIDAYS, rows_of, typed
 from tests.twins import Twins
 

@@ -6,7 +6,7 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from tests.projections.model import Action, Advice, Count
+from tests.projections.model_inputs import Action, Advice, Count
 
 
 class Disruption(NamedTuple):

@@ -22,7 +22,8 @@ from tests.projections.audit.knowledge import (
 )
 from tests.projections.audit.questions import Questions
 from tests.projections.forward_model import ForwardModel
-from tests.projections.model import EXITS, Action, Advice, Count, ImpossibleError, Model
+from tests.projections.model import ImpossibleError, Model
+from tests.projections.model_inputs import EXITS, Action, Advice, Count
 from tests.projections.scenarios import is_possible
 from tests.projections.weighted_model import WeightedModel
 
