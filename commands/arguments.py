@@ -11,7 +11,6 @@ from typing import Annotated, Any, ForwardRef, get_args, get_origin
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from commands.parameters import DayLike
 from ledger.errors import InputError
 
 _EXPECTED = {
@@ -71,7 +70,7 @@ def read_end_as_to(keywords: dict[str, Any]) -> None:
     if (end := keywords.pop("end", None)) is not None:
         if keywords.get("to") is not None:
             raise InputError("end and to are two names for the last day.\n  Give one of them.")
-        keywords["to"] = checked("end", end, DayLike | None)
+        keywords["to"] = checked("end", end, str | date | None)
 
 
 def unmarked(annotation: Any) -> Any:

@@ -22,7 +22,7 @@ from projections.selection.remarks import Remarks
 CAPITALISATIONS = ("market_cap", "free_float_cap")
 _NEVER_MONEY = (SHARES, FREE_FLOAT, "holdings_count", "price_to_")
 
-_Figures = dict[str, Decimal | date | str]
+_Figures = dict[str, Decimal | date | str | None]
 
 
 class RecordedAmounts:
