@@ -65,6 +65,14 @@ def checked(name: str, value: Any, annotation: Any) -> Any:
     raise InputError(f"{name} must be {_expected(errors)}, not {repr(value)[:60]}.")
 
 
+def read_end_as_to(keywords: dict[str, Any]) -> None:
+    """Beside `start`, a Python caller may name the last day `end`. The verbs know it as `to`."""
+    if (end := keywords.pop("end", None)) is not None:
+        if keywords.get("to") is not None:
+            raise InputError("end and to are two names for the last day.\n  Give one of them.")
+        keywords["to"] = checked("end", end, str | date | None)
+
+
 def unmarked(annotation: Any) -> Any:
     """The type alone, without what the command line needs to know."""
     return get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation

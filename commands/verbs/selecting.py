@@ -1,13 +1,14 @@
 """Selects an index's components, and records the result."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Annotated, Any
+from functools import partial
+from typing import Annotated
 
 from commands.append.admission import Admission, admit
-from commands.append.pipeline import TO_CORRECT_A_FILE, Receipt, append, from_command
+from commands.append.pipeline import TO_CORRECT, Receipt, append, from_command
 from commands.open_ledger import OpenLedger
 from commands.parallel import on_all_cores
 from commands.parameters import Argument, DayLike, DryRun, IndexId, KnownAt, Reason, day_from, switch
@@ -48,8 +49,8 @@ def select(
     """
     sheet = worked_out(ledger, ledger.facts(known_at), index, day_from("date", date), repeat_review)
     table = _table(ledger, sheet, explain)
-    if broken := broken_limits(sheet):
-        table.notes.insert(0, f"As a recommendation, this would be disregarded: {broken}.")
+    if warning := limits_warning(sheet):
+        table.notes.insert(0, warning)
     return table
 
 
@@ -74,7 +75,7 @@ def record_selection(
         sheet = worked_out(ledger, facts, index, selected_on, repeat_review)
         refuse_broken_limits(sheet)
         tables.append(_table(ledger, sheet, explain))
-        return admit(from_command(ledger, [recommendation_of(sheet)]), facts, correct, TO_CORRECT_A_FILE)
+        return admit(from_command(ledger, [recommendation_of(sheet)]), facts, correct, TO_CORRECT)
 
     receipt = append(ledger, decide, reason, dry_run)
     table = tables[-1]
@@ -85,19 +86,20 @@ def worked_out(
     ledger: OpenLedger, facts: Facts, index: str, day: date, repeat_review: bool, as_first_released: bool = False
 ) -> Worksheet:
     with ledger.progress(f"Selecting {index}") as advance:
-
-        def spread(work: Callable[[Any], Any], items: Iterable[Any], count: int) -> Iterator[Any]:
-            return on_all_cores(work, items, count, advance)
-
-        return choose(facts, index, day, spread, repeat_review, as_first_released)
+        return choose(facts, index, day, partial(on_all_cores, advance=advance), repeat_review, as_first_released)
 
 
-def broken_limits(sheet: Worksheet) -> str:
+def _broken_limits(sheet: Worksheet) -> str:
     return "; ".join(judge(recommendation_of(sheet), sheet.rulebook, sheet.facts).broken[:5])
 
 
+def limits_warning(sheet: Worksheet) -> str | None:
+    broken = _broken_limits(sheet)
+    return f"As a recommendation, this would be disregarded: {broken}." if broken else None
+
+
 def refuse_broken_limits(sheet: Worksheet) -> None:
-    if broken := broken_limits(sheet):
+    if broken := _broken_limits(sheet):
         raise InputError(
             f"The selection of {sheet.inputs.id} on {sheet.day} breaks the rulebook's own limits: {broken}.\n"
             "  Bring [selection] and [limits] into line: indexledger index amend"

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Literal, NoReturn
 
 from ledger.errors import CalculationError
+from ledger.facts.research import attribute_name
 from ledger.rulebook.selection_methods import Filter
 from ledger.wording import listed
 from projections.arithmetic import shown
@@ -15,13 +16,10 @@ from projections.index.taxes import Taxes
 from projections.known.attribute_book import AttributeBook, Value, as_flag, misfit, screen_fault, spelled
 from projections.selection.amounts import CAPITALISATIONS, Amounts, RecordedAmounts
 from projections.selection.carried_fixings import MarketPrices, WatchedPrices
+from projections.selection.remarks import IMPORT_ATTRIBUTES, IMPORT_PRICES, MOST_NAMES, Remarks
 
 CandidateKind = Literal["instrument", "manager", "fund", "sector"]
 Figure = Decimal | int | str | bool | date | None
-
-IMPORT_ATTRIBUTES = "indexledger import attributes FILE"
-IMPORT_PRICES = "indexledger import prices FILE"
-_MOST_NAMES = 50
 
 
 @dataclass(eq=False)
@@ -79,16 +77,16 @@ class Worksheet:
         """Whether a low score is a good one."""
         prices = WatchedPrices if as_first_released else MarketPrices
         self.prices = prices(inputs, self.rulebook.checks.stale_fx_days)
-        self.amounts = RecordedAmounts(self) if as_first_released else Amounts(self)
-        self._countries = ("listing_country",) if as_first_released else ("listing_country", "country")
-        """The attributes that fall back on the instrument's own country."""
+        self._remarks = Remarks()
+        self.note, self.gap = self._remarks.note, self._remarks.gap
+        self.amounts = (
+            RecordedAmounts(self.attributes) if as_first_released else Amounts(inputs, day, self.prices, self._remarks)
+        )
         # These are recorded with the weights, as the fields of `Recommendation` that have their names.
         self.reserve: tuple[str, ...] = ()
         self.funds: dict[str, tuple[str, ...]] = {}
         self.funds_from: int | None = None
         self.repeats_review = False
-        self._notes: dict[str, set[str]] = {}
-        self._gaps: dict[tuple[str, str], set[str]] = {}
 
     def add(self, name: str, kind: CandidateKind = "instrument") -> Candidate:
         self.candidates.append(candidate := Candidate(name, kind))
@@ -111,27 +109,13 @@ class Worksheet:
 
     # What the user must hear of
 
-    def note(self, text: str, *names: str) -> None:
-        """Notes of the same text become one, which lists their names."""
-        self._notes.setdefault(text, set()).update(names)
-
     @property
     def notes(self) -> list[str]:
-        notes = [f"{text}: {listed(sorted(names))}." if names else text for text, names in self._notes.items()]
-        return [*notes, *self.prices.stale_fixings()]
-
-    def gap(self, text: str, name: str, remedy: str = IMPORT_ATTRIBUTES) -> None:
-        """Notes missing data that rules out a result. `stop_at_gaps` refuses later, so that one run names them all."""
-        self._gaps.setdefault((text, remedy), set()).add(name)
+        return [*self._remarks.notes, *self.prices.stale_fixings()]
 
     def stop_at_gaps(self) -> None:
-        if self._gaps:
-            self.refuse(
-                *(
-                    f"{text}: {listed(sorted(names), _MOST_NAMES)}.\n    Mend it: {remedy}"
-                    for (text, remedy), names in self._gaps.items()
-                )
-            )
+        if gaps := self._remarks.gaps:
+            self.refuse(*gaps)
 
     def refuse(self, *reasons: str) -> NoReturn:
         raise CalculationError("\n  ".join((f"{self.inputs.id} cannot select on {self.day}.", *reasons)))
@@ -140,7 +124,7 @@ class Worksheet:
         """Refuses a list that is too short, and says where the others went."""
         self.stop_at_gaps()
         if len(found) < count:
-            names, present = listed(sorted(each.name for each in found), _MOST_NAMES), set(found)
+            names, present = listed(sorted(each.name for each in found), MOST_NAMES), set(found)
             dropped = [each for each in ranked(among, lowest_first=self.lowest_first) if each not in present]
             self.refuse(
                 f"Too few {what}: it needs {count}, and has {len(found)}{f' ({names})' if found else ''}.",
@@ -153,7 +137,7 @@ class Worksheet:
 
     def attribute(self, instrument: str, name: str, day: date | None = None) -> Value | None:
         value = self.amounts.value(instrument, name, day or self.day)
-        if value is None and name in self._countries and instrument in self.facts.instruments:
+        if value is None and self.amounts.is_country(name) and instrument in self.facts.instruments:
             return self.facts.view(Taxes).country(instrument, "country")
         return value
 
@@ -162,9 +146,14 @@ class Worksheet:
         return None if value is None else spelled(value)
 
     def flag(self, instrument: str, name: str, day: date | None = None) -> bool | None:
-        value = self.attribute(instrument, name, day)
+        return self._flag(instrument, name, self.attribute(instrument, name, day))
+
+    def flag_of_manager(self, manager: str, name: str, day: date) -> bool | None:
+        return self._flag(manager, name, self.attributes.of_manager(manager, name, day))
+
+    def _flag(self, subject: str, name: str, value: Value | None) -> bool | None:
         if value is not None and as_flag(value) is None:
-            self.gap(f"{name} is neither true nor false for", f"{instrument} ({spelled(value)})")
+            self.gap(f"{name} is neither true nor false for", f"{subject} ({spelled(value)})")
         return None if value is None else as_flag(value)
 
     def number(self, instrument: str, name: str, day: date | None = None, positive: bool = False) -> Decimal | None:
@@ -180,8 +169,8 @@ class Worksheet:
         return None
 
     def lacks(self, instrument: str, name: str, day: date | None = None) -> None:
-        remedy = IMPORT_PRICES if name == "close" else IMPORT_ATTRIBUTES
-        if name in CAPITALISATIONS:
+        remedy = IMPORT_PRICES if attribute_name(name) == "close" else IMPORT_ATTRIBUTES
+        if attribute_name(name) in CAPITALISATIONS:
             remedy += ", with it or with shares, which need a close"
         self.gap(f"{name} is missing on or before {day or self.day} for", instrument, remedy)
 

@@ -1,10 +1,11 @@
 """Screen by attributes, and take the top n, perhaps with a buffer for the members."""
 
+from ledger.facts.research import attribute_name
 from ledger.rulebook.selection_methods import Buffer, Plain
 from ledger.wording import listed
 from projections.selection.amounts import CAPITALISATIONS
 from projections.selection.issuers import one_line_each
-from projections.selection.members import composition_before
+from projections.selection.members import members_before
 from projections.selection.methods.plain_weights import weigh
 from projections.selection.worksheet import Candidate, Worksheet, ranked, take_top
 
@@ -42,18 +43,18 @@ def _universe(sheet: Worksheet, rules: Plain, attributes: list[str]) -> list[str
             )
         return sorted(set(rules.universe))
     known = {name for attribute in attributes for name in sheet.amounts.instruments_with(attribute, sheet.day)}
-    if attributes in (["listing_country"], ["country"]):
-        known.update(name for name in registered if sheet.attribute(name, attributes[0]))
+    if all(map(sheet.amounts.is_country, attributes)):
+        known.update(name for name in registered if any(sheet.attribute(name, each) for each in attributes))
     if others := registered - known:
-        sources = "no shares with a close, and " if set(attributes) & set(CAPITALISATIONS) else ""
+        reads_size = any(attribute_name(each) in CAPITALISATIONS for each in attributes)
+        sources = "no shares with a close, and " if reads_size else ""
         sheet.note(f"No candidates, since they have {sources}no {' or '.join(attributes)} by {sheet.day}", *others)
     return sorted(known)
 
 
 def _buffered(sheet: Worksheet, buffer: Buffer, order: list[Candidate], count: int) -> list[Candidate]:
     """All up to `enter`, then the members up to `stay`, then the rest."""
-    previous = composition_before(sheet.inputs, sheet.day)
-    members = previous.amounts if previous else {}
+    members = members_before(sheet.inputs, sheet.day)
     chosen = set(order[: buffer.enter])
     staying = [each for each in order[buffer.enter : buffer.stay] if each.name in members][: count - len(chosen)]
     chosen.update(staying)

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from ledger.facts.research import attribute_name
 from ledger.rulebook.selection_methods import AggregateCap, Plain
 from ledger.values import as_percent
 from ledger.wording import counted, listed
 from projections.arithmetic import ONE, ZERO, exact_sum, round_result, shown
 from projections.selection.group_caps import TOLERANCE, Grouping, within_groups
 from projections.selection.issuers import ISSUER, WITHOUT_ISSUER
+from projections.selection.remarks import MOST_NAMES
 from projections.selection.weighting import Weights, capped, equal, proportional
 from projections.selection.worksheet import Candidate, Worksheet, ranked
 
@@ -55,7 +57,7 @@ def _grouping(sheet: Worksheet, chosen: list[Candidate], attribute: str, cap: De
         group = candidate.working[attribute] = sheet.text(candidate.name, attribute)
         if group:
             members.setdefault(group.casefold(), []).append(candidate.name)
-        elif attribute == ISSUER:
+        elif attribute_name(attribute) == ISSUER:
             sheet.note(WITHOUT_ISSUER, candidate.name)
             members[f"Only {candidate.name}"] = [candidate.name]  # No stated issuer has a capital.
         else:
@@ -69,7 +71,8 @@ def _within_caps(sheet: Worksheet, rules: Plain, uncapped: Weights, groupings: S
         weights, left = capped(uncapped, caps)
         if left:
             sheet.refuse(
-                f"{listed(sorted(weights), 50)} fill only {as_percent(1 - left)} at a cap of {as_percent(rules.cap)}.",
+                f"{listed(sorted(weights), MOST_NAMES)} fill only {as_percent(1 - left)} "
+                f"at a cap of {as_percent(rules.cap)}.",
                 f"Raise selection.cap, {_WIDEN}",
             )
     if not groupings:
