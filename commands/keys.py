@@ -7,7 +7,7 @@ from contextlib import suppress
 from getpass import getpass
 from pathlib import Path
 
-from cryptography.exceptions import UnsupportedAlgorithm
+from cryptography.exceptions import InvalidTag, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
@@ -33,13 +33,18 @@ def private_key(path: Path) -> Ed25519PrivateKey:
     except TypeError:  # How the library says that the key is encrypted.
         try:
             key = load(text, _passphrase_for(path))
-        except ValueError:
+        except (InvalidTag, ValueError):
             raise InputError(
                 f"The passphrase does not open {path}.\n  Give the right one, in {PASSPHRASE} or when asked."
             ) from None
         except UnsupportedAlgorithm as error:
             raise InputError(f"{path} cannot be opened: {error}.\n  {_MAKE_ONE}") from None
-    except UnsupportedAlgorithm:
+    except UnsupportedAlgorithm as error:
+        if "cipher" in str(error):
+            raise InputError(
+                f"{path} is encrypted with a cipher that cannot be read here.\n"
+                f"  Keep the key, and change its cipher: ssh-keygen -p -Z aes256-ctr -f {path}"
+            ) from None
         key = None
     except ValueError:
         raise InputError(f"{path} is no private key in PEM or OpenSSH form, or is damaged.\n  {_MAKE_ONE}") from None

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from commands.delivery.baskets import outdated_by_later_facts, published_basket
 from commands.delivery.notices import CHANGE_COLUMNS, change_row
 from commands.open_ledger import OpenLedger
 from commands.results import Cell, csv_bytes
@@ -35,7 +36,7 @@ class Delivery:
     index: str
     date: date
     position: int
-    """Of the last event that gave or withdrew a level of the day."""
+    """Of the last event that gave or withdrew a level of the day, or restated its basket."""
     hash: str
     levels: list[DeliveredLevel]
     """The rows of levels.csv."""
@@ -44,11 +45,6 @@ class Delivery:
     description: dict[str, object]
     """What else the manifest says."""
     warnings: list[str]
-
-
-def published_basket(ledger: OpenLedger, day: PublishedDay, variant: str) -> PublishedBasket:
-    given = day.level_of(variant)
-    return PublishedBasket(ledger.calculation(day.facts_behind(given.event), day.index), given)
 
 
 def delivery_of(ledger: OpenLedger, day: PublishedDay) -> Delivery:
@@ -91,12 +87,13 @@ def delivery_of(ledger: OpenLedger, day: PublishedDay) -> Delivery:
         f"  For what they give now: indexledger holdings {day.index} {day.date} --next"
         for name, why in withheld.items()
     ]
+    warnings += (warning for basket in baskets for warning in outdated_by_later_facts(ledger, day, basket))
     if first := day.earlier_day_with_notices():
         warnings.append(
             f"{day.index}: notices of restatement go with {first}, which was published together with {day.date}.\n"
             f"  Deliver it too: indexledger deliver {day.index} {first} --output DIR"
         )
-    position = day.last_event.position
+    position = max(day.last_event.position, *(basket.event.position for basket in baskets))
     return Delivery(
         day.index, day.date, position, day.facts.log.hash_at(position), levels, files, description, warnings
     )

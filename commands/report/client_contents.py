@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from commands.delivery.files import published_basket
+from commands.delivery.baskets import published_basket
 from commands.open_ledger import OpenLedger
 from commands.report.contents import Contents
 from commands.report.variants import ReportedVariant

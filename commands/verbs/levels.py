@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated
 
-from commands.delivery.files import published_basket
+from commands.delivery.baskets import published_basket
 from commands.open_ledger import OpenLedger
 from commands.parameters import (
     Argument,

@@ -14,6 +14,7 @@ from projections.checks.currency_changes import currency_changes
 from projections.checks.divided_corrections import divided_corrections
 from projections.checks.doubtful_counts import doubtful_counts
 from projections.checks.forward_changes import undecided
+from projections.checks.single_handed import single_handed
 from projections.checks.stray_closes import far_closes, future_closes, last_level_before_future_closes
 from projections.checks.strays import Strays
 from projections.checks.window import Finding, Window, period
@@ -38,6 +39,7 @@ _ON_THE_WINDOW = (
     outstanding.unequal_recommendations,
     outstanding.decisions,
     outstanding.approvals,
+    single_handed,
     outstanding.levels_in_waiting,
     outstanding.publication,
 )

@@ -36,6 +36,7 @@ Kind = Literal[
     "committee",
     "ruling",
     "approval",
+    "single-handed",
     "undecided",
     "selection",
     "short-notice",

@@ -63,7 +63,7 @@ class PublishedBasket:
         """The calculation is on the facts that the level came from. It is refused unless it gives that level."""
         _require_agreement(calculation, given)
         self.calculation, self.inputs = calculation, calculation.inputs
-        self.variant, self.date = given.variant, given.date
+        self.variant, self.date, self.event = given.variant, given.date, given.event
         self.number = calculation.number_of(given.variant, given.date)
         self.valued_on = self.inputs.days.all[self.number]
         """The day of its closes: under a valuation lag, an earlier one than the level's."""

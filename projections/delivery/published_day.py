@@ -1,17 +1,20 @@
-"""One day as it stands published. Nothing here changes with later events, unless they restate that day."""
+"""One day as it stands published. Nothing here changes with later events, unless they restate it or its basket."""
 
 from datetime import date, timedelta
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from ledger.errors import InputError
 from ledger.event import Event
 from ledger.facts import Publication, Restatement
 from ledger.facts.publications import Status
+from projections.index.inputs import inputs_of
 from projections.index.published import Given, published, standing_levels, variants_in
 from projections.known.facts import Facts
 from projections.market.calendars import DAY
 
 _LONGER_THAN_HOLIDAYS = timedelta(14)
+_POSITION = attrgetter("position")
 
 
 class NotPublishedError(InputError):
@@ -41,8 +44,10 @@ class PublishedDay:
         self.levels = {each.variant: each for each in every if each.level is not None}
         if not self.levels:
             raise NotPublishedError(self._why_not(every))
-        self.last_event = max((each.event for each in every), key=lambda event: event.position)
-        """The last that gave or withdrew a level of the day."""
+        self.last_event = max((each.event for each in every), key=_POSITION)
+        """The last that gave or withdrew a level of the day. On an index's final day, any later restatement too."""
+        if on == self._record.last_day and self._ends_on(on):
+            self.last_event = max([self.last_event, *self.restatements_after(self.last_event)], key=_POSITION)
 
     def level_of(self, variant: str) -> DeliveredLevel:
         if variant not in self.levels:
@@ -61,6 +66,11 @@ class PublishedDay:
         entries = (each for each in record.entries(Restatement) if since < each.position <= self.last_event.position)
         return self.facts.log.events(entries)
 
+    def restatements_after(self, event: Given) -> list[Event[Restatement]]:
+        """Of any days."""
+        later = (each for each in self._record.entries(Restatement) if each.position > event.position)
+        return self.facts.log.events(later)
+
     def earlier_day_with_notices(self) -> date | None:
         """Of days that were published together, the first has the restatements that came before them."""
         event = self.last_event
@@ -78,6 +88,11 @@ class PublishedDay:
         given = [event for event in self._record.given(first, last) if event.position <= self.last_event.position]
         return [each for each in _levels_in(given, first, last) if (each.date, each.variant) in keys]
 
+    def _ends_on(self, day: date) -> bool:
+        """No later delivery can then take a notice along."""
+        inputs = inputs_of(self.facts, self.index)
+        return inputs.terminated_on is not None and inputs.days.later(day + DAY) > inputs.terminated_on
+
     def _published_before(self, day: date) -> int:
         """The position of the last publication of an earlier day, which may be the day's own too, or else 0."""
         for since in (day - _LONGER_THAN_HOLIDAYS, date.min):
@@ -92,7 +107,7 @@ class PublishedDay:
             fault = f"The level of {index} on {self.date} was withdrawn at position {withdrawn[-1].event.position}."
         else:
             fault = f"{index} has no published level on {self.date}."
-        if last and last > self.date:
+        if last and (last > self.date or self._ends_on(last)):
             return f"{fault}\n  See its days: indexledger levels {index} --published"
         fault += f" The last published day is {last}." if last else ""
         return f"{fault}\n  Publish first: indexledger publish {index}"

@@ -39,12 +39,12 @@ def test_keys_are_read_however_they_were_saved(tmp_path, encoding, newline):
     assert public_key(saved(SSH_PUBLIC)).public_bytes_raw() == PUBLIC
 
 
-@pytest.mark.parametrize("maker", ["ssh-keygen", "openssl", "indexledger"])
+@pytest.mark.parametrize("maker", ["aes256-ctr", "aes256-gcm@openssh.com", "openssl", "indexledger"])
 def test_a_protected_key_needs_its_passphrase(tmp_path, monkeypatch, maker):
     key, public = tmp_path / "key", tmp_path / "key.pub"
     monkeypatch.setenv(PASSPHRASE, "sesame")
-    if maker == "ssh-keygen":
-        run("ssh-keygen", "-t", "ed25519", "-a", "1", "-N", "sesame", "-f", key)
+    if maker.startswith("aes"):
+        run("ssh-keygen", "-t", "ed25519", "-a", "1", "-Z", maker, "-N", "sesame", "-f", key)
     elif maker == "openssl":
         run("openssl", "genpkey", "-algorithm", "ed25519", "-aes256", "-pass", "pass:sesame", "-out", key)
         run("openssl", "pkey", "-in", key, "-passin", "pass:sesame", "-pubout", "-out", public)
@@ -57,6 +57,13 @@ def test_a_protected_key_needs_its_passphrase(tmp_path, monkeypatch, maker):
     monkeypatch.delenv(PASSPHRASE)
     with pytest.raises(InputError, match="is protected by a passphrase"):
         private_key(key)
+
+
+def test_a_cipher_that_cannot_be_read_is_not_blamed_on_the_key(tmp_path):
+    cipher = "chacha20-poly1305@openssh.com"
+    run("ssh-keygen", "-t", "ed25519", "-a", "1", "-Z", cipher, "-N", "sesame", "-f", tmp_path / "key")
+    with pytest.raises(InputError, match="change its cipher"):
+        private_key(tmp_path / "key")
 
 
 def test_a_passphrase_meant_for_another_key_does_no_harm(tmp_path, monkeypatch):

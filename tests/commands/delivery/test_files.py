@@ -64,6 +64,42 @@ def test_nothing_recorded_later_changes_a_delivery(base):
     assert base.holdings("BASE", "price")["A"] == "130"
 
 
+def test_a_restatement_can_change_a_days_basket_and_not_its_level(base):
+    """With a split of A on Tuesday, 10 at 55 stand for 5 at 110 on Wednesday. Only Tuesday's level changes."""
+    evenings(base, (110, 50), (110, 50))
+    base.run(f"record split A {TUE} 2:1 --reason late\ncorrect price A {WED} 55 --reason late")
+    assert "closing.csv of 2021-03-03 is as published" in base.run("deliver BASE --output out").err
+    base.run("restate BASE --reason late")
+    restated, folder = base.position, deliver(base)
+    assert folder.cells("closing", BASKET) == [f"{WED} A 10 55", f"{WED} B 10 50"]
+    assert folder.cells("levels", "date level") == [f"{WED} 1050.00"] and folder.manifest["position"] == restated
+    assert base.holdings("BASE --published") == {"A": "10", "B": "10"}
+    base.run(f"correct price B {TUE} 51 --reason again\nrestate BASE --reason again")
+    assert deliver(base, output="again").files == folder.files
+
+
+@pytest.mark.parametrize(
+    ("later", "warning"),
+    [
+        (f"record split B {WED} 2:1", "opening.csv of 2021-03-02 is as published"),
+        (f"correct price A {TUE} 111 --reason x", "the level of 2021-03-02 is not what the facts now give"),
+        (f"record price A {WED} 120\nrecord split B {THU} 2:1\nrecord instrument A USD --name New --reason x", None),
+    ],
+)
+def test_the_operator_hears_if_the_ledger_knows_better_by_now(base, later, warning):
+    evenings(base, (110, 50))
+    base.run(later)
+    said = base.run("deliver BASE --output out").err
+    assert warning in said if warning else "now give" not in said
+
+
+def test_an_ended_index_has_its_notices_with_its_final_day(base):
+    evenings(base, (110, 50), (120, 50))
+    base.run(f"index terminate BASE {TUE} --reason ended\nrestate BASE --reason ended")
+    assert deliver(base).cells("levels", LEVELS) == [f"{TUE} 1050.00 ok", f"{WED} - withdrawn"]
+    assert "Publish first" not in base.refused(f"deliver BASE {WED} --output out")
+
+
 def test_a_restatement_goes_with_the_next_day_and_no_later_one(base):
     evenings(base, (110, 50), (120, 50))
     base.run(f"correct price A {TUE} 112 --reason x\nrestate BASE --reason '=a wrong close'")
@@ -286,16 +322,16 @@ def test_a_level_that_this_version_does_not_get_is_refused_until_it_is_restated(
     ("formula", "policy"), [("units", "levels_only"), ("divisor", "window"), ("weights", "window")]
 )
 def test_a_life_of_late_facts_and_corrections(tmp_path, formula, policy):
-    """A day adds up to its published level, and is the same as when that level was given out."""
+    """A day adds up to its published level, and is the same as when it was last given out or restated."""
     life = Simulation(tmp_path, 1, formula, policy)
     life.live()
     ledger = life.clerk.ledger
     with ledger:
         for day, level, _, position, _ in ledger.levels(INDEX, published=True, detail=True).to_numpy()[::3]:
-            now, then = (
-                Folder(ledger.deliver(INDEX, day, output=tmp_path / str(at), known_at=at)["folder"][0])
-                for at in (None, position)
-            )
+            now = Folder(ledger.deliver(INDEX, day, output=tmp_path / "now")["folder"][0])
+            stands_since = now.manifest["position"]
+            then = Folder(ledger.deliver(INDEX, day, output=tmp_path / "then", known_at=stands_since)["folder"][0])
             assert now.files == then.files
+            assert stands_since == position or stands_since in ledger.log(kind="restatement").position.tolist()
             places = len(re.sub(r"^\d+\.?", "", format(level, "f")))
             assert abs(now.worth() - Fraction(level)) <= Fraction(1, 2 * 10 ** min(places, 20))

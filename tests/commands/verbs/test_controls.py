@@ -67,6 +67,24 @@ def test_what_waits(slipped, setting, expected):
     slipped.run("check BASE\nverify")
 
 
+@pytest.mark.parametrize(
+    "decision",
+    [
+        "adjustment BASE 2021-03-02 270",
+        "unit-change BASE B 2021-03-02 --factor 0.46",
+        "delisting B 2021-03-02 --price 23",
+        "insolvency B 2021-03-02",
+        "disruption B 2021-03-02\nrecord committee-price BASE B 2021-03-10 23",
+    ],
+)
+def test_no_one_person_moves_a_level_without_a_jump_in_any_close(base, decision):
+    base.prices(A=range(100, 108), B=range(50, 58))
+    base.run(f"publish BASE --to 2021-03-01\nrecord {decision} --reason 'looks ok'\npublish BASE --dry-run")
+    set_to(base, "all")
+    assert "Only one actor has seen" in base.refused("publish BASE")
+    assert waits(base, ACCEPTING) and published(base) == ["1000.00"]
+
+
 def test_it_holds_from_then_on(slipped):
     slipped.run(f"{ACCEPTING}\n{CORRECTING}\nrestate BASE --reason notice")
     set_to(slipped, "all")

@@ -361,6 +361,19 @@ def waiting_correction(operator):
     operator.named("other").run("correct price A 2021-03-01 101 --reason x")
 
 
+@slip("single-handed")
+def adjustment_under_four_eyes(operator):
+    operator.prices(A=[100, 101], B=[50, 51])
+    operator.run("record adjustment BASE 2021-03-02 270 --reason x\ncontrols --four-eyes all --reason x")
+
+
+@slip("waiting-levels")
+def waiting_publication(operator):
+    operator.prices(A=[100, 55], B=[50, 50])
+    operator.run("controls --four-eyes all --reason x")
+    operator.named("other").run("publish BASE --accept x")
+
+
 @slip("undecided", "operator")
 def late_action_in_a_constant_mix(operator):
     Story(operator, "weights").then("record split A 2021-03-02 2:1")
@@ -473,7 +486,9 @@ def test_each_remedy_ends_its_finding(request, kind, start, make):
         copy = Operator(operator.folder, str(operator.folder / f"copy{next(copies)}.db"))
         operator.run(f"backup '{copy.ledger}'")
         for command in commands:
-            copy.run(placeholder.sub(lambda match: filled_in[match[0]], command))
+            outcome = copy.run(placeholder.sub(lambda match: filled_in[match[0]], command))
+            if "another actor approves" in outcome.out:
+                copy.named("other").run(f"approve {copy.position}")
         assert not findings(copy, kind), commands
 
 
