@@ -30,9 +30,9 @@ from commands.verbs import (
 from commands.verbs.audit import checkpoints, events, explaining, packs, proving, verifying
 from commands.verbs.audit.proving import ProvedLevel
 from commands.verbs.audit.verifying import Verification
+from commands.verbs.holdings import holdings as index_holdings
 from commands.verbs.index import adding, amending, listing, starting
 from commands.verbs.indicative import indicative as indicative_levels
-from commands.verbs.levels import holdings as index_holdings
 from commands.verbs.levels import levels as index_levels
 from commands.verbs.reconciling import Reconciliation
 from commands.verbs.record import correcting, recording, undoing

@@ -47,7 +47,7 @@ _BY_TASK = {
     },
     "Asking": {
         "levels": Listed("verbs.levels:levels", print_table, "Show an index's levels."),
-        "holdings": Listed("verbs.levels:holdings", print_table, "Show a day's units, prices and weights."),
+        "holdings": Listed("verbs.holdings:holdings", print_table, "Show a day's units, prices and weights."),
         "indicative": Listed("verbs.indicative:indicative", printers.print_stream, "Value an index at a day's trades."),
         "reconcile": Listed(
             "verbs.reconciling:reconcile", printers.print_reconciliation, "Compare our levels with someone else's."
