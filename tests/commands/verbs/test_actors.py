@@ -21,18 +21,6 @@ from tests.test_manual import follow
 ADA, BEN = "--sign-with ada.key", "--sign-with ben.key"
 
 
-@pytest.fixture
-def team(operator):
-    """ada from position 2, and ben from position 3."""
-    return with_ada_and_ben(operator)
-
-
-@pytest.fixture
-def watched(blank):
-    blank.run("init --four-eyes")
-    return with_ada_and_ben(blank)
-
-
 def keys(operator, options=""):
     return [(row["actor"], row["state"], row["since"], row["until"]) for row in operator.rows(f"actor list {options}")]
 

@@ -27,17 +27,6 @@ from tests.test_manual import page
 DOES_NOT_FIT = "has a signature that does not fit the key of ada"
 
 
-@pytest.fixture
-def team(operator):
-    return with_ada_and_ben(operator)
-
-
-@pytest.fixture
-def watched(blank):
-    blank.run("init --four-eyes")
-    return with_ada_and_ben(blank)
-
-
 def failure(operator, line="verify"):
     outcome = operator.attempt(line)
     assert outcome.code == 1 and "were signed" not in outcome.out
