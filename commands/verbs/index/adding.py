@@ -13,7 +13,7 @@ from typing import Annotated, Any
 from commands.append.admission import Admission, admit
 from commands.append.corrected_rules import corrected_rules
 from commands.append.drafts import Draft
-from commands.append.pipeline import Receipt, append, supposing
+from commands.append.pipeline import TO_CORRECT, Receipt, append, supposing
 from commands.calendars.resolving import calendars_for
 from commands.open_ledger import OpenLedger
 from commands.parameters import Argument, DryRun, Option, Place, Reason, switch
@@ -64,7 +64,7 @@ def add_index(
         if correct and not published(facts, rules.id).last_day:
             earlier = None
         drafts = [Draft(fact, source) for fact in (*needed, IndexAdded(rulebook=earlier or rules))]
-        remedy = 'To change it from a date, use index amend. To replace it, add --correct --reason "…".'
+        remedy = f"To change it from a date, use index amend. {TO_CORRECT}"
         admission = admit(drafts, facts, correct, remedy)
         if correct and admission.conflicting:
             _check_amendments(ledger, facts, needed, rules)
