@@ -9,7 +9,7 @@ from indexledger import Ledger
 from tests.operator import Operator
 from tests.projections.calculator import followed, line
 from tests.projections.paper import FRI, MON, NEXT_MON, SAT, THU, TUE, WED, levels, names_all, start, units
-from tests.projections.test_going_forward import WINDOW, Story
+from tests.projections.story import WINDOW, Story
 
 COUNTS = f"record attribute A {MON} shares=1000\nrecord attribute B {MON} shares=2000"
 TOMORROW = "2021-03-09"

@@ -14,8 +14,8 @@ from tests.machinery import ROOT
 from tests.operator import Operator, weekdays
 from tests.projections.audit.test_checks import moving
 from tests.projections.selection import test_recorded
+from tests.projections.story import Story
 from tests.projections.test_cash import cash
-from tests.projections.test_going_forward import Story
 
 top, running = test_recorded.top, test_recorded.running
 
